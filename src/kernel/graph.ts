@@ -1,0 +1,48 @@
+import graphology from 'graphology';
+import { topologicalSort } from 'graphology-dag';
+import type { AbstractGraph } from 'graphology-types';
+import { edgesOf, type Edge, type Kernel, type KernelNode } from './kernel.js';
+
+export type KernelGraph = AbstractGraph<KernelNode, { distance: number; data: boolean }>;
+
+// graphology ships CommonJS under ES module typings.
+const { MultiDirectedGraph } = graphology as unknown as { MultiDirectedGraph: new () => KernelGraph };
+
+/** The kernel as a graphology graph. Node keys are indices; `data` is false on ordering edges. */
+export function kernelGraph(kernel: Kernel, keep: (edge: Edge) => boolean = () => true): KernelGraph {
+  const graph = new MultiDirectedGraph();
+  kernel.nodes.forEach((node, index) => graph.addNode(index, node));
+  const add = (edges: readonly Edge[], data: boolean): void => {
+    for (const { from, to, distance } of edges.filter(keep)) graph.addEdge(from, to, { distance, data });
+  };
+  add(edgesOf(kernel), true);
+  add(kernel.orders ?? [], false);
+  return graph;
+}
+
+function iterationGraph(kernel: Kernel): KernelGraph {
+  return kernelGraph(kernel, (edge) => edge.distance === 0);
+}
+
+/** An order in which every node follows what it depends on within one iteration. */
+export function evaluationOrder(kernel: Kernel): number[] {
+  return topologicalSort(iterationGraph(kernel)).map(Number);
+}
+
+/** The nodes of some cycle with no carried edge, in order, or undefined if there is none. */
+export function zeroDistanceCycle(kernel: Kernel): number[] | undefined {
+  const graph = iterationGraph(kernel);
+  const sources = graph.filterNodes((node) => graph.inDegree(node) === 0);
+  for (const source of sources) {
+    const successors = graph.outNeighbors(source);
+    graph.dropNode(source);
+    sources.push(...successors.filter((node) => graph.inDegree(node) === 0));
+  }
+  if (graph.order === 0) return undefined;
+  // Every node left has a predecessor left, so walking backward must come round.
+  const walk = new Set<string>();
+  let node = graph.nodes()[0];
+  for (; !walk.has(node); node = graph.inNeighbors(node)[0]) walk.add(node);
+  const path = [...walk];
+  return path.slice(path.indexOf(node)).reverse().map(Number);
+}

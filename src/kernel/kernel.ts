@@ -1,0 +1,150 @@
+/** An operand that needs no route: a 64-bit constant in decimal, or a loop-invariant input. */
+export type Fixed = { readonly constant: string } | { readonly invariant: string };
+
+/** The value of a node, from this iteration or from `distance` iterations before. */
+export interface Use {
+  readonly node: number;
+  readonly distance?: number;
+  /** What the first `distance` iterations read instead, in order; zero where missing. */
+  readonly init?: readonly Fixed[];
+}
+
+export type Operand = Use | Fixed;
+
+interface NodeBase {
+  readonly name: string;
+  /** Groups are independent graphs in one configuration. Absent means group 0. */
+  readonly group?: number;
+  readonly operands: readonly Operand[];
+}
+
+/** One lane of a port that is streamed in or out on every iteration. */
+export interface LaneNode extends NodeBase {
+  readonly kind: 'input' | 'output';
+  readonly lane: number;
+  /** Set on the lanes of a port declared with a width, even a width of one. */
+  readonly vector?: boolean;
+}
+
+/** What a PE must know to execute an operation, apart from where its operands come from. */
+export interface Instruction {
+  readonly op: string;
+  /** The last operand is a predicate: unless its truth equals this, the result is invalid. */
+  readonly predicate?: boolean;
+  /** The memory that a load or store addresses, cell by cell. Absent means "memory". */
+  readonly array?: string;
+  /** Accesses in different alias sets are taken never to touch the same cell. */
+  readonly aliasSet?: number;
+}
+
+export interface OpNode extends NodeBase, Instruction {
+  readonly kind: 'op';
+}
+
+export type KernelNode = LaneNode | OpNode;
+
+/** `to` must fire after `from` of `distance` iterations before, though no data passes. */
+export interface Order {
+  readonly from: number;
+  readonly to: number;
+  readonly distance: number;
+}
+
+/** A value read once, after the last iteration. */
+export interface Result {
+  readonly name: string;
+  readonly value: Operand;
+}
+
+/** How a word is read from, and shown to, the user. Absent means an unsigned 64-bit word. */
+export type ValueType = 'i32' | 'u32' | 'f32' | 'f64';
+
+/** A dataflow graph: one iteration of a loop. Nodes refer to each other by index. */
+export interface Kernel {
+  readonly name: string;
+  readonly nodes: readonly KernelNode[];
+  readonly orders?: readonly Order[];
+  readonly results?: readonly Result[];
+  /** Types of ports, invariants, results and arrays, by name. */
+  readonly types?: Readonly<Record<string, ValueType>>;
+  /** What the reader had to make up because the file does not say. */
+  readonly assumptions?: readonly string[];
+}
+
+/** The lanes of one named input or output, in lane order. */
+export interface Port {
+  readonly kind: 'input' | 'output';
+  readonly name: string;
+  readonly vector: boolean;
+  readonly nodes: readonly number[];
+}
+
+/** A value that must travel: one per producer, consumer and distance, however many operands. */
+export interface Edge {
+  readonly from: number;
+  readonly to: number;
+  readonly distance: number;
+}
+
+export function isUse(operand: Operand): operand is Use {
+  return 'node' in operand;
+}
+
+/** A node's name in messages, pictures and pins: `sum`, `x`, `A[2]`. */
+export function labelOf(node: KernelNode): string {
+  return node.kind !== 'op' && node.vector ? `${node.name}[${node.lane}]` : node.name;
+}
+
+/** Like `labelOf`, but unique in the kernel: a port that shares its name gets `in:` or `out:`. */
+export function uniqueLabels(kernel: Kernel): string[] {
+  const labels = kernel.nodes.map(labelOf);
+  const counts = new Map<string, number>();
+  for (const label of labels) counts.set(label, (counts.get(label) ?? 0) + 1);
+  const prefixes = { op: '', input: 'in:', output: 'out:' };
+  return labels.map((label, index) =>
+    counts.get(label) === 1 ? label : prefixes[kernel.nodes[index].kind] + label,
+  );
+}
+
+export function portsOf(kernel: Kernel, kind?: Port['kind']): Port[] {
+  const ports = new Map<string, Port & { nodes: number[] }>();
+  kernel.nodes.forEach((node, index) => {
+    if (node.kind === 'op' || (kind && node.kind !== kind)) return;
+    const key = `${node.kind} ${node.name}`;
+    const vector = node.vector ?? false;
+    if (!ports.has(key)) ports.set(key, { kind: node.kind, name: node.name, vector, nodes: [] });
+    ports.get(key)!.nodes[node.lane] = index;
+  });
+  return [...ports.values()];
+}
+
+export function edgesOf(kernel: Kernel): Edge[] {
+  const edges = new Map<string, Edge>();
+  kernel.nodes.forEach((node, to) => {
+    for (const { node: from, distance = 0 } of node.operands.filter(isUse)) {
+      edges.set(`${from} ${to} ${distance}`, { from, to, distance });
+    }
+  });
+  return [...edges.values()];
+}
+
+export function invariantsOf(kernel: Kernel): string[] {
+  const operands = [
+    ...kernel.nodes.flatMap((node) => node.operands),
+    ...(kernel.results ?? []).map((result) => result.value),
+  ];
+  const fixed = operands.flatMap((operand) => (isUse(operand) ? (operand.init ?? []) : [operand]));
+  return [...new Set(fixed.flatMap((value) => ('invariant' in value ? [value.invariant] : [])))];
+}
+
+export function operationsOf(kernel: Kernel): OpNode[] {
+  return kernel.nodes.filter((node) => node.kind === 'op');
+}
+
+export function isMemoryAccess(node: KernelNode): node is OpNode {
+  return node.kind === 'op' && (node.op === 'load' || node.op === 'store');
+}
+
+export function typeOf(kernel: Kernel, name: string): ValueType | undefined {
+  return kernel.types && Object.hasOwn(kernel.types, name) ? kernel.types[name] : undefined;
+}

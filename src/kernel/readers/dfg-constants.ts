@@ -1,0 +1,29 @@
+import { quote } from '../../base/errors.js';
+import { fits, fromFloat64, fromFloatPair, joinLanes, parseInteger, type Word } from '../words.js';
+import type { DfgToken, DfgTokens } from './dfg-tokens.js';
+
+const FLOAT = /^[+-]?(\d+\.\d*|\.\d+|\d+(?=e))(e[+-]?\d+)?$/i;
+
+function integerOf(tokens: DfgTokens, token: DfgToken, bits: number): bigint {
+  const value = parseInteger(token.text.replace(/^([+-]?)0(?=\d)/, '$10o'));
+  if (value === undefined) {
+    const hint = /^[+-]?0\d+$/.test(token.text) ? ' (a leading 0 means octal)' : '';
+    return tokens.fail(token, `${quote(token.text)} is not a number${hint}`);
+  }
+  if (!fits(value, bits)) tokens.fail(token, `${token.text} does not fit in ${bits} bits`);
+  return value;
+}
+
+/** Numbers in a row pack into one word, first in the low bits: 1, 2 or 4 integers, 1 or 2 floats. */
+export function readConstant(tokens: DfgTokens): Word {
+  const row: DfgToken[] = [];
+  while (tokens.peek().kind === 'number') row.push(tokens.take());
+  const floats = row.filter(({ text }) => FLOAT.test(text)).map(({ text }) => Number(text));
+  if (floats.length === 1 && row.length === 1) return fromFloat64(floats[0]);
+  if (floats.length === 2 && row.length === 2) return fromFloatPair(floats);
+  if (floats.length > 0 || ![1, 2, 4].includes(row.length)) {
+    tokens.fail(row[0], 'a constant is 1, 2 or 4 integers, or 1 or 2 floats; is a comma missing?');
+  }
+  const bits = 64 / row.length;
+  return joinLanes(row.map((token) => integerOf(tokens, token, bits)), bits);
+}

@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import { LIMITS } from '../base/limits.js';
+import { zeroDistanceCycle } from './graph.js';
+import { isUse, portsOf, type Kernel } from './kernel.js';
+
+const index = z.int().min(0);
+const distance = z.int().min(0).max(LIMITS.distance);
+export const fixedSchema = z.union([
+  z.strictObject({ constant: z.string().regex(/^\d{1,20}$/) }),
+  z.strictObject({ invariant: z.string() }),
+]);
+const operand = z.union([
+  z.strictObject({ node: index, distance: distance.optional(), init: z.array(fixedSchema).optional() }),
+  fixedSchema,
+]);
+const common = { name: z.string(), group: index.max(LIMITS.nodes).optional() };
+const lane = { ...common, lane: index.max(LIMITS.lanes), vector: z.boolean().optional() };
+
+export const instructionFields = {
+  op: z.string(),
+  predicate: z.boolean().optional(),
+  array: z.string().optional(),
+  aliasSet: index.optional(),
+};
+
+const node = z.discriminatedUnion('kind', [
+  z.strictObject({ kind: z.literal('input'), ...lane, operands: z.array(operand).length(0) }),
+  z.strictObject({ kind: z.literal('output'), ...lane, operands: z.array(operand).length(1) }),
+  z.strictObject({
+    kind: z.literal('op'),
+    ...common,
+    ...instructionFields,
+    operands: z.array(operand).max(LIMITS.operands),
+  }),
+]);
+
+/** What makes a well-typed kernel meaningless, if anything. */
+function faultOf(kernel: Kernel): string | undefined {
+  const { nodes, orders = [], results = [] } = kernel;
+  const operands = [...nodes.flatMap((each) => each.operands), ...results.map(({ value }) => value)];
+  const used = operands.filter(isUse).map((use) => use.node);
+  const referenced = [...used, ...orders.flatMap(({ from, to }) => [from, to])];
+  const missing = referenced.find((target) => target >= nodes.length);
+  if (missing !== undefined) return `there is no node ${missing}`;
+  if (used.some((target) => nodes[target].kind === 'output')) return 'an output is used as a value';
+  const keys = nodes.map((each) => `${each.kind} ${each.name} ${each.kind === 'op' ? '' : each.lane}`);
+  if (new Set(keys).size < keys.length) return 'two nodes share a kind, name and lane';
+  const gapped = portsOf(kernel).find((port) => (port.nodes as unknown[]).includes(undefined));
+  if (gapped) return `port ${gapped.name} skips a lane`;
+  const cycle = zeroDistanceCycle(kernel);
+  return cycle && `${nodes[cycle[0]].name} depends on itself within one iteration`;
+}
+
+/** A kernel as result files embed it. */
+export const kernelSchema: z.ZodType<Kernel> = z
+  .strictObject({
+    name: z.string(),
+    nodes: z.array(node).min(1).max(LIMITS.nodes),
+    orders: z.array(z.strictObject({ from: index, to: index, distance })).optional(),
+    results: z.array(z.strictObject({ name: z.string(), value: operand })).optional(),
+    types: z.record(z.string(), z.enum(['i32', 'u32', 'f32', 'f64'])).optional(),
+    assumptions: z.array(z.string()).optional(),
+  })
+  .superRefine((kernel, context) => {
+    const message = context.issues.length > 0 ? undefined : faultOf(kernel);
+    if (message) context.addIssue({ code: 'custom', message });
+  });

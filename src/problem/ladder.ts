@@ -1,0 +1,33 @@
+import type { Metrics } from '../machines/machine.js';
+import type { Problem, Solution } from './problem.js';
+
+/** A machine's schedule, with the metrics that its scheduler claims for it. */
+export interface Candidate<Mapping> {
+  readonly mapping: Mapping;
+  readonly metrics: Metrics;
+}
+
+/**
+ * A machine's problem at each value, or level, of its first objective (mismatch, II). The second
+ * objective is the length of the schedule.
+ */
+export interface Ladder<Mapping> {
+  /** The metric names of the level and the length. A one-shot machine has a single level. */
+  readonly level?: string;
+  readonly length: string;
+  /** No level below this has a schedule, for the given reason. */
+  readonly lowest: number;
+  readonly lowestReason?: string;
+  /** No level above this need be tried. */
+  readonly highest: number;
+  /** Set when each level admits every schedule of the levels below it. */
+  readonly nested: boolean;
+  problemAt(level: number): Problem;
+  /** Undefined when the machine cannot configure this solution after all. */
+  decode(problem: Problem, solution: Solution): Candidate<Mapping> | undefined;
+}
+
+/** A proof, short of any search, that there is no schedule. */
+export interface Refusal {
+  readonly infeasible: string;
+}
