@@ -47,7 +47,8 @@ export function parseJson(source: Source, numbersAsText = false): unknown {
   }
   const valueOf = ({ type, children = [], offset, length, value }: Jsonc.Node): unknown => {
     if (type === 'array') return children.map(valueOf);
-    if (type === 'object') return Object.fromEntries(children.map((pair) => pair.children!.map(valueOf)));
+    if (type === 'object')
+      return Object.fromEntries(children.map((pair) => pair.children!.map(valueOf)));
     return type === 'number' && numbersAsText ? source.text.slice(offset, offset + length) : value;
   };
   return valueOf(tree);
@@ -75,7 +76,8 @@ export function validate<Data>(
 ): Data {
   const parsed = schema.safeParse(data, {
     error: (issue) => {
-      if (issue.code === 'invalid_type' && issue.input === undefined) return 'this field is missing';
+      if (issue.code === 'invalid_type' && issue.input === undefined)
+        return 'this field is missing';
       if (issue.code !== 'unrecognized_keys') return undefined;
       const known = Object.keys((issue.inst as z.ZodObject | undefined)?.shape ?? {});
       return `unknown field ${quote(issue.keys[0])}${didYouMean(issue.keys[0], known)}`;
@@ -103,7 +105,8 @@ export function checkFormat(data: unknown, format: string, version: number, sour
 /** Indented JSON in which anything that fits a line stays on one. */
 export function formatJson(value: unknown, indent = ''): string {
   const flat = JSON.stringify(value) ?? 'null';
-  if (typeof value !== 'object' || value === null || flat.length + indent.length <= 110) return flat;
+  if (typeof value !== 'object' || value === null || flat.length + indent.length <= 110)
+    return flat;
   const inner = `${indent}  `;
   if (Array.isArray(value)) {
     if (value.every((item) => typeof item !== 'object')) return flat;

@@ -33,7 +33,8 @@ export function obtain<Key, Value>(map: Map<Key, Value>, key: Key, make: () => V
 
 /** "a, b, c and 4 more", for messages. */
 export function listed(names: readonly string[], most = 6): string {
-  if (names.length > most) return `${names.slice(0, most).join(', ')} and ${names.length - most} more`;
+  if (names.length > most)
+    return `${names.slice(0, most).join(', ')} and ${names.length - most} more`;
   return names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names.at(-1)}` : names.join('');
 }
 

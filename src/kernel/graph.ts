@@ -6,14 +6,20 @@ import { edgesOf, type Edge, type Kernel, type KernelNode } from './kernel.js';
 export type KernelGraph = AbstractGraph<KernelNode, { distance: number; data: boolean }>;
 
 // graphology ships CommonJS under ES module typings.
-const { MultiDirectedGraph } = graphology as unknown as { MultiDirectedGraph: new () => KernelGraph };
+const { MultiDirectedGraph } = graphology as unknown as {
+  MultiDirectedGraph: new () => KernelGraph;
+};
 
 /** The kernel as a graphology graph. Node keys are indices; `data` is false on ordering edges. */
-export function kernelGraph(kernel: Kernel, keep: (edge: Edge) => boolean = () => true): KernelGraph {
+export function kernelGraph(
+  kernel: Kernel,
+  keep: (edge: Edge) => boolean = () => true,
+): KernelGraph {
   const graph = new MultiDirectedGraph();
   kernel.nodes.forEach((node, index) => graph.addNode(index, node));
   const add = (edges: readonly Edge[], data: boolean): void => {
-    for (const { from, to, distance } of edges.filter(keep)) graph.addEdge(from, to, { distance, data });
+    for (const { from, to, distance } of edges.filter(keep))
+      graph.addEdge(from, to, { distance, data });
   };
   add(edgesOf(kernel), true);
   add(kernel.orders ?? [], false);

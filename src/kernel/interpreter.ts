@@ -26,7 +26,12 @@ export function fixedValue(fixed: Fixed | undefined, stimulus: Stimulus): Word {
   return 'constant' in fixed ? BigInt(fixed.constant) : stimulus.invariants.get(fixed.invariant)!;
 }
 
-export function streamedValue(stimulus: Stimulus, port: string, lane: number, iteration: number): Token {
+export function streamedValue(
+  stimulus: Stimulus,
+  port: string,
+  lane: number,
+  iteration: number,
+): Token {
   return stimulus.streams.get(port)?.[iteration]?.[lane] ?? null;
 }
 
@@ -34,9 +39,15 @@ export function streamedValue(stimulus: Stimulus, port: string, lane: number, it
 export function interpret(kernel: Kernel, stimulus: Stimulus): Response {
   const { nodes, results = [] } = kernel;
   const memory = createMemory(stimulus.memory);
-  const units = nodes.map((node) => node.kind === 'op' && functionalUnit(node, node.operands.length, memory));
-  const operands = [...nodes.flatMap((node) => node.operands), ...results.map(({ value }) => value)];
-  const depth = 1 + operands.filter(isUse).reduce((most, use) => Math.max(most, use.distance ?? 0), 0);
+  const units = nodes.map(
+    (node) => node.kind === 'op' && functionalUnit(node, node.operands.length, memory),
+  );
+  const operands = [
+    ...nodes.flatMap((node) => node.operands),
+    ...results.map(({ value }) => value),
+  ];
+  const depth =
+    1 + operands.filter(isUse).reduce((most, use) => Math.max(most, use.distance ?? 0), 0);
   const history = Array.from({ length: depth }, () => new Array<Token>(nodes.length).fill(null));
   const read = (operand: Operand, iteration: number): Token => {
     if (!isUse(operand)) return fixedValue(operand, stimulus);
@@ -54,10 +65,12 @@ export function interpret(kernel: Kernel, stimulus: Stimulus): Response {
     for (const index of order) {
       const [node, unit] = [nodes[index], units[index]];
       const tokens = node.operands.map((operand) => read(operand, iteration));
-      if (node.kind === 'input') values[index] = streamedValue(stimulus, node.name, node.lane, iteration);
+      if (node.kind === 'input')
+        values[index] = streamedValue(stimulus, node.name, node.lane, iteration);
       else values[index] = unit ? unit(tokens) : tokens[0];
     }
-    for (const port of ports) outputs.get(port.name)!.push(port.nodes.map((index) => values[index]));
+    for (const port of ports)
+      outputs.get(port.name)!.push(port.nodes.map((index) => values[index]));
   }
   const last = stimulus.iterations - 1;
   return {
@@ -70,7 +83,8 @@ export function interpret(kernel: Kernel, stimulus: Stimulus): Response {
 function* observations({ outputs, results, stored }: Response): Generator<[string, string]> {
   for (const [name, firings] of outputs) {
     yield [`the number of values of ${name}`, String(firings.length)];
-    for (const [index, lanes] of firings.entries()) yield [`${name} in iteration ${index}`, lanes.map(String).join()];
+    for (const [index, lanes] of firings.entries())
+      yield [`${name} in iteration ${index}`, lanes.map(String).join()];
   }
   for (const [name, token] of results) yield [name, String(token)];
   for (const { array, aliasSet, cells } of stored) {
@@ -83,7 +97,8 @@ function* observations({ outputs, results, stored }: Response): Generator<[strin
 export function firstDifference(simulated: Response, expected: Response): string | undefined {
   const found = new Map(observations(simulated));
   for (const [what, value] of observations(expected)) {
-    if (found.get(what) !== value) return `${what} is ${found.get(what) ?? 'missing'}, not ${value}`;
+    if (found.get(what) !== value)
+      return `${what} is ${found.get(what) ?? 'missing'}, not ${value}`;
     found.delete(what);
   }
   const [extra] = found.keys();

@@ -69,6 +69,8 @@ export interface Kernel {
   readonly types?: Readonly<Record<string, ValueType>>;
   /** What the reader had to make up because the file does not say. */
   readonly assumptions?: readonly string[];
+  /** The bundled fabric that suits this kind of kernel, for when the user names none. */
+  readonly defaultFabric?: string;
 }
 
 /** The lanes of one named input or output, in lane order. */

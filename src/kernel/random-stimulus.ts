@@ -7,7 +7,7 @@ import type { OperandKind } from './operations/operation.js';
 import { fromFloat32, fromFloat64, fromFloatPair, joinLanes, wrap, type Word } from './words.js';
 
 /** How the first consumer of each input lane or invariant reads it. */
-function operandKinds(kernel: Kernel): Map<number | string, OperandKind> {
+export function operandKinds(kernel: Kernel): Map<number | string, OperandKind> {
   const kinds = new Map<number | string, OperandKind>();
   const keyOf = (operand: Operand): number | string =>
     isUse(operand) ? operand.node : 'invariant' in operand ? operand.invariant : -1;
@@ -41,7 +41,8 @@ export function randomStimulus(kernel: Kernel, iterations: number, seed: number)
   const random = seededRandom(seed);
   const kinds = operandKinds(kernel);
   const streams = portsOf(kernel, 'input').map(({ name, nodes }) => {
-    const firing = (): Word[] => nodes.map((node) => randomWord(random, kernel, name, kinds.get(node)));
+    const firing = (): Word[] =>
+      nodes.map((node) => randomWord(random, kernel, name, kinds.get(node)));
     return [name, range(iterations).map(firing)] as const;
   });
   const invariants = invariantsOf(kernel).map(

@@ -10,7 +10,11 @@ export const fixedSchema = z.union([
   z.strictObject({ invariant: z.string() }),
 ]);
 const operand = z.union([
-  z.strictObject({ node: index, distance: distance.optional(), init: z.array(fixedSchema).optional() }),
+  z.strictObject({
+    node: index,
+    distance: distance.optional(),
+    init: z.array(fixedSchema).optional(),
+  }),
   fixedSchema,
 ]);
 const common = { name: z.string(), group: index.max(LIMITS.nodes).optional() };
@@ -37,13 +41,18 @@ const node = z.discriminatedUnion('kind', [
 /** What makes a well-typed kernel meaningless, if anything. */
 function faultOf(kernel: Kernel): string | undefined {
   const { nodes, orders = [], results = [] } = kernel;
-  const operands = [...nodes.flatMap((each) => each.operands), ...results.map(({ value }) => value)];
+  const operands = [
+    ...nodes.flatMap((each) => each.operands),
+    ...results.map(({ value }) => value),
+  ];
   const used = operands.filter(isUse).map((use) => use.node);
   const referenced = [...used, ...orders.flatMap(({ from, to }) => [from, to])];
   const missing = referenced.find((target) => target >= nodes.length);
   if (missing !== undefined) return `there is no node ${missing}`;
   if (used.some((target) => nodes[target].kind === 'output')) return 'an output is used as a value';
-  const keys = nodes.map((each) => `${each.kind} ${each.name} ${each.kind === 'op' ? '' : each.lane}`);
+  const keys = nodes.map(
+    (each) => `${each.kind} ${each.name} ${each.kind === 'op' ? '' : each.lane}`,
+  );
   if (new Set(keys).size < keys.length) return 'two nodes share a kind, name and lane';
   const gapped = portsOf(kernel).find((port) => (port.nodes as unknown[]).includes(undefined));
   if (gapped) return `port ${gapped.name} skips a lane`;
@@ -60,6 +69,7 @@ export const kernelSchema: z.ZodType<Kernel> = z
     results: z.array(z.strictObject({ name: z.string(), value: operand })).optional(),
     types: z.record(z.string(), z.enum(['i32', 'u32', 'f32', 'f64'])).optional(),
     assumptions: z.array(z.string()).optional(),
+    defaultFabric: z.string().optional(),
   })
   .superRefine((kernel, context) => {
     const message = context.issues.length > 0 ? undefined : faultOf(kernel);

@@ -57,7 +57,9 @@ export function fromFloatPair([low, high]: readonly number[]): Word {
 
 /** A decimal, hex, binary or 0o-octal integer with an optional sign, or undefined. */
 export function parseInteger(text: string): bigint | undefined {
-  const match = /^([+-]?)(\d{1,80}|0x[\da-f]{1,64}|0b[01]{1,256}|0o[0-7]{1,88})$/i.exec(text.trim());
+  const match = /^([+-]?)(\d{1,80}|0x[\da-f]{1,64}|0b[01]{1,256}|0o[0-7]{1,88})$/i.exec(
+    text.trim(),
+  );
   return match ? BigInt(match[2]) * (match[1] === '-' ? -1n : 1n) : undefined;
 }
 

@@ -15,7 +15,9 @@ export interface Fabric {
 }
 
 /** The fields that open every fabric file. */
-export function fabricHeader<Name extends string>(machine: Name): {
+export function fabricHeader<Name extends string>(
+  machine: Name,
+): {
   $schema: z.ZodOptional<z.ZodString>;
   format: z.ZodLiteral<'cgra-fabric'>;
   version: z.ZodLiteral<1>;
@@ -88,7 +90,10 @@ export function resolvePins(kernel: Kernel, { pins = {} }: Pins): Map<number, st
   return new Map(pinned);
 }
 
-export function checkPinnedResources({ pins = {}, forbid = [] }: Pins, known: readonly string[]): void {
+export function checkPinnedResources(
+  { pins = {}, forbid = [] }: Pins,
+  known: readonly string[],
+): void {
   for (const resource of [...Object.values(pins), ...forbid]) {
     if (!known.includes(resource)) throw unknownName('resource', resource, known);
   }
@@ -144,7 +149,12 @@ export function pinViolations(
 ): Violation[] {
   const moved = [...resolvePins(kernel, pins)]
     .filter(([node, resource]) => placed[node].resource !== resource)
-    .map(([node, resource]) => `${labelOf(kernel.nodes[node])} is pinned to ${resource} but sits on ${placed[node].resource}`);
-  const taken = (pins.forbid ?? []).filter((name) => used.has(name)).map((name) => `${name} is forbidden but used`);
+    .map(
+      ([node, resource]) =>
+        `${labelOf(kernel.nodes[node])} is pinned to ${resource} but sits on ${placed[node].resource}`,
+    );
+  const taken = (pins.forbid ?? [])
+    .filter((name) => used.has(name))
+    .map((name) => `${name} is forbidden but used`);
   return [...moved, ...taken].map((message) => ({ rule: 'pins', message }));
 }

@@ -43,7 +43,9 @@ function compile({ points, resources, arcs }: Network, sign: 1 | -1): Adjacency 
   const [near, far] = sign === 1 ? (['from', 'to'] as const) : (['to', 'from'] as const);
   const order = arcs
     .map((_, index) => index)
-    .sort((left, right) => arcs[left][near] - arcs[right][near] || arcs[left].delay - arcs[right].delay);
+    .sort(
+      (left, right) => arcs[left][near] - arcs[right][near] || arcs[left].delay - arcs[right].delay,
+    );
   const first = new Int32Array(points.length + 1);
   for (const arc of arcs) first[arc[near] + 1]++;
   for (let point = 0; point < points.length; point++) first[point + 1] += first[point];
@@ -55,10 +57,15 @@ function compile({ points, resources, arcs }: Network, sign: 1 | -1): Adjacency 
     arc,
     next: arc.map((index) => arcs[index][far]),
     delay: arc.map((index) => arcs[index].delay),
-    resource: arc.map((index) => (arcs[index].resource === NONE ? resources.length : arcs[index].resource)),
+    resource: arc.map((index) =>
+      arcs[index].resource === NONE ? resources.length : arcs[index].resource,
+    ),
     longestDelay: arcs.reduce((most, { delay }) => Math.max(most, delay), 0),
     distances: (point) =>
-      (cache[point] ??= spread(adjacency, new Int32Array(points.length).fill(FAR).fill(0, point, point + 1))),
+      (cache[point] ??= spread(
+        adjacency,
+        new Int32Array(points.length).fill(FAR).fill(0, point, point + 1),
+      )),
   };
   return adjacency;
 }
@@ -66,6 +73,7 @@ function compile({ points, resources, arcs }: Network, sign: 1 | -1): Adjacency 
 const compiled = new WeakMap<Network, Adjacencies>();
 
 export function adjacenciesOf(network: Network): Adjacencies {
-  if (!compiled.has(network)) compiled.set(network, { forward: compile(network, 1), backward: compile(network, -1) });
+  if (!compiled.has(network))
+    compiled.set(network, { forward: compile(network, 1), backward: compile(network, -1) });
   return compiled.get(network)!;
 }

@@ -15,16 +15,23 @@ export interface LengthBound {
 export function usableSites(problem: Problem, horizon: number): number[][] {
   const { earliest } = windowsOf(problem);
   return problem.tasks.map(({ sites }, task) =>
-    sites.filter((_, at) => earliest[task][at] <= latestTime(problem, task, at, horizon, problem.ceiling)),
+    sites.filter(
+      (_, at) => earliest[task][at] <= latestTime(problem, task, at, horizon, problem.ceiling),
+    ),
   );
 }
 
 /** Why the tasks cannot all find a site within `horizon`, if counting shows it. */
 function crowding(problem: Problem, horizon: number): string | undefined {
   const { network, sites, tasks, period } = problem;
-  const options = usableSites(problem, horizon).map((list) => list.map((site) => sites[site].claims[0].resource));
+  const options = usableSites(problem, horizon).map((list) =>
+    list.map((site) => sites[site].claims[0].resource),
+  );
   const cycles = Math.min(period, problem.ceiling + 1);
-  const { shortage } = matchDemands(options, (resource) => network.resources[resource].capacity * cycles);
+  const { shortage } = matchDemands(
+    options,
+    (resource) => network.resources[resource].capacity * cycles,
+  );
   if (!shortage) return undefined;
   const names = listed(shortage.demands.map((task) => tasks[task].name));
   if (shortage.suppliers.length === 0) return `no place is within reach for ${names}`;
@@ -40,10 +47,16 @@ function criticalPath(problem: Problem): { length: number; path: string[] } {
     task.ends ? least(earliest[index].map((time, at) => time + sites[task.sites[at]].latency)) : 0,
   );
   const length = Math.max(0, ...finishes);
-  const [operands, orders] = [dependencesBy('to', problem, edges), dependencesBy('to', problem, precedences)];
+  const [operands, orders] = [
+    dependencesBy('to', problem, edges),
+    dependencesBy('to', problem, precedences),
+  ];
   const { backward } = adjacenciesOf(network);
   const path = new Set<number>();
-  for (let task: number | undefined = finishes.indexOf(length); task !== undefined && task >= 0 && !path.has(task); ) {
+  for (
+    let task: number | undefined = finishes.indexOf(length);
+    task !== undefined && task >= 0 && !path.has(task);
+  ) {
     path.add(task);
     const { reads } = sites[tasks[task].sites[earliest[task].indexOf(least(earliest[task]))]];
     const causes: { from: number; time: number }[] = [
@@ -57,10 +70,15 @@ function criticalPath(problem: Problem): { length: number; path: string[] } {
       }),
       ...orders[task].map((index) => {
         const { from, gap } = precedences[index];
-        return { from, time: least(earliest[from]) + gap - carriedCycles(problem, precedences[index]) };
+        return {
+          from,
+          time: least(earliest[from]) + gap - carriedCycles(problem, precedences[index]),
+        };
       }),
     ];
-    task = causes.filter(({ time }) => time > 0).sort((left, right) => right.time - left.time)[0]?.from;
+    task = causes
+      .filter(({ time }) => time > 0)
+      .sort((left, right) => right.time - left.time)[0]?.from;
   }
   return { length, path: [...path].reverse().map((task) => tasks[task].name) };
 }
@@ -68,7 +86,11 @@ function criticalPath(problem: Problem): { length: number; path: string[] } {
 /** The least horizon at which every task has a window, and a site to itself within it. */
 export function lengthBound(problem: Problem): LengthBound {
   const hopeless = problem.tasks.find((_, task) => least(windowsOf(problem).earliest[task]) >= FAR);
-  if (hopeless) return { length: Infinity, reason: `no place for ${hopeless.name} can be reached by all its operands` };
+  if (hopeless)
+    return {
+      length: Infinity,
+      reason: `no place for ${hopeless.name} can be reached by all its operands`,
+    };
   const never = crowding(problem, problem.ceiling);
   if (never) return { length: Infinity, reason: never };
   const { length: shortest, path } = criticalPath(problem);

@@ -5,6 +5,8 @@ import type { Problem, Solution } from './problem.js';
 export interface Candidate<Mapping> {
   readonly mapping: Mapping;
   readonly metrics: Metrics;
+  /** The same schedule on the resource graph, where it came from one, for searches to start from. */
+  readonly solution?: Solution;
 }
 
 /**

@@ -16,7 +16,8 @@ export function matchDemands(
   capacity: (supplier: number) => number = () => 1,
 ): Matching {
   const served = new Map<number, number[]>();
-  for (const option of options) for (const supplier of option) if (!served.has(supplier)) served.set(supplier, []);
+  for (const option of options)
+    for (const supplier of option) if (!served.has(supplier)) served.set(supplier, []);
   const assigned: number[] = [];
   const assign = (demand: number, supplier: number): void => {
     const before = served.get(assigned[demand]);
@@ -34,7 +35,8 @@ export function matchDemands(
       for (const supplier of options[demands[head]]) {
         if (wantedBy.has(supplier)) continue;
         wantedBy.set(supplier, demands[head]);
-        if (served.get(supplier)!.length >= capacity(supplier)) demands.push(...served.get(supplier)!);
+        if (served.get(supplier)!.length >= capacity(supplier))
+          demands.push(...served.get(supplier)!);
         else {
           free = supplier;
           break;
@@ -43,7 +45,9 @@ export function matchDemands(
     }
     if (free === undefined) {
       const suppliers = [...wantedBy.keys()];
-      const inside = options.flatMap((option, demand) => (option.every((each) => wantedBy.has(each)) ? [demand] : []));
+      const inside = options.flatMap((option, demand) =>
+        option.every((each) => wantedBy.has(each)) ? [demand] : [],
+      );
       return { served, shortage: { demands: inside, suppliers } };
     }
     while (free !== undefined) {
@@ -62,11 +66,14 @@ export function alwaysFull(
   { served }: Matching,
   capacity: (supplier: number) => number = () => 1,
 ): Set<number> {
-  const full = new Set([...served.keys()].filter((supplier) => served.get(supplier)!.length >= capacity(supplier)));
-  for (let before = Infinity; full.size < before; ) {
+  const full = new Set(
+    [...served.keys()].filter((supplier) => served.get(supplier)!.length >= capacity(supplier)),
+  );
+  for (let before = Infinity; full.size < before;) {
     before = full.size;
     for (const supplier of full) {
-      const canLeave = (demand: number): boolean => options[demand].some((other) => !full.has(other));
+      const canLeave = (demand: number): boolean =>
+        options[demand].some((other) => !full.has(other));
       if (served.get(supplier)!.some(canLeave)) full.delete(supplier);
     }
   }

@@ -60,6 +60,8 @@ export interface Dependence {
   readonly from: number;
   readonly to: number;
   readonly distance: number;
+  /** Set when an earlier phase has fixed the route: the only arcs that it may take. */
+  readonly arcs?: readonly number[];
 }
 
 /** `to` fires at least `gap` cycles after `from` of `distance` periods before. Nothing is routed. */

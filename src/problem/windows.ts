@@ -36,7 +36,8 @@ function propagate(problem: Problem, table: Int32Array[], sign: 1 | -1): void {
     table[task][position] = time > FAR / 2 ? FAR : time;
     raised[task] = pass;
   };
-  const raiseAll = (task: number, time: number): void => table[task].forEach((_, position) => raise(task, position, time));
+  const raiseAll = (task: number, time: number): void =>
+    table[task].forEach((_, position) => raise(task, position, time));
 
   do {
     pass++;
@@ -49,7 +50,10 @@ function propagate(problem: Problem, table: Int32Array[], sign: 1 | -1): void {
         tasks[known].sites.forEach((index, position) => {
           const { reads, writes, latency } = sites[index];
           const point = sign === 1 ? writes : reads;
-          times[point] = Math.min(times[point], table[known][position] + (sign === 1 ? latency : 0));
+          times[point] = Math.min(
+            times[point],
+            table[known][position] + (sign === 1 ? latency : 0),
+          );
         });
         spread(adjacency, times);
         spreadFrom = known;
@@ -78,7 +82,9 @@ export function windowsOf(problem: Problem): Windows {
   if (computed.has(problem)) return computed.get(problem)!;
   const { tasks, sites } = problem;
   const earliest = tasks.map((task) => new Int32Array(task.sites.length));
-  const tail = tasks.map((task) => new Int32Array(task.sites.map((site) => (task.ends ? sites[site].latency : -FAR))));
+  const tail = tasks.map(
+    (task) => new Int32Array(task.sites.map((site) => (task.ends ? sites[site].latency : -FAR))),
+  );
   propagate(problem, earliest, 1);
   propagate(problem, tail, -1);
   computed.set(problem, { earliest, tail });
@@ -89,7 +95,13 @@ export function windowsOf(problem: Problem): Windows {
  * The last cycle at which a task can fire at a site if the schedule is to end by `horizon`.
  * A task that nothing counted depends on may fire as late as `spill`.
  */
-export function latestTime(problem: Problem, task: number, position: number, horizon: number, spill: number): number {
+export function latestTime(
+  problem: Problem,
+  task: number,
+  position: number,
+  horizon: number,
+  spill: number,
+): number {
   const tail = windowsOf(problem).tail[task][position];
   const latest = tail === -FAR ? spill : horizon - tail;
   return problem.tasks[task].starts ? Math.min(0, latest) : latest;
@@ -98,6 +110,9 @@ export function latestTime(problem: Problem, task: number, position: number, hor
 /** How many cycles, from 0, cover every firing and route of a schedule within these limits. */
 export function cycleCount(problem: Problem, horizon: number, spill: number): number {
   const spills = windowsOf(problem).tail.some((row) => row.includes(-FAR));
-  const carried = problem.edges.reduce((most, edge) => Math.max(most, carriedCycles(problem, edge)), 0);
+  const carried = problem.edges.reduce(
+    (most, edge) => Math.max(most, carriedCycles(problem, edge)),
+    0,
+  );
   return (spills ? Math.max(horizon, spill) : horizon) + carried + 1;
 }

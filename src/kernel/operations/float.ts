@@ -1,5 +1,12 @@
 // Floating-point operations of the .dfg format. A float32 pair doubles as a complex number.
-import { fromFloat32, fromFloat64, fromFloatPair, toFloat32, toFloat64, toFloatPair } from '../words.js';
+import {
+  fromFloat32,
+  fromFloat64,
+  fromFloatPair,
+  toFloat32,
+  toFloat64,
+  toFloatPair,
+} from '../words.js';
 import { binary, truth, unary, type Operation, type OperationTable } from './operation.js';
 
 type Pair = readonly [number, number];

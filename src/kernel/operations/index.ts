@@ -7,7 +7,9 @@ import { INTEGER_OPERATIONS } from './integer.js';
 import type { Operation } from './operation.js';
 import { SCALAR_OPERATIONS } from './scalar.js';
 
-const OPERATIONS = new Map(Object.entries({ ...INTEGER_OPERATIONS, ...FLOAT_OPERATIONS, ...SCALAR_OPERATIONS }));
+const OPERATIONS = new Map(
+  Object.entries({ ...INTEGER_OPERATIONS, ...FLOAT_OPERATIONS, ...SCALAR_OPERATIONS }),
+);
 
 /** Operations that are no function of valid operands, with their operand counts. */
 const SPECIAL = new Map([
@@ -55,7 +57,11 @@ function hashOperation(op: string, operands: readonly Word[]): Word {
 export type FunctionalUnit = (operands: readonly Token[]) => Token;
 
 /** Loads take (address), stores (value, address). An invalid operand makes the firing void. */
-export function functionalUnit(instruction: Instruction, operandCount: number, memory: Memory): FunctionalUnit {
+export function functionalUnit(
+  instruction: Instruction,
+  operandCount: number,
+  memory: Memory,
+): FunctionalUnit {
   const { op, predicate } = instruction;
   const accumulator = { value: 0n };
   const operation = OPERATIONS.get(op);
@@ -81,7 +87,9 @@ export function functionalUnit(instruction: Instruction, operandCount: number, m
 export function assumptionsOf(kernel: Kernel): string[] {
   const hashed = operationsOf(kernel)
     .filter((node) => !hasMeaning(node, node.operands.length))
-    .map(({ op, operands }) => (OPERATION_NAMES.includes(op) ? `${op} with ${operands.length} operands` : op))
+    .map(({ op, operands }) =>
+      OPERATION_NAMES.includes(op) ? `${op} with ${operands.length} operands` : op,
+    )
     .map((what) => `${what} has no known meaning and is simulated as a hash of its operands`);
   return [...(kernel.assumptions ?? []), ...new Set(hashed)];
 }

@@ -26,7 +26,8 @@ function perLane(bits: number, combine: Combine): Combine {
   };
 }
 
-const lanewise = (bits: number, combine: Combine): Operation => binary('integer', perLane(bits, combine));
+const lanewise = (bits: number, combine: Combine): Operation =>
+  binary('integer', perLane(bits, combine));
 const whole = (combine: Combine, bits = 64): Operation =>
   binary('integer', (left, right) => wrap(combine(left, right), bits));
 const comparison = (holds: (left: bigint, right: bigint) => boolean, read = wrap): Operation =>
@@ -38,14 +39,22 @@ function reduction(bits: number, combine: Combine, resultBits = bits): Operation
     operands: ['integer', 'integer'],
     required: 1,
     apply: ([word, carry]) => {
-      const terms = [...splitLanes(word, bits), ...(carry === undefined ? [] : [wrap(carry, bits)])];
+      const terms = [
+        ...splitLanes(word, bits),
+        ...(carry === undefined ? [] : [wrap(carry, bits)]),
+      ];
       return wrap(terms.reduce(combine), resultBits);
     },
   };
 }
 
 function shiftLanesRight(bits: number): Operation {
-  return controlled((word, count) => joinLanes(splitLanes(word, bits).map((lane) => lane >> count), bits));
+  return controlled((word, count) =>
+    joinLanes(
+      splitLanes(word, bits).map((lane) => lane >> count),
+      bits,
+    ),
+  );
 }
 
 const shiftLeft = controlled((word, count) => (count < 64n ? wrap(word << count) : 0n));
@@ -156,7 +165,13 @@ export const INTEGER_OPERATIONS: OperationTable = {
   Min16x4: lanewise(16, smaller),
   SMax16x4: lanewise(16, asSigned(16, larger)),
   SMin16x4: lanewise(16, asSigned(16, smaller)),
-  Abs16x4: withDefault(0n, lanewise(16, asSigned(16, (lane) => larger(lane, -lane)))),
+  Abs16x4: withDefault(
+    0n,
+    lanewise(
+      16,
+      asSigned(16, (lane) => larger(lane, -lane)),
+    ),
+  ),
   HAdd16x4: binary('integer', addNeighbours),
   RShf16x4: withDefault(2n, shiftLanesRight(16)),
   RShf2_16x4: withDefault(2n, shiftLanesRight(16)),
@@ -187,7 +202,9 @@ export const INTEGER_OPERATIONS: OperationTable = {
   FxAdd16x4: lanewise(16, fixedAdd),
   FxSub16x4: lanewise(16, fixedSubtract),
   FxMul16x4: lanewise(16, fixedMultiply),
-  FxMulX16x4: binary('integer', (left, right) => perLane(16, fixedMultiply)(left, swapPairs(right))),
+  FxMulX16x4: binary('integer', (left, right) =>
+    perLane(16, fixedMultiply)(left, swapPairs(right)),
+  ),
   FxSubAdd16x4: horizontal(fixedSubtract, fixedAdd),
   FxAddSub16x4: horizontal(fixedAdd, fixedSubtract),
   FxAcc16x4: accumulating(perLane(16, fixedAdd)),

@@ -1,5 +1,13 @@
 // The operations of loop kernels: 32-bit integers, float and double, named as in WebAssembly.
-import { fromFloat32, fromFloat64, signed, toFloat32, toFloat64, wrap, type Word } from '../words.js';
+import {
+  fromFloat32,
+  fromFloat64,
+  signed,
+  toFloat32,
+  toFloat64,
+  wrap,
+  type Word,
+} from '../words.js';
 import { divide, larger, remainder, smaller } from './integer.js';
 import { binary, truth, unary, type Operation, type OperationTable } from './operation.js';
 
@@ -7,8 +15,10 @@ type Read = (word: Word) => bigint;
 const asSigned: Read = (word) => signed(word, 32);
 const asUnsigned: Read = (word) => wrap(word, 32);
 
-const arithmetic = (combine: (left: bigint, right: bigint) => bigint, read = asUnsigned): Operation =>
-  binary('integer', (left, right) => wrap(combine(read(left), read(right)), 32));
+const arithmetic = (
+  combine: (left: bigint, right: bigint) => bigint,
+  read = asUnsigned,
+): Operation => binary('integer', (left, right) => wrap(combine(read(left), read(right)), 32));
 const integerFunction = (apply: (value: bigint) => bigint): Operation =>
   unary('integer', (word) => wrap(apply(asSigned(word)), 32));
 
@@ -45,7 +55,8 @@ function floatOperations(
 ): OperationTable {
   const two = (combine: (left: number, right: number) => number): Operation =>
     binary(type, (left, right) => write(combine(read(left), read(right))));
-  const one = (apply: (value: number) => number): Operation => unary(type, (word) => write(apply(read(word))));
+  const one = (apply: (value: number) => number): Operation =>
+    unary(type, (word) => write(apply(read(word))));
   const comparisons = Object.entries(RELATIONS).map(([name, holds]) => [
     `${type}.${name}`,
     binary(type, (left, right) => truth(holds(read(left), read(right)))),
@@ -70,7 +81,7 @@ function floatOperations(
 
 export const SCALAR_OPERATIONS: OperationTable = {
   move: unary('integer', (word) => word),
-  
+
   choose: {
     operands: ['control', 'integer', 'integer'],
     required: 3,

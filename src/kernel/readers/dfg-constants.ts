@@ -25,5 +25,8 @@ export function readConstant(tokens: DfgTokens): Word {
     tokens.fail(row[0], 'a constant is 1, 2 or 4 integers, or 1 or 2 floats; is a comma missing?');
   }
   const bits = 64 / row.length;
-  return joinLanes(row.map((token) => integerOf(tokens, token, bits)), bits);
+  return joinLanes(
+    row.map((token) => integerOf(tokens, token, bits)),
+    bits,
+  );
 }

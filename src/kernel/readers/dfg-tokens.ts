@@ -54,7 +54,8 @@ export class DfgTokens {
     const token = this.take();
     if ((token.kind === 'symbol' ? token.text : token.kind) === kindOrText) return token;
     const ends = { eof: 'the end of the file', '\n': 'the end of the line' };
-    const found = token.kind === 'eof' ? ends.eof : token.text === '\n' ? ends['\n'] : quote(token.text);
+    const found =
+      token.kind === 'eof' ? ends.eof : token.text === '\n' ? ends['\n'] : quote(token.text);
     return this.fail(token, `expected ${wanted}, found ${found}`);
   }
 
@@ -65,7 +66,8 @@ export class DfgTokens {
       this.offset += token.text.length;
       if (token.kind === 'blank') this.checkPragma(token.text, token.offset);
       else if (token.text !== '\n' || this.depth === 0) {
-        if (token.kind === 'symbol') this.depth += Number('(['.includes(token.text)) - Number(')]'.includes(token.text));
+        if (token.kind === 'symbol')
+          this.depth += Number('(['.includes(token.text)) - Number(')]'.includes(token.text));
         return token as DfgToken;
       }
     }
@@ -82,7 +84,8 @@ export class DfgTokens {
     const character = String.fromCodePoint(source.text.codePointAt(offset)!);
     let problem = `unexpected character ${quote(character)}`;
     if (source.text.startsWith('/*', offset)) problem = 'this comment is never closed with */';
-    else if ('+-*/'.includes(character)) problem += '; write operations as calls, such as Add64(a, b)';
+    else if ('+-*/'.includes(character))
+      problem += '; write operations as calls, such as Add64(a, b)';
     throw new InputError(problem, placeAt(source, offset));
   }
 

@@ -27,7 +27,9 @@ class DfgReader {
         tokens.take();
         if (this.nodes.length > 0) this.group = (this.nodes.at(-1)!.group ?? 0) + 1;
       } else if (first.kind !== 'end') {
-        this.readStatement(tokens.expect('name', 'a statement such as "Input: x" or "y = Op(a, b)"'));
+        this.readStatement(
+          tokens.expect('name', 'a statement such as "Input: x" or "y = Op(a, b)"'),
+        );
       }
       if (tokens.peek().kind !== 'eof') tokens.expect('end', 'the end of the statement');
     }
@@ -47,7 +49,8 @@ class DfgReader {
   }
 
   private add(node: KernelNode, token: DfgToken): Operand {
-    if (this.nodes.length >= LIMITS.nodes) this.tokens.fail(token, `too many nodes: the limit is ${LIMITS.nodes}`);
+    if (this.nodes.length >= LIMITS.nodes)
+      this.tokens.fail(token, `too many nodes: the limit is ${LIMITS.nodes}`);
     return { node: this.nodes.push(this.group > 0 ? { ...node, group: this.group } : node) - 1 };
   }
 
@@ -55,7 +58,10 @@ class DfgReader {
   private addOperation(base: string, op: string, operands: Operand[], token: DfgToken): Operand {
     const count = (this.opNames.get(base) ?? 0) + 1;
     this.opNames.set(base, count);
-    return this.add({ kind: 'op', name: count > 1 ? `${base}.${count}` : base, op, operands }, token);
+    return this.add(
+      { kind: 'op', name: count > 1 ? `${base}.${count}` : base, op, operands },
+      token,
+    );
   }
 
   private lookUp(name: string, token: DfgToken): Operand {
@@ -68,7 +74,10 @@ class DfgReader {
       return this.tokens.fail(token, `${quote(name)} is not defined${hint}`);
     }
     if (isUse(value) && (this.nodes[value.node].group ?? 0) !== this.group) {
-      this.tokens.fail(token, `${quote(name)} belongs to an earlier group, and groups fire separately`);
+      this.tokens.fail(
+        token,
+        `${quote(name)} belongs to an earlier group, and groups fire separately`,
+      );
     }
     return value;
   }
@@ -78,16 +87,21 @@ class DfgReader {
     const [, side, bits] = PORT_KEYWORD.exec(keyword.text) ?? [];
     if (/^array$/i.test(keyword.text)) this.refuse(keyword, '"Array:"');
     if (!side) {
-      tokens.fail(keyword, `unknown keyword ${quote(keyword.text)}${didYouMean(keyword.text, ['Input', 'Output'])}`);
+      tokens.fail(
+        keyword,
+        `unknown keyword ${quote(keyword.text)}${didYouMean(keyword.text, ['Input', 'Output'])}`,
+      );
     }
     if (bits && bits !== '64') this.refuse(keyword, `the sub-word port "${keyword.text}:"`);
     const kind = side.toLowerCase() as 'input' | 'output';
     const token = tokens.expect('name', 'the name of the port');
     const name = token.text;
-    if (this.ports.has(`${kind} ${name}`)) tokens.fail(token, `${kind} ${quote(name)} is declared twice`);
+    if (this.ports.has(`${kind} ${name}`))
+      tokens.fail(token, `${kind} ${quote(name)} is declared twice`);
     this.ports.add(`${kind} ${name}`);
     const width = tokens.accept('[') ? this.readWidth(token) : undefined;
-    if (tokens.peek().kind === 'name') this.refuse(tokens.peek(), `the port attribute ${quote(tokens.peek().text)}`);
+    if (tokens.peek().kind === 'name')
+      this.refuse(tokens.peek(), `the port attribute ${quote(tokens.peek().text)}`);
 
     for (const lane of range(width ?? 1)) {
       const laneName = width ? name + lane : name;
@@ -131,13 +145,19 @@ class DfgReader {
     if (tokens.peek().text === ':') this.refuse(token, `the sub-word edge "${token.text}:"`);
     if (!tokens.accept('(')) return this.lookUp(token.text, token);
 
-    if (depth >= LIMITS.nesting) tokens.fail(token, `calls are nested more than ${LIMITS.nesting} deep`);
+    if (depth >= LIMITS.nesting)
+      tokens.fail(token, `calls are nested more than ${LIMITS.nesting} deep`);
     const operands: Operand[] = [];
     do operands.push(this.readValue(statement, depth + 1));
     while (tokens.accept(',') && operands.length < LIMITS.operands);
     if (tokens.peek().text !== ')') {
       const full = operands.length === LIMITS.operands;
-      tokens.fail(token, full ? `too many operands: the limit is ${LIMITS.operands}` : `expected "," or ")" after operand ${operands.length} of ${token.text}`);
+      tokens.fail(
+        token,
+        full
+          ? `too many operands: the limit is ${LIMITS.operands}`
+          : `expected "," or ")" after operand ${operands.length} of ${token.text}`,
+      );
     }
     tokens.take();
     const op = canonicalOperation(token.text);
@@ -150,7 +170,9 @@ export function readDfg(source: Source, name: string): Kernel {
   const reader = new DfgReader(new DfgTokens(source));
   reader.readAll();
   if (!reader.nodes.some((node) => node.kind === 'output')) {
-    throw new InputError('the kernel has no output; add a line such as "Output: y"', { file: source.file });
+    throw new InputError('the kernel has no output; add a line such as "Output: y"', {
+      file: source.file,
+    });
   }
   return { name, nodes: reader.nodes };
 }

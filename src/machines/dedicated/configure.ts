@@ -38,9 +38,15 @@ export interface Configuration {
 }
 
 /** Turns a verified schedule into switch, FIFO and PE settings. */
-export function configure(kernel: Kernel, fabric: DedicatedFabric, mapping: DedicatedMapping): Configuration {
+export function configure(
+  kernel: Kernel,
+  fabric: DedicatedFabric,
+  mapping: DedicatedMapping,
+): Configuration {
   const { placed } = matchPlacements(kernel, mapping.placement);
-  const groups = new Map(placed.map(({ resource }, node) => [resource, kernel.nodes[node].group ?? 0]));
+  const groups = new Map(
+    placed.map(({ resource }, node) => [resource, kernel.nodes[node].group ?? 0]),
+  );
   const switches = new Map<string, string>();
   const pes = new Map<string, PeSetting>();
   const driven = new Map<string, string>();
@@ -54,13 +60,24 @@ export function configure(kernel: Kernel, fabric: DedicatedFabric, mapping: Dedi
       const group = groups.get(path[0])!;
       const operands = [{ link, delay: delays[hop] }];
       if (name.startsWith('sw:')) switches.set(drives, link);
-      else pes.set(name, { name, group, instruction: { op: 'Copy' }, latency: 1, interval: 1, operands, drives });
+      else
+        pes.set(name, {
+          name,
+          group,
+          instruction: { op: 'Copy' },
+          latency: 1,
+          interval: 1,
+          operands,
+          drives,
+        });
     }
   }
 
   const operandsOf = (node: number): (Tap | Fixed)[] =>
     kernel.nodes[node].operands.map((operand) =>
-      isUse(operand) ? taps.get(linkName(placed[operand.node].resource, placed[node].resource))! : operand,
+      isUse(operand)
+        ? taps.get(linkName(placed[operand.node].resource, placed[node].resource))!
+        : operand,
     );
   kernel.nodes.forEach((node, index) => {
     if (node.kind !== 'op') return;
@@ -74,7 +91,10 @@ export function configure(kernel: Kernel, fabric: DedicatedFabric, mapping: Dedi
       drives: driven.get(name),
     });
   });
-  const settings = (kind: 'input' | 'output', linkOf: (node: number) => string | undefined): PortSetting[] =>
+  const settings = (
+    kind: 'input' | 'output',
+    linkOf: (node: number) => string | undefined,
+  ): PortSetting[] =>
     portsOf(kernel, kind).map(({ name, nodes }) => ({
       name,
       group: kernel.nodes[nodes[0]].group ?? 0,

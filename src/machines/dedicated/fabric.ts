@@ -15,8 +15,15 @@ const shape = z.strictObject({
   ...fabricHeader('dedicated'),
   width: side,
   height: side,
-  fifo: z.int().min(0).max(LIMITS.fifo).default(3).describe('Slots in the delay FIFO of each PE input'),
-  peTypes: z.record(z.string(), z.array(z.string())).describe('Operations per PE type; "ALL" is every one'),
+  fifo: z
+    .int()
+    .min(0)
+    .max(LIMITS.fifo)
+    .default(3)
+    .describe('Slots in the delay FIFO of each PE input'),
+  peTypes: z
+    .record(z.string(), z.array(z.string()))
+    .describe('Operations per PE type; "ALL" is every one'),
   layout: z.array(z.array(z.string())).describe('A PE type per PE, row by row from the top'),
   timing: z
     .record(
@@ -48,21 +55,30 @@ export interface FabricFault {
 export function* fabricFaults(fabric: DedicatedFabric): Generator<FabricFault> {
   const { width, height, layout, peTypes } = fabric;
   if (layout.length !== height) {
-    yield { path: ['layout'], message: `the layout has ${layout.length} rows, but the height is ${height}` };
+    yield {
+      path: ['layout'],
+      message: `the layout has ${layout.length} rows, but the height is ${height}`,
+    };
   }
   for (const [y, row] of layout.entries()) {
     const path = ['layout', y];
-    if (row.length !== width) yield { path, message: `this row has ${row.length} PEs, but the width is ${width}` };
+    if (row.length !== width)
+      yield { path, message: `this row has ${row.length} PEs, but the width is ${width}` };
     const type = row.find((name) => !Object.hasOwn(peTypes, name));
-    if (type !== undefined) yield { path, message: `unknown PE type "${type}"${didYouMean(type, Object.keys(peTypes))}` };
+    if (type !== undefined)
+      yield { path, message: `unknown PE type "${type}"${didYouMean(type, Object.keys(peTypes))}` };
   }
   const switches = laneSwitches(fabric);
-  for (const [field, count] of [['inputPorts', switches.inputs.length], ['outputPorts', switches.outputs.length]] as const) {
+  for (const [field, count] of [
+    ['inputPorts', switches.inputs.length],
+    ['outputPorts', switches.outputs.length],
+  ] as const) {
     const seen = new Set<number>();
     for (const [index, { id, lanes }] of (fabric[field] ?? []).entries()) {
       const path = [field, index];
       const lane = lanes.find((each) => each >= count);
-      if (lane !== undefined) yield { path, message: `there is no lane ${lane}; the lanes are 0 to ${count - 1}` };
+      if (lane !== undefined)
+        yield { path, message: `there is no lane ${lane}; the lanes are 0 to ${count - 1}` };
       if (seen.has(id)) yield { path, message: `port ${id} is defined twice` };
       seen.add(id);
     }

@@ -1,6 +1,11 @@
 import { range } from '../../base/lists.js';
 
-export const IO_LAYOUTS = ['three_sides_in', 'three_in_two_out', 'open_splyser', 'every_switch'] as const;
+export const IO_LAYOUTS = [
+  'three_sides_in',
+  'three_in_two_out',
+  'open_splyser',
+  'every_switch',
+] as const;
 
 /** x runs right and y down. */
 export type Point = readonly [x: number, y: number];
@@ -19,7 +24,10 @@ export const linkName = (from: string, to: string): string => `${from}>${to}`;
 
 /** The coordinates in `pe:x,y` or `sw:x,y`, or the lane in `in:i` or `out:i`. */
 export function coordinates(resource: string): number[] {
-  return resource.slice(resource.indexOf(':') + 1).split(',').map(Number);
+  return resource
+    .slice(resource.indexOf(':') + 1)
+    .split(',')
+    .map(Number);
 }
 
 export function gridPoints(width: number, height: number): Point[] {
@@ -36,12 +44,22 @@ export function laneSwitches(geometry: Geometry): { inputs: Point[]; outputs: Po
   const everywhere = gridPoints(width + 1, height + 1);
   const [inputs, outputs] = {
     three_sides_in: [[leftUpward, top, rightDownward], [bottom]],
-    three_in_two_out: [[leftUpward, top, rightDownward], [bottom, rightDownward.toReversed()]],
-    open_splyser: [[leftUpward, top], [bottom, rightDownward.toReversed()]],
+    three_in_two_out: [
+      [leftUpward, top, rightDownward],
+      [bottom, rightDownward.toReversed()],
+    ],
+    open_splyser: [
+      [leftUpward, top],
+      [bottom, rightDownward.toReversed()],
+    ],
     every_switch: [[everywhere], [everywhere]],
   }[ioLayout];
-  const lanes = (sides: Point[][], each: number): Point[] => sides.flat().flatMap((at) => range(each).map(() => at));
-  return { inputs: lanes(inputs, geometry.insPerSwitch), outputs: lanes(outputs, geometry.outsPerSwitch) };
+  const lanes = (sides: Point[][], each: number): Point[] =>
+    sides.flat().flatMap((at) => range(each).map(() => at));
+  return {
+    inputs: lanes(inputs, geometry.insPerSwitch),
+    outputs: lanes(outputs, geometry.outsPerSwitch),
+  };
 }
 
 /** Every link of the fabric, as the names of its two ends. */
@@ -53,7 +71,8 @@ export function linksOf(geometry: Geometry): [from: string, to: string][] {
     if (x < width) links.push([here, switchName([x + 1, y])], [switchName([x + 1, y]), here]);
     if (y < height) links.push([here, switchName([x, y + 1])], [switchName([x, y + 1]), here]);
     if (x === width || y === height) continue;
-    for (const [right, down] of gridPoints(2, 2)) links.push([switchName([x + right, y + down]), peName([x, y])]);
+    for (const [right, down] of gridPoints(2, 2))
+      links.push([switchName([x + right, y + down]), peName([x, y])]);
     links.push([peName([x, y]), switchName([x + 1, y + 1])]);
   }
   const { inputs, outputs } = laneSwitches(geometry);

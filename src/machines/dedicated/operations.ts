@@ -51,7 +51,10 @@ const WIDER_UNITS: readonly [RegExp, string][] = [
   [/^i32\.shl$/, 'Shl LShf64'],
   [/^i32\.(shr_|extend)/, 'AShr LShr RShf64'],
   [/^i32\.(eq|ne|[lg][te]_.|min_s|max_s)$/, 'ICmpSLT ICmpEQ'],
-  [/^f(32|64)\.(add|sub|neg|abs|min|max|eq|ne|[lg][te]|convert|promote|demote)|^i32\.trunc/, 'FAdd FAdd64'],
+  [
+    /^f(32|64)\.(add|sub|neg|abs|min|max|eq|ne|[lg][te]|convert|promote|demote)|^i32\.trunc/,
+    'FAdd FAdd64',
+  ],
   [/^f(32|64)\.mul$/, 'FMul FMul64'],
   [/^f32\.add$/, 'FAdd32x2'],
   [/^f32\.sub$/, 'FSub32x2'],
@@ -62,7 +65,9 @@ const WIDER_UNITS: readonly [RegExp, string][] = [
 
 /** The names under which a PE type may offer `op`, as keys. */
 function unitsFor(op: string): string[] {
-  const wider = WIDER_UNITS.filter(([pattern]) => pattern.test(op)).flatMap(([, names]) => names.split(' '));
+  const wider = WIDER_UNITS.filter(([pattern]) => pattern.test(op)).flatMap(([, names]) =>
+    names.split(' '),
+  );
   return [op, ...wider].map(operationKey);
 }
 

@@ -23,15 +23,30 @@ const FIXED = new Map([
   ['ss_layout', /^full$/i],
   ['dy_layout', /^full$/i],
 ]);
-const KEYS = [...NUMBERS.keys(), ...FIXED.keys(), ...IGNORED, 'io_layout', 'fu_type', 'vport_in', 'vport_out'];
+const KEYS = [
+  ...NUMBERS.keys(),
+  ...FIXED.keys(),
+  ...IGNORED,
+  'io_layout',
+  'fu_type',
+  'vport_in',
+  'vport_out',
+];
 
 /** Reads a Softbrain or DySER `.sbmodel` file. The FIFO length is not in it, and starts at 3. */
 export function readSbmodel(source: Source, name: string): DedicatedFabric {
   const { file } = source;
-  const fields: Record<string, unknown> = { ioLayout: 'open_splyser', insPerSwitch: 2, outsPerSwitch: 2 };
+  const fields: Record<string, unknown> = {
+    ioLayout: 'open_splyser',
+    insPerSwitch: 2,
+    outsPerSwitch: 2,
+  };
   const peTypes = new Map<string, string[]>();
   const layout: string[][] = [];
-  const ports = { inputPorts: new Map<number, HardwarePort>(), outputPorts: new Map<number, HardwarePort>() };
+  const ports = {
+    inputPorts: new Map<number, HardwarePort>(),
+    outputPorts: new Map<number, HardwarePort>(),
+  };
   /** The line that set each field, layout row and port. */
   const lines = new Map<unknown, number>();
   let inLayout = false;
@@ -43,7 +58,9 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
       throw new InputError(problem, place);
     };
     const whole = (digits = ''): number =>
-      /^\d+$/.test(digits) ? Number(digits) : fail(`expected a whole number, found ${quote(digits)}`);
+      /^\d+$/.test(digits)
+        ? Number(digits)
+        : fail(`expected a whole number, found ${quote(digits)}`);
     if (!text) continue;
     if (inLayout && !/[:[]/.test(text)) {
       lines.set(layout[layout.push(text.split(/\s+/)) - 1], place.line);
@@ -59,7 +76,10 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
     if (colon < 0) fail(`expected "key: value", found ${quote(text)}`);
     const [word, label] = text.slice(0, colon).trim().split(/\s+/);
     const [key, value] = [word.toLowerCase(), text.slice(colon + 1).trim()];
-    const items = value.split(',').map((item) => item.split(':')[0].trim()).filter(Boolean);
+    const items = value
+      .split(',')
+      .map((item) => item.split(':')[0].trim())
+      .filter(Boolean);
     inLayout = key.endsWith('_layout') && FIXED.has(key);
 
     if (NUMBERS.has(key)) {
@@ -72,7 +92,9 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
       fields.ioLayout = IO_LAYOUTS.find((known) => known === value.toLowerCase());
       if (!fields.ioLayout) throw unknownName('io_layout', value, IO_LAYOUTS, place);
     } else if (key === 'fu_type') {
-      const joined = value.split(',').find((item) => item.split(':').length > 2 || /\s/.test(item.split(':')[0].trim()));
+      const joined = value
+        .split(',')
+        .find((item) => item.split(':').length > 2 || /\s/.test(item.split(':')[0].trim()));
       if (joined) fail(`a comma is missing in ${quote(joined.trim())}`);
       peTypes.set(label ?? fail('FU_TYPE needs a name'), items);
     } else if (key === 'vport_in' || key === 'vport_out') {
@@ -85,11 +107,18 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
   }
 
   const missing = ['width', 'height', 'layout'].find((field) => !lines.has(field));
-  if (missing) throw new InputError(`the model has no "${missing === 'layout' ? 'SB_LAYOUT' : missing}:" line`, { file });
+  if (missing)
+    throw new InputError(
+      `the model has no "${missing === 'layout' ? 'SB_LAYOUT' : missing}:" line`,
+      { file },
+    );
   const spelling = (type: string): string =>
-    peTypes.has(type) ? type : ([...peTypes.keys()].find((known) => known.toLowerCase() === type.toLowerCase()) ?? type);
+    peTypes.has(type)
+      ? type
+      : ([...peTypes.keys()].find((known) => known.toLowerCase() === type.toLowerCase()) ?? type);
   const lists: Record<string, unknown[]> = { layout };
-  for (const [field, byId] of Object.entries(ports)) if (byId.size > 0) lists[field] = [...byId.values()];
+  for (const [field, byId] of Object.entries(ports))
+    if (byId.size > 0) lists[field] = [...byId.values()];
   const parsed = dedicatedFabricSchema.safeParse({
     ...FABRIC_FORMAT,
     machine: 'dedicated',
@@ -102,5 +131,8 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
   if (parsed.success) return parsed.data;
   const [{ path, message, code }] = parsed.error.issues;
   const line = lines.get(lists[String(path[0])]?.[Number(path[1])]) ?? lines.get(path[0]);
-  throw new InputError(code === 'custom' ? message : `${String(path[0])}: ${message}`, { file, line });
+  throw new InputError(code === 'custom' ? message : `${String(path[0])}: ${message}`, {
+    file,
+    line,
+  });
 }

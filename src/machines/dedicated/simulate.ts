@@ -82,7 +82,11 @@ export function simulateConfiguration(
   { probe, throttle = true }: SimulatorOptions = {},
 ): Simulation {
   const slots = Math.max(configuration.fifo, 1);
-  const groups = [...throttlesOf(configuration)].map(([group, limits]) => ({ group, limits, entered: [] as number[] }));
+  const groups = [...throttlesOf(configuration)].map(([group, limits]) => ({
+    group,
+    limits,
+    entered: [] as number[],
+  }));
   const ports = configuration.outputs.map(outputPort);
   const consumers = [...configuration.pes.map((pe) => processingElement(pe, stimulus)), ...ports];
   // No value waits longer than this anywhere, so a longer silence means that nothing more will come.
@@ -101,9 +105,13 @@ export function simulateConfiguration(
     }
     const entering = new Set<number>();
     for (const { group, limits, entered } of groups) {
-      if (entered.length === stimulus.iterations || (throttle && !admits(limits, entered, cycle))) continue;
+      if (entered.length === stimulus.iterations || (throttle && !admits(limits, entered, cycle)))
+        continue;
       for (const port of configuration.inputs.filter((input) => input.group === group)) {
-        port.links.forEach((link, lane) => link && wires.set(link, streamedValue(stimulus, port.name, lane, entered.length)));
+        port.links.forEach(
+          (link, lane) =>
+            link && wires.set(link, streamedValue(stimulus, port.name, lane, entered.length)),
+        );
       }
       entered.push(cycle);
       entering.add(group);
@@ -117,7 +125,11 @@ export function simulateConfiguration(
         if (entries.length > 0) probe?.(cycle, `fifo ${link}`, BigInt(entries.length));
         if (entries.length <= slots) continue;
         const [from, resource] = link.split('>');
-        fault ??= { cycle, resource, message: `the buffer of ${resource} fed by ${from} overflows its ${slots} slots` };
+        fault ??= {
+          cycle,
+          resource,
+          message: `the buffer of ${resource} fed by ${from} overflows its ${slots} slots`,
+        };
       }
     }
     if (probe) for (const [link, token] of wires) if (token !== null) probe(cycle, link, token);
@@ -126,7 +138,9 @@ export function simulateConfiguration(
   }
 
   const rates = ports.flatMap(({ cycles }) => rateOf(cycles, slots) ?? []);
-  const outputs = new Map(configuration.outputs.map(({ name }, index) => [name, ports[index].firings]));
+  const outputs = new Map(
+    configuration.outputs.map(({ name }, index) => [name, ports[index].firings]),
+  );
   return {
     response: { outputs, results: new Map(), stored: [] },
     cycles: Math.max(0, ...ports.map(({ cycles }) => (cycles.at(-1) ?? -1) + 1)),

@@ -1,7 +1,14 @@
 // The rules of a dedicated-PE array, each checked from the schedule and the fabric alone.
 import { counted, groupBy, sum } from '../../base/lists.js';
 import { evaluationOrder } from '../../kernel/graph.js';
-import { edgesOf, labelOf, operationsOf, portsOf, type Edge, type Kernel } from '../../kernel/kernel.js';
+import {
+  edgesOf,
+  labelOf,
+  operationsOf,
+  portsOf,
+  type Edge,
+  type Kernel,
+} from '../../kernel/kernel.js';
 import { matchPlacements, pinViolations } from '../machine.js';
 import type { Metrics, Pins, Placement, Verdict, Violation } from '../machine.js';
 import type { DedicatedFabric } from './fabric.js';
@@ -34,7 +41,10 @@ function* placement({ kernel, fabric, placed, links }: Subject): Iterable<string
     const prefix = { input: 'in:', op: 'pe:', output: 'out:' }[node.kind];
     if (!resources.has(resource) || !resource.startsWith(prefix)) {
       yield `${node.kind} ${labelOf(node)} cannot sit on ${resource}`;
-    } else if (node.kind === 'op' && !peRuns(fabric, coordinates(resource) as [number, number], node.op)) {
+    } else if (
+      node.kind === 'op' &&
+      !peRuns(fabric, coordinates(resource) as [number, number], node.op)
+    ) {
       yield `${resource} cannot run ${node.op}, which ${node.name} needs`;
     }
   }
@@ -71,9 +81,11 @@ function* flow(subject: Subject): Iterable<string> {
   const unclaimed = groupBy(routes, endsOf);
   for (const edge of edgesOf(kernel)) {
     const [from, to] = [edge.from, edge.to].map((node) => labelOf(kernel.nodes[node]));
-    if (!unclaimed.get(endsOfEdge(subject, edge))?.pop()) yield `there is no route from ${from} to ${to}`;
+    if (!unclaimed.get(endsOfEdge(subject, edge))?.pop())
+      yield `there is no route from ${from} to ${to}`;
   }
-  for (const [ends, left] of unclaimed) if (left.length > 0) yield `the route ${ends} serves no edge of the kernel`;
+  for (const [ends, left] of unclaimed)
+    if (left.length > 0) yield `the route ${ends} serves no edge of the kernel`;
   for (const { path } of routes) {
     const hops = path.slice(1).map((to, index) => linkName(path[index], to));
     for (const hop of hops) if (!links.has(hop)) yield `there is no link ${hop}`;
@@ -83,10 +95,12 @@ function* flow(subject: Subject): Iterable<string> {
 /** Only a PE's input can delay, and by at most the FIFO length. */
 function* fifo({ fabric, routes }: Subject): Iterable<string> {
   for (const route of routes) {
-    if (route.delays.length !== route.path.length) yield `the route ${endsOf(route)} needs one delay per resource`;
+    if (route.delays.length !== route.path.length)
+      yield `the route ${endsOf(route)} needs one delay per resource`;
     for (const [index, resource] of route.path.entries()) {
       const [delay, most] = [route.delays[index], index > 0 && isPe(resource) ? fabric.fifo : 0];
-      if (delay < 0 || delay > most) yield `${resource} cannot delay by ${delay}; the most is ${most}`;
+      if (delay < 0 || delay > most)
+        yield `${resource} cannot delay by ${delay}; the most is ${most}`;
     }
   }
 }
@@ -102,7 +116,11 @@ function* capacity({ kernel, placed, routes }: Subject): Iterable<string> {
     for (let hop = 1; hop < path.length; hop++) {
       const value = `the value that left ${path[0]} ${counted(age, 'cycle')} ago`;
       uses.push([linkName(path[hop - 1], path[hop]), value]);
-      if (isPe(path[hop]) && hop < path.length - 1) uses.push([path[hop], `a passthrough from ${path[hop - 1]} of ${value}, delayed ${delays[hop]}`]);
+      if (isPe(path[hop]) && hop < path.length - 1)
+        uses.push([
+          path[hop],
+          `a passthrough from ${path[hop - 1]} of ${value}, delayed ${delays[hop]}`,
+        ]);
       age += 1 + delays[hop];
     }
   }
@@ -130,7 +148,8 @@ function timeline(subject: Subject): { times: number[]; mismatch: number } {
     times[node] = Math.max(0, ...arrivals);
     mismatch = Math.max(mismatch, spread(arrivals));
   }
-  for (const port of portsOf(kernel, 'output')) mismatch = Math.max(mismatch, spread(port.nodes.map((node) => times[node])));
+  for (const port of portsOf(kernel, 'output'))
+    mismatch = Math.max(mismatch, spread(port.nodes.map((node) => times[node])));
   return { times, mismatch };
 }
 
@@ -138,7 +157,8 @@ function timeline(subject: Subject): { times: number[]; mismatch: number } {
 function* arrival(subject: Subject): Iterable<string> {
   for (const [node, time] of timeline(subject).times.entries()) {
     const claimed = subject.placed[node].time;
-    if (claimed !== time) yield `${labelOf(subject.kernel.nodes[node])} fires at cycle ${time}, not ${claimed}`;
+    if (claimed !== time)
+      yield `${labelOf(subject.kernel.nodes[node])} fires at cycle ${time}, not ${claimed}`;
   }
 }
 
@@ -146,7 +166,10 @@ function metricsOf(subject: Subject): Metrics {
   const { kernel, fabric } = subject;
   const { times, mismatch } = timeline(subject);
   const slots = Math.max(fabric.fifo, 1);
-  const interval = Math.max(1, ...operationsOf(kernel).map(({ op }) => timingOf(fabric, op).interval));
+  const interval = Math.max(
+    1,
+    ...operationsOf(kernel).map(({ op }) => timingOf(fabric, op).interval),
+  );
   return {
     mismatch,
     latency: Math.max(0, ...times.filter((_, node) => kernel.nodes[node].kind === 'output')),
@@ -155,9 +178,18 @@ function metricsOf(subject: Subject): Metrics {
 }
 
 /** A stage's rules make sense only once the earlier stages hold. */
-const STAGES: readonly Record<string, Rule>[] = [{ placement }, { ports, flow, fifo }, { capacity, arrival }];
+const STAGES: readonly Record<string, Rule>[] = [
+  { placement },
+  { ports, flow, fifo },
+  { capacity, arrival },
+];
 
-export function verifyDedicated(kernel: Kernel, fabric: DedicatedFabric, mapping: DedicatedMapping, pins: Pins = {}): Verdict {
+export function verifyDedicated(
+  kernel: Kernel,
+  fabric: DedicatedFabric,
+  mapping: DedicatedMapping,
+  pins: Pins = {},
+): Verdict {
   const unsupported = unsupportedConstruct(kernel);
   if (unsupported) return { violations: [{ rule: 'placement', message: unsupported }] };
   const { placed, violations: unmatched } = matchPlacements(kernel, mapping.placement);
@@ -173,7 +205,10 @@ export function verifyDedicated(kernel: Kernel, fabric: DedicatedFabric, mapping
   }
   const used = new Set([
     ...placed.map(({ resource }) => resource),
-    ...routes.flatMap(({ path }) => [...path, ...path.slice(1).map((to, index) => linkName(path[index], to))]),
+    ...routes.flatMap(({ path }) => [
+      ...path,
+      ...path.slice(1).map((to, index) => linkName(path[index], to)),
+    ]),
   ]);
   const violations = pinViolations(kernel, pins, placed, used);
   return violations.length > 0 ? { violations } : { violations, metrics: metricsOf(subject) };

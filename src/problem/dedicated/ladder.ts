@@ -15,7 +15,11 @@ export interface DedicatedLadder extends Ladder<DedicatedMapping> {
 }
 
 /** A dedicated-PE array is the case period = 1, with the allowed mismatch as its level. */
-export function dedicatedLadder(kernel: Kernel, fabric: DedicatedFabric, pins: Pins = {}): DedicatedLadder | Refusal {
+export function dedicatedLadder(
+  kernel: Kernel,
+  fabric: DedicatedFabric,
+  pins: Pins = {},
+): DedicatedLadder | Refusal {
   const unsupported = unsupportedConstruct(kernel);
   if (unsupported) return { infeasible: unsupported };
   const matched = lowerDedicated(kernel, fabric, pins);
@@ -28,7 +32,11 @@ export function dedicatedLadder(kernel: Kernel, fabric: DedicatedFabric, pins: P
     lowest: 0,
     highest: matched.ceiling,
     nested: true,
-    problemAt: (lag) => obtain(problems, lag, () => ({ ...matched, tasks: matched.tasks.map((task) => ({ ...task, lag })) })),
+    problemAt: (lag) =>
+      obtain(problems, lag, () => ({
+        ...matched,
+        tasks: matched.tasks.map((task) => ({ ...task, lag })),
+      })),
     decode: (problem, routing) => timeRouting(kernel, fabric, problem, routing),
   };
 }

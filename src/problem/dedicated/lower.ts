@@ -1,7 +1,21 @@
 import { obtain, sum } from '../../base/lists.js';
-import { edgesOf, portsOf, uniqueLabels, type Kernel, type OpNode, type Port } from '../../kernel/kernel.js';
+import {
+  edgesOf,
+  portsOf,
+  uniqueLabels,
+  type Kernel,
+  type OpNode,
+  type Port,
+} from '../../kernel/kernel.js';
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
-import { gridPoints, laneSwitches, linkName, linksOf, peName, switchName } from '../../machines/dedicated/geometry.js';
+import {
+  gridPoints,
+  laneSwitches,
+  linkName,
+  linksOf,
+  peName,
+  switchName,
+} from '../../machines/dedicated/geometry.js';
 import { timingOf, typeRuns } from '../../machines/dedicated/operations.js';
 import { checkPinnedResources, resolvePins, type Pins } from '../../machines/machine.js';
 import { alwaysFull, matchDemands } from '../matching.js';
@@ -11,7 +25,11 @@ import { PE_COST, dedicatedNetwork, exitOf } from './network.js';
 /** The problem at mismatch 0. Task i is node i of the kernel, and edge i is `edgesOf(kernel)[i]`. */
 export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pins): Problem {
   const links = linksOf(fabric);
-  if (pins.pins || pins.forbid) checkPinnedResources(pins, [...new Set(links.flat()), ...links.map((ends) => linkName(...ends))]);
+  if (pins.pins || pins.forbid)
+    checkPinnedResources(pins, [
+      ...new Set(links.flat()),
+      ...links.map((ends) => linkName(...ends)),
+    ]);
   const forbidden = new Set(pins.forbid);
   const pinned = resolvePins(kernel, pins);
   const builder = dedicatedNetwork(fabric, forbidden);
@@ -24,16 +42,31 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
   const attachments: string[][] = [];
   const addSite = (site: Omit<Site, 'claims'>, attachment: string[], cost = 1): number => {
     attachments.push(attachment);
-    return sites.push({ ...site, claims: [{ resource: builder.resource(site.name, 1, cost), offset: 0 }] }) - 1;
+    return (
+      sites.push({
+        ...site,
+        claims: [{ resource: builder.resource(site.name, 1, cost), offset: 0 }],
+      }) - 1
+    );
   };
   const { inputs, outputs } = laneSwitches(fabric);
   const lanes = {
-    input: inputs.map(switchName).map((at, lane) =>
-      addSite({ name: `in:${lane}`, reads: NONE, writes: builder.point(at), latency: 0 }, [linkName(`in:${lane}`, at), at]),
-    ),
-    output: outputs.map(switchName).map((at, lane) =>
-      addSite({ name: `out:${lane}`, reads: builder.point(exitOf(at)), writes: NONE, latency: 0 }, [linkName(at, `out:${lane}`), at]),
-    ),
+    input: inputs
+      .map(switchName)
+      .map((at, lane) =>
+        addSite({ name: `in:${lane}`, reads: NONE, writes: builder.point(at), latency: 0 }, [
+          linkName(`in:${lane}`, at),
+          at,
+        ]),
+      ),
+    output: outputs
+      .map(switchName)
+      .map((at, lane) =>
+        addSite(
+          { name: `out:${lane}`, reads: builder.point(exitOf(at)), writes: NONE, latency: 0 },
+          [linkName(at, `out:${lane}`), at],
+        ),
+      ),
   };
   const peSites = new Map<string, number>();
   const sitesByOperation = new Map<string, number[]>();
@@ -46,7 +79,9 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
         .map(([x, y]) => {
           const [name, drives] = [peName([x, y]), switchName([x + 1, y + 1])];
           const site = { name, reads: builder.point(name), writes: builder.point(drives), latency };
-          return obtain(peSites, `${name} ${latency}`, () => addSite(site, [linkName(name, drives), drives], PE_COST));
+          return obtain(peSites, `${name} ${latency}`, () =>
+            addSite(site, [linkName(name, drives), drives], PE_COST),
+          );
         });
     });
 
@@ -60,7 +95,9 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
       }));
     nodes.forEach((node, lane) => {
       // The lanes before and after this one need room on the same port.
-      const fitting = racks?.flatMap((rack) => rack.sites.slice(lane, rack.sites.length - nodes.length + lane + 1));
+      const fitting = racks?.flatMap((rack) =>
+        rack.sites.slice(lane, rack.sites.length - nodes.length + lane + 1),
+      );
       laneSites.set(node, [...new Set(fitting ?? lanes[kind])]);
     });
     return { name, tasks: nodes, racks };
@@ -68,7 +105,9 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
   const labels = uniqueLabels(kernel);
   const units = [
     ...portsOf(kernel).map(portUnit),
-    ...kernel.nodes.flatMap((node, index) => (node.kind === 'op' ? [{ name: labels[index], tasks: [index] }] : [])),
+    ...kernel.nodes.flatMap((node, index) =>
+      node.kind === 'op' ? [{ name: labels[index], tasks: [index] }] : [],
+    ),
   ];
 
   const tasks = kernel.nodes.map((node, index): Task => {
@@ -97,5 +136,14 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
   const latencies = sum(tasks.map((task) => sites[task.sites[0]]?.latency ?? 0));
   const switchLinks = 2 * (fabric.width * (fabric.height + 1) + fabric.height * (fabric.width + 1));
   const ceiling = switchLinks + fabric.width * fabric.height * (fabric.fifo + 2) + latencies + 1;
-  return { network: { ...builder.network, arcs }, period: 1, sites, tasks, units, edges, precedences: [], ceiling };
+  return {
+    network: { ...builder.network, arcs },
+    period: 1,
+    sites,
+    tasks,
+    units,
+    edges,
+    precedences: [],
+    ceiling,
+  };
 }

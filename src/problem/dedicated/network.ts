@@ -13,7 +13,10 @@ export const PE_COST = 2;
  * Points are switches, PE inputs and exits. Crossing a switch takes a cycle and a link. A
  * passthrough takes its PE, and has one arc for each setting of its FIFO.
  */
-export function dedicatedNetwork(fabric: DedicatedFabric, forbidden: ReadonlySet<string>): NetworkBuilder {
+export function dedicatedNetwork(
+  fabric: DedicatedFabric,
+  forbidden: ReadonlySet<string>,
+): NetworkBuilder {
   const builder = new NetworkBuilder();
   const exits = new Set<string>();
   for (const [from, to] of linksOf(fabric)) {
@@ -25,7 +28,8 @@ export function dedicatedNetwork(fabric: DedicatedFabric, forbidden: ReadonlySet
       builder.arc(link, from, to, 1, builder.resource(link));
     } else {
       const pe = builder.resource(from, 1, PE_COST);
-      for (const delay of range(fabric.fifo + 1)) builder.arc(`${from}+${delay}`, from, to, 1 + delay, pe);
+      for (const delay of range(fabric.fifo + 1))
+        builder.arc(`${from}+${delay}`, from, to, 1 + delay, pe);
     }
   }
   for (const from of exits) builder.arc(`${from}>out`, from, exitOf(from), 1);

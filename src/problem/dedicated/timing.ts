@@ -7,7 +7,14 @@ import type { DedicatedMapping, Route } from '../../machines/dedicated/mapping.j
 import { timingOf } from '../../machines/dedicated/operations.js';
 import { nodeReference } from '../../machines/machine.js';
 import type { Candidate } from '../ladder.js';
-import { NONE, dependencesBy, type Problem, type Solution } from '../problem.js';
+import {
+  NONE,
+  dependencesBy,
+  type Firing,
+  type Problem,
+  type Solution,
+  type Step,
+} from '../problem.js';
 
 /** A placement with routes. Firing times are wishes: a node waits for one as far as its FIFOs allow. */
 export interface Routing extends Omit<Solution, 'routes'> {
@@ -29,10 +36,15 @@ export function timeRouting(
   for (const task of evaluationOrder(kernel)) {
     const arrivals = incoming[task].map((edge) => {
       const { from } = edges[edge];
-      return times[from] + siteOf(from).latency + sum(routes[edge].map(({ arc }) => network.arcs[arc].delay));
+      return (
+        times[from] +
+        siteOf(from).latency +
+        sum(routes[edge].map(({ arc }) => network.arcs[arc].delay))
+      );
     });
     const [last, { wait }] = [Math.max(0, ...arrivals), tasks[task]];
-    times[task] = arrivals.length > 0 ? Math.max(last, Math.min(firings[task].time, last + wait)) : 0;
+    times[task] =
+      arrivals.length > 0 ? Math.max(last, Math.min(firings[task].time, last + wait)) : 0;
     incoming[task].forEach((edge, operand) => {
       sinkDelays[edge] = Math.min(wait, times[task] - arrivals[operand]);
       mismatch = Math.max(mismatch, times[task] - arrivals[operand] - wait);
@@ -40,9 +52,12 @@ export function timeRouting(
   }
 
   const portOf: (number | undefined)[] = [];
+  const together: Firing[] = [];
   units.forEach((unit, index) => {
     const cycles = unit.tasks.map((task) => times[task]);
     mismatch = Math.max(mismatch, Math.max(...cycles) - Math.min(...cycles));
+    for (const task of unit.tasks)
+      together[task] = { site: firings[task].site, time: Math.max(...cycles) };
     if (racks[index] === NONE) return;
     const { name } = network.resources[unit.racks![racks[index]].resource];
     for (const task of unit.tasks) portOf[task] = Number(name.split(' ').at(-1));
@@ -56,6 +71,13 @@ export function timeRouting(
       delays: [0, ...arcs.map((arc) => arc.delay - 1), sinkDelays[edge]],
     };
   };
+  const stepsOf = (edge: number): Step[] => {
+    let cycle = times[edges[edge].from] + siteOf(edges[edge].from).latency;
+    return routes[edge].map(({ arc }) => ({
+      arc,
+      cycle: (cycle += network.arcs[arc].delay) - network.arcs[arc].delay,
+    }));
+  };
   const slots = Math.max(1, fabric.fifo);
   const rates = operationsOf(kernel).map(({ op }) => 1 / timingOf(fabric, op).interval);
   return {
@@ -68,6 +90,7 @@ export function timeRouting(
       })),
       routes: edges.map((_, edge) => routeOf(edge)),
     },
+    solution: { firings: together, racks, routes: edges.map((_, edge) => stepsOf(edge)) },
     metrics: {
       mismatch,
       latency: Math.max(0, ...times.filter((_, task) => tasks[task].ends)),

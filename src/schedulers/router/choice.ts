@@ -25,11 +25,21 @@ function chooseAlone(draft: Draft, { task, first, last, table }: Scores, random:
     best = index;
     cost = noisy;
   }
-  return { cost, time: first + (best % span), rack: NONE, sites: [candidates[Math.floor(best / span)]] };
+  return {
+    cost,
+    time: first + (best % span),
+    rack: NONE,
+    sites: [candidates[Math.floor(best / span)]],
+  };
 }
 
 /** Each task in turn takes its cheapest site that an earlier one has not taken. */
-function chooseFreely(draft: Draft, members: readonly Scores[], time: number, random: Random): Choice {
+function chooseFreely(
+  draft: Draft,
+  members: readonly Scores[],
+  time: number,
+  random: Random,
+): Choice {
   const sites: number[] = [];
   let cost = 0;
   for (const { task, first, last, table } of members) {
@@ -48,7 +58,12 @@ function chooseFreely(draft: Draft, members: readonly Scores[], time: number, ra
 }
 
 /** The cheapest subset of a rack's sites, kept in order, by dynamic programming. */
-function chooseOnRack(draft: Draft, members: readonly Scores[], rack: Rack, time: number): { cost: number; sites: number[] } {
+function chooseOnRack(
+  draft: Draft,
+  members: readonly Scores[],
+  rack: Rack,
+  time: number,
+): { cost: number; sites: number[] } {
   // Member i sits at position i + skipped; totals[i][skipped] is the best for members 0..i.
   const spare = rack.sites.length - members.length;
   const totals: number[][] = [];
@@ -58,7 +73,9 @@ function chooseOnRack(draft: Draft, members: readonly Scores[], rack: Rack, time
     for (let skipped = 0; skipped <= spare; skipped++) {
       if (member > 0) before = Math.min(before, totals[member - 1][skipped]);
       const position = draft.problem.tasks[task].sites.indexOf(rack.sites[member + skipped]);
-      row.push(before + (position < 0 ? UNREACHED : table[position * (last - first + 1) + time - first]));
+      row.push(
+        before + (position < 0 ? UNREACHED : table[position * (last - first + 1) + time - first]),
+      );
     }
     totals.push(row);
   });
@@ -69,11 +86,19 @@ function chooseOnRack(draft: Draft, members: readonly Scores[], rack: Rack, time
     sites.unshift(rack.sites[member + most]);
   }
   const { price } = draft.congestion;
-  return { cost: Math.min(...totals.at(-1)!) + price[draft.congestion.slot(rack.resource, time)], sites };
+  return {
+    cost: Math.min(...totals.at(-1)!) + price[draft.congestion.slot(rack.resource, time)],
+    sites,
+  };
 }
 
 /** Undefined when no candidate lies within the windows. */
-export function choose(draft: Draft, unit: number, members: readonly Scores[], random: Random): Choice | undefined {
+export function choose(
+  draft: Draft,
+  unit: number,
+  members: readonly Scores[],
+  random: Random,
+): Choice | undefined {
   const { racks } = draft.problem.units[unit];
   let best: Choice | undefined;
   const consider = (choice: Choice): void => {

@@ -52,7 +52,8 @@ export class Congestion {
     const { base, calm, room } = this;
     for (let slot = 0; slot < base.length; slot++) {
       if (room[slot] < 0) calm[slot] -= room[slot] * TUNING.history * base[slot];
-      else if (calm[slot] > base[slot]) calm[slot] = base[slot] + (calm[slot] - base[slot]) * TUNING.decay;
+      else if (calm[slot] > base[slot])
+        calm[slot] = base[slot] + (calm[slot] - base[slot]) * TUNING.decay;
       else continue;
       this.reprice(slot);
     }

@@ -21,7 +21,10 @@ export class Draft {
   readonly incoming: number[][];
   readonly outgoing: number[][];
 
-  constructor(readonly problem: Problem, cycles: number) {
+  constructor(
+    readonly problem: Problem,
+    cycles: number,
+  ) {
     const { tasks, units, edges } = problem;
     this.congestion = new Congestion(problem, cycles);
     this.sweep = new Sweep(problem.network, this.congestion, cycles);
@@ -55,7 +58,8 @@ export class Draft {
 
   sitePrice(site: Site, time: number): number {
     let total = 0;
-    for (const claim of site.claims) total += this.congestion.price[this.congestion.slot(claim.resource, time + claim.offset)];
+    for (const claim of site.claims)
+      total += this.congestion.price[this.congestion.slot(claim.resource, time + claim.offset)];
     return total;
   }
 
@@ -86,9 +90,12 @@ export class Draft {
 
   claimsOf(unit: number): number[] {
     const { tasks, racks } = this.problem.units[unit];
-    const slots = racks ? [this.congestion.slot(racks[this.rack[unit]].resource, this.time[tasks[0]])] : [];
+    const slots = racks
+      ? [this.congestion.slot(racks[this.rack[unit]].resource, this.time[tasks[0]])]
+      : [];
     for (const task of tasks) {
-      for (const claim of this.siteOf(task).claims) slots.push(this.congestion.slot(claim.resource, this.time[task] + claim.offset));
+      for (const claim of this.siteOf(task).claims)
+        slots.push(this.congestion.slot(claim.resource, this.time[task] + claim.offset));
     }
     return slots;
   }
@@ -108,10 +115,16 @@ export class Draft {
       const other = this.routes[sibling];
       if (!other) continue;
       let common = 0;
-      while (common < route.length && common < other.length && route[common].arc === other[common].arc) common++;
+      while (
+        common < route.length &&
+        common < other.length &&
+        route[common].arc === other[common].arc
+      )
+        common++;
       shared = Math.max(shared, common);
     }
-    for (let index = shared; index < route.length; index++) this.congestion.use(this.slotOf(route[index]), change);
+    for (let index = shared; index < route.length; index++)
+      this.congestion.use(this.slotOf(route[index]), change);
   }
 
   /** Opens a forward sweep up to cycle `last`, free wherever a placed task's value already is. */
@@ -122,7 +135,9 @@ export class Draft {
     sweep.seed(this.siteOf(task).writes, this.ready(task), 0);
     for (const edge of this.outgoing[task]) {
       const route = this.routes[edge];
-      if (route) for (const step of route) sweep.seed(arcs[step.arc].to, step.cycle + arcs[step.arc].delay, 0);
+      if (route)
+        for (const step of route)
+          sweep.seed(arcs[step.arc].to, step.cycle + arcs[step.arc].delay, 0);
     }
   }
 
@@ -146,7 +161,8 @@ export class Draft {
       const route = this.routes[edge] ?? [];
       for (let index = 0; index < route.length; index++) {
         const arc = arcs[route[index].arc];
-        if ((route[index].cycle + arc.delay) * this.sweep.points + arc.to === state) return route.slice(0, index + 1);
+        if ((route[index].cycle + arc.delay) * this.sweep.points + arc.to === state)
+          return route.slice(0, index + 1);
       }
     }
     return [];
@@ -155,7 +171,10 @@ export class Draft {
   /** The draft as a solution; every edge must be routed. */
   solution(): Solution {
     return {
-      firings: this.problem.tasks.map((_, task) => ({ site: this.site[task], time: this.time[task] })),
+      firings: this.problem.tasks.map((_, task) => ({
+        site: this.site[task],
+        time: this.time[task],
+      })),
       racks: [...this.rack],
       routes: this.routes.map((route) => route!),
     };

@@ -29,14 +29,20 @@ export class Negotiation {
   hopeless = false;
   moves = 0;
 
-  constructor(private readonly problem: Problem, horizon: number, private readonly random: Random) {
+  constructor(
+    private readonly problem: Problem,
+    horizon: number,
+    private readonly random: Random,
+  ) {
     const { units, edges, precedences } = problem;
     this.draft = new Draft(problem, cycleCount(problem, horizon, horizon + SPILL));
     this.scorer = new Scorer(this.draft, horizon, horizon + SPILL);
     this.unitOf = unitsByTask(problem);
     const { incoming, outgoing } = this.draft;
     const { earliest, latest } = this.scorer;
-    this.edgesOf = units.map(({ tasks }) => [...new Set(tasks.flatMap((task) => [...incoming[task], ...outgoing[task]]))]);
+    this.edgesOf = units.map(({ tasks }) => [
+      ...new Set(tasks.flatMap((task) => [...incoming[task], ...outgoing[task]])),
+    ]);
     this.producers = units.map(() => []);
     this.consumers = units.map(() => []);
     for (const { from, to, distance } of [...edges, ...precedences]) {
@@ -45,7 +51,9 @@ export class Negotiation {
       this.consumers[this.unitOf[from]].push(this.unitOf[to]);
     }
     this.opens = units.map(({ tasks }) => Math.max(...tasks.map((task) => least(earliest[task]))));
-    this.closes = units.map(({ tasks }) => Math.min(...tasks.map((task) => Math.max(...latest[task]))));
+    this.closes = units.map(({ tasks }) =>
+      Math.min(...tasks.map((task) => Math.max(...latest[task]))),
+    );
     this.allowLag();
   }
 
@@ -55,9 +63,12 @@ export class Negotiation {
     for (const { tasks } of problem.units) {
       const operands = tasks.flatMap((task) => draft.incoming[task]);
       if (problem.tasks[tasks[0]].lag === 0 || operands.length < 2) continue;
-      const readiness = operands.map((edge) => this.opens[this.unitOf[problem.edges[edge].from]] + 2 * random());
+      const readiness = operands.map(
+        (edge) => this.opens[this.unitOf[problem.edges[edge].from]] + 2 * random(),
+      );
       const anchor = operands[readiness.indexOf(Math.max(...readiness))];
-      for (const edge of operands) if (edge !== anchor) draft.wait[edge] += problem.tasks[tasks[0]].lag;
+      for (const edge of operands)
+        if (edge !== anchor) draft.wait[edge] += problem.tasks[tasks[0]].lag;
     }
   }
 
@@ -72,28 +83,46 @@ export class Negotiation {
           return scorer.earliest[task][position] <= time && time <= scorer.latest[task][position];
         });
         const sites = tasks.map((task) => from.firings[task].site);
-        if (fits) draft.place(unit, from.racks[unit], sites, Math.max(...tasks.map((task) => from.firings[task].time)));
+        if (fits)
+          draft.place(
+            unit,
+            from.racks[unit],
+            sites,
+            Math.max(...tasks.map((task) => from.firings[task].time)),
+          );
       });
       problem.edges.forEach((_, edge) => this.connect(edge));
     }
-    yield* this.placeAll(range(problem.units.length).filter((unit) => !draft.placed(problem.units[unit].tasks[0])));
+    yield* this.placeAll(
+      range(problem.units.length).filter((unit) => !draft.placed(problem.units[unit].tasks[0])),
+    );
   }
 
   /** Places lifted units depth first, producers before consumers, but inputs just after theirs. */
   private *placeAll(units: readonly number[]): Generator<void> {
     const waiting = new Set(units);
-    const starts = (unit: number): boolean => this.problem.tasks[this.problem.units[unit].tasks[0]].starts;
+    const starts = (unit: number): boolean =>
+      this.problem.tasks[this.problem.units[unit].tasks[0]].starts;
     const order: number[] = [];
-    const stack = shuffled(this.random, units).sort((left, right) => this.opens[left] - this.opens[right]);
+    const stack = shuffled(this.random, units).sort(
+      (left, right) => this.opens[left] - this.opens[right],
+    );
     const opened = new Set<number>();
     while (stack.length > 0) {
       const unit = stack.at(-1)!;
       if (waiting.has(unit) && !opened.has(unit)) {
         opened.add(unit);
         const before = this.producers[unit].filter((other) => !opened.has(other) && !starts(other));
-        stack.push(...shuffled(this.random, before).sort((left, right) => this.opens[left] - this.opens[right]));
+        stack.push(
+          ...shuffled(this.random, before).sort(
+            (left, right) => this.opens[left] - this.opens[right],
+          ),
+        );
       } else if (waiting.delete(stack.pop()!)) {
-        order.push(unit, ...this.producers[unit].filter((other) => starts(other) && waiting.delete(other)));
+        order.push(
+          unit,
+          ...this.producers[unit].filter((other) => starts(other) && waiting.delete(other)),
+        );
       }
     }
     for (const unit of order) yield this.settle(unit, UNREACHED);
@@ -117,7 +146,10 @@ export class Negotiation {
     }
     const [opens, closes] = [this.opens[unit], this.closes[unit]];
     const clamp = (time: number): number => Math.max(opens, Math.min(closes, time));
-    return [clamp(Math.min(after, before) - TUNING.reach), clamp(Math.max(after, before) + TUNING.reach)];
+    return [
+      clamp(Math.min(after, before) - TUNING.reach),
+      clamp(Math.max(after, before) + TUNING.reach),
+    ];
   }
 
   /** Puts a lifted unit at its cheapest place and time, and routes its edges. */
@@ -125,7 +157,14 @@ export class Negotiation {
     const { draft, scorer, random } = this;
     const { tasks } = this.problem.units[unit];
     const attempt = ([first, last]: [number, number]): ReturnType<typeof choose> =>
-      first > last ? undefined : choose(draft, unit, tasks.map((task, member) => scorer.score(task, member, first, last, limit)), random);
+      first > last
+        ? undefined
+        : choose(
+            draft,
+            unit,
+            tasks.map((task, member) => scorer.score(task, member, first, last, limit)),
+            random,
+          );
     const choice = attempt(this.cyclesFor(unit)) ?? attempt([this.opens[unit], this.closes[unit]]);
     this.moves++;
     if (!choice) {
@@ -167,14 +206,17 @@ export class Negotiation {
     }
     for (const slot of draft.claimsOf(unit)) if (room[slot] < 0) return true;
     const unmet = (precedence: number): boolean => this.unmet(precedence);
-    return this.problem.units[unit].tasks.some((task) => scorer.before[task].some(unmet) || scorer.after[task].some(unmet));
+    return this.problem.units[unit].tasks.some(
+      (task) => scorer.before[task].some(unmet) || scorer.after[task].some(unmet),
+    );
   }
 
   /** Overuses, unrouted edges and unmet precedences. At zero the draft is a solution. */
   conflicts(): number {
     let count = this.draft.congestion.overuse;
     for (const route of this.draft.routes) if (!route) count++;
-    for (let index = 0; index < this.problem.precedences.length; index++) if (this.unmet(index)) count++;
+    for (let index = 0; index < this.problem.precedences.length; index++)
+      if (this.unmet(index)) count++;
     return count;
   }
 
@@ -183,9 +225,15 @@ export class Negotiation {
     const { draft, scorer, random } = this;
     draft.congestion.remember();
     const adjust = (penalty: number, broken: boolean): number =>
-      broken ? Math.min(1e5, penalty * TUNING.breakGrowth) : Math.max(TUNING.breakPrice, penalty * TUNING.breakDecay);
-    scorer.edgePenalty.forEach((penalty, edge, all) => (all[edge] = adjust(penalty, !draft.routes[edge])));
-    scorer.precedencePenalty.forEach((penalty, index, all) => (all[index] = adjust(penalty, this.unmet(index))));
+      broken
+        ? Math.min(1e5, penalty * TUNING.breakGrowth)
+        : Math.max(TUNING.breakPrice, penalty * TUNING.breakDecay);
+    scorer.edgePenalty.forEach(
+      (penalty, edge, all) => (all[edge] = adjust(penalty, !draft.routes[edge])),
+    );
+    scorer.precedencePenalty.forEach(
+      (penalty, index, all) => (all[index] = adjust(penalty, this.unmet(index))),
+    );
 
     for (const unit of shuffled(random, range(this.problem.units.length))) {
       const troubled = this.inConflict(unit);
@@ -193,8 +241,14 @@ export class Negotiation {
       const draw = troubled ? random() : 1;
       if (draw < TUNING.cone + TUNING.cluster) {
         const lifted = new Set([unit]);
-        if (draw < TUNING.cone) for (const member of lifted) for (const consumer of this.consumers[member]) { if (lifted.size < 12) lifted.add(consumer); }
-        else for (const other of [...this.producers[unit], ...this.consumers[unit]]) if (lifted.size < 6) lifted.add(other);
+        if (draw < TUNING.cone)
+          for (const member of lifted)
+            for (const consumer of this.consumers[member]) {
+              if (lifted.size < 12) lifted.add(consumer);
+            }
+        else
+          for (const other of [...this.producers[unit], ...this.consumers[unit]])
+            if (lifted.size < 6) lifted.add(other);
         for (const member of lifted) draft.lift(member);
         yield* this.placeAll([...lifted]);
       } else yield this.move(unit);

@@ -26,12 +26,18 @@ export class Scorer {
   private readonly adjacencies: Adjacencies;
   private readonly tables: Float32Array[] = [];
 
-  constructor(private readonly draft: Draft, horizon: number, spill: number) {
+  constructor(
+    private readonly draft: Draft,
+    horizon: number,
+    spill: number,
+  ) {
     const { problem } = draft;
     this.edgePenalty = new Float32Array(problem.edges.length).fill(TUNING.breakPrice);
     this.precedencePenalty = new Float32Array(problem.precedences.length).fill(TUNING.breakPrice);
     this.earliest = windowsOf(problem).earliest;
-    this.latest = this.earliest.map((row, task) => row.map((_, at) => latestTime(problem, task, at, horizon, spill)));
+    this.latest = this.earliest.map((row, task) =>
+      row.map((_, at) => latestTime(problem, task, at, horizon, spill)),
+    );
     this.before = dependencesBy('to', problem, problem.precedences);
     this.after = dependencesBy('from', problem, problem.precedences);
     this.adjacencies = adjacenciesOf(problem.network);
@@ -77,7 +83,13 @@ export class Scorer {
     const [ready, due] = [draft.ready(from), scores.last + draft.carried[edge]];
     draft.seedValue(from, due);
     draft.sweep.run(1, Math.min(limit, this.routeLimit(edge, due - ready)), null);
-    this.addSweep(scores, edge, 1, ready, this.adjacencies.forward.distances(draft.siteOf(from).writes));
+    this.addSweep(
+      scores,
+      edge,
+      1,
+      ready,
+      this.adjacencies.forward.distances(draft.siteOf(from).writes),
+    );
   }
 
   /** An input that is not placed yet will come from whichever of its sites suits. */
@@ -96,7 +108,8 @@ export class Scorer {
     const { draft } = this;
     const [due, { reads }] = [draft.due(edge), draft.siteOf(draft.problem.edges[edge].to)];
     draft.sweep.open(scores.first, due);
-    for (let early = 0; early <= draft.wait[edge] && early <= due; early++) draft.sweep.seed(reads, due - early, 0);
+    for (let early = 0; early <= draft.wait[edge] && early <= due; early++)
+      draft.sweep.seed(reads, due - early, 0);
     draft.sweep.run(-1, Math.min(limit, this.routeLimit(edge, due - scores.first)), null);
     this.addSweep(scores, edge, -1, due, this.adjacencies.backward.distances(reads));
   }
@@ -106,7 +119,13 @@ export class Scorer {
    * the edge unrouted, which grows with how late the value would be. `anchor` is the cycle at the
    * edge's other end, and `distances` are from or to that end.
    */
-  private addSweep(scores: Scores, edge: number, sign: 1 | -1, anchor: number, distances: Int32Array | null): void {
+  private addSweep(
+    scores: Scores,
+    edge: number,
+    sign: 1 | -1,
+    anchor: number,
+    distances: Int32Array | null,
+  ): void {
     const { task, first, last, table } = scores;
     const { sweep, problem } = this.draft;
     const { cost, points } = sweep;
@@ -123,8 +142,13 @@ export class Scorer {
       for (let time = Math.max(first, this.earliest[task][position]); time <= stop; time++) {
         const cycle = time + shift;
         const gap = sign * (cycle - anchor);
-        let best = penalty * (1 + TUNING.lateness * Math.max(0, distance - gap)) + Math.max(gap, distance);
-        for (let at = Math.max(sweep.first, cycle - wait), end = Math.min(cycle, sweep.last); at <= end; at++) {
+        let best =
+          penalty * (1 + TUNING.lateness * Math.max(0, distance - gap)) + Math.max(gap, distance);
+        for (
+          let at = Math.max(sweep.first, cycle - wait), end = Math.min(cycle, sweep.last);
+          at <= end;
+          at++
+        ) {
           if (cost[at * points + point] < best) best = cost[at * points + point];
         }
         table[row + time] += best;
@@ -161,7 +185,8 @@ export class Scorer {
         const short = needed - (from === task ? draft.time[to] - time : time - draft.time[from]);
         if (short <= 0) continue;
         const penalty = this.precedencePenalty[index] * (1 + TUNING.lateness * short);
-        for (let position = 0; position < problem.tasks[task].sites.length; position++) table[position * span + time - first] += penalty;
+        for (let position = 0; position < problem.tasks[task].sites.length; position++)
+          table[position * span + time - first] += penalty;
       }
     }
   }

@@ -25,7 +25,11 @@ export class Sweep {
   private seededFirst = 0;
   private seededLast = 0;
 
-  constructor(network: Network, private readonly congestion: Congestion, readonly cycles: number) {
+  constructor(
+    network: Network,
+    private readonly congestion: Congestion,
+    readonly cycles: number,
+  ) {
     ({ forward: this.forward, backward: this.backward } = adjacenciesOf(network));
     this.points = network.points.length;
     this.cost = new Float32Array(cycles * this.points);
@@ -41,7 +45,8 @@ export class Sweep {
     this.last = Math.min(this.cycles - 1, last);
     this.seededFirst = this.cycles;
     this.seededLast = -1;
-    if (this.first <= this.last) this.cost.fill(UNREACHED, this.first * this.points, (this.last + 1) * this.points);
+    if (this.first <= this.last)
+      this.cost.fill(UNREACHED, this.first * this.points, (this.last + 1) * this.points);
   }
 
   seed(point: number, cycle: number, cost: number): void {
@@ -78,7 +83,8 @@ export class Sweep {
           const span = delay[entry];
           if (span > left) break;
           const reached = cycle + sign * span;
-          const slot = (sign === 1 || phases === 1 ? phase : (reached % phases) * stride) + resource[entry];
+          const slot =
+            (sign === 1 || phases === 1 ? phase : (reached % phases) * stride) + resource[entry];
           const target = reached * points + next[entry];
           let total = here + price[slot];
           if (total >= cost[target]) continue;

@@ -1,0 +1,88 @@
+import type { Command } from 'commander';
+import { readSource, writeWhole } from '../base/files.js';
+import { counted } from '../base/lists.js';
+import { wholeNumber } from './options.js';
+import { EXIT, metricsText, print, printJson } from './output.js';
+
+interface SimulateFlags {
+  readonly inputs?: string;
+  readonly iterations?: number;
+  readonly seed?: number;
+  readonly throttle: boolean;
+  readonly trace?: string;
+  readonly json?: boolean;
+}
+
+const SHOWN_CHARACTERS = 160;
+
+async function runVerify(file: string, flags: { json?: boolean; svg?: string }): Promise<void> {
+  const [{ loadResult }, { verify }] = await Promise.all([
+    import('../workbench/result.js'),
+    import('../workbench/check.js'),
+  ]);
+  const result = await loadResult(file);
+  const { violations, metrics } = await verify(result);
+  if (flags.json) printJson({ valid: metrics !== undefined, metrics, violations });
+  else if (metrics) print(`valid: ${metricsText(metrics)}`);
+  else print('invalid', ...violations.map(({ rule, message }) => `  ${rule}: ${message}`));
+  process.exitCode = metrics ? EXIT.done : EXIT.noSchedule;
+  if (flags.svg && metrics)
+    writeWhole(flags.svg, await (await import('../workbench/products.js')).picture(result));
+}
+
+async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
+  const [{ loadResult }, { runSimulation }, { readInputs }, { vcdRecorder }] = await Promise.all([
+    import('../workbench/result.js'),
+    import('../workbench/check.js'),
+    import('../workbench/input-files.js'),
+    import('../render/vcd.js'),
+  ]);
+  const result = await loadResult(file);
+  const inputs =
+    flags.inputs === undefined ? undefined : readInputs(readSource(flags.inputs), result.kernel);
+  const recorder = flags.trace === undefined ? undefined : vcdRecorder(result.kernel.name);
+  const { measured, ...report } = await runSimulation(result, {
+    ...flags,
+    inputs,
+    probe: recorder?.probe,
+  });
+  if (flags.json) printJson({ ...report, ...measured });
+  else {
+    const values = Object.entries(report.outputs).map(
+      ([name, value]) => `  ${name} = ${JSON.stringify(value)}`,
+    );
+    const run = `${counted(report.iterations, 'iteration')} in ${counted(report.cycles, 'cycle')}`;
+    print(
+      report.passed
+        ? ['passed: ' + run, metricsText(measured)].filter(Boolean).join(', ')
+        : `failed: ${report.reason}`,
+      ...values.map((line) =>
+        inputs || line.length <= SHOWN_CHARACTERS ? line : `${line.slice(0, SHOWN_CHARACTERS)}...`,
+      ),
+      ...report.assumptions.map((note) => `  note: ${note}`),
+    );
+  }
+  process.exitCode = report.passed ? EXIT.done : EXIT.noSchedule;
+  if (recorder) writeWhole(flags.trace!, recorder.text());
+}
+
+export function addCheckCommands(program: Command): void {
+  program
+    .command('verify')
+    .description("check a result file against its machine's rules")
+    .argument('<schedule>', 'a result file')
+    .option('--svg <file>', 'draw the schedule, if it is valid')
+    .option('--json', 'print one JSON document')
+    .action(runVerify);
+  program
+    .command('simulate')
+    .description('run a result file cycle by cycle, and compare with the interpreter')
+    .argument('<schedule>', 'a result file')
+    .option('--inputs <file>', 'JSON or CSV, keyed by input name (default: seeded random values)')
+    .option('--iterations <n>', 'how many iterations to run', wholeNumber)
+    .option('--seed <n>', "for random inputs (default: the schedule's)", wholeNumber)
+    .option('--no-throttle', 'fire every cycle, whatever the mismatch')
+    .option('--trace <file.vcd>', 'write a waveform')
+    .option('--json', 'print one JSON document')
+    .action(runSimulate);
+}

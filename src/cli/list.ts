@@ -1,0 +1,30 @@
+import { Argument, type Command } from 'commander';
+import { print, printJson, table } from './output.js';
+
+const TOPICS = ['kernels', 'fabrics', 'schedulers', 'solvers'] as const;
+
+async function run(
+  topic: (typeof TOPICS)[number] | undefined,
+  { json }: { json?: boolean },
+): Promise<void> {
+  const { CATALOG } = await import('../workbench/catalog.js');
+  const topics = topic ? [topic] : TOPICS;
+  const lists = await Promise.all(topics.map((each) => CATALOG[each]()));
+  if (json)
+    return printJson(
+      topic ? lists[0] : Object.fromEntries(topics.map((each, index) => [each, lists[index]])),
+    );
+  lists.forEach((entries, index) => {
+    const lines = table(entries.map(({ name, kind, summary }) => [name, kind, summary]));
+    print(...(topic ? lines : [`${topics[index]}:`, ...lines.map((line) => `  ${line}`)]));
+  });
+}
+
+export function addListCommand(program: Command): void {
+  program
+    .command('list')
+    .description('show what is bundled')
+    .addArgument(new Argument('[topic]').choices(TOPICS))
+    .option('--json', 'print one JSON document')
+    .action(run);
+}

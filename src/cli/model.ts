@@ -1,0 +1,44 @@
+import { extname } from 'node:path';
+import type { Command } from 'commander';
+import { writeWhole } from '../base/files.js';
+import type { ModelFormat } from '../solvers/formats/index.js';
+import {
+  assignments,
+  problemRequest,
+  wholeNumber,
+  withProblemFlags,
+  type ProblemFlags,
+} from './options.js';
+
+interface Flags extends ProblemFlags {
+  readonly format?: string;
+  readonly limit?: Record<string, number>;
+  readonly output?: string;
+}
+
+async function run(name: string, flags: Flags): Promise<void> {
+  const { exportModel } = await import('../workbench/products.js');
+  const format = flags.format ?? (extname(flags.output ?? '').slice(1) || 'lp');
+  const text = await exportModel(
+    { ...(await problemRequest(name, flags)), limits: flags.limit },
+    format as ModelFormat,
+  );
+  if (flags.output) writeWhole(flags.output, text);
+  else process.stdout.write(text);
+}
+
+export function addModelCommand(program: Command): void {
+  withProblemFlags(
+    program
+      .command('model')
+      .description('write the exact model for another solver, or for reading'),
+  )
+    .option('--format <lp|mps|smt2|cnf|md>', "(default: the output file's extension, or lp)")
+    .option(
+      '--limit <metric=n>',
+      'an upper limit, as in --limit latency=12 (repeatable)',
+      assignments(wholeNumber),
+    )
+    .option('-o, --output <file>', 'write here, not to standard output')
+    .action(run);
+}

@@ -1,0 +1,81 @@
+// Flags that several commands share.
+import { InvalidArgumentError, type Command } from 'commander';
+import type { Request } from '../workbench/job.js';
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(text);
+}
+
+export function positiveNumber(text: string): number {
+  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
+    throw new InvalidArgumentError('It must be a positive number.');
+  return Number(text);
+}
+
+/** A comma-separated list that may also be given by repeating the flag. */
+export function listOf<Item>(
+  parse: (text: string) => Item,
+): (text: string, before?: Item[]) => Item[] {
+  return (text, before = []) => [...before, ...text.split(',').map((item) => parse(item.trim()))];
+}
+
+/** NAME=VALUE, repeatable. */
+export function assignments<Value>(
+  parse: (text: string) => Value,
+): (text: string, before?: Record<string, Value>) => Record<string, Value> {
+  return (text, before) => {
+    const at = text.lastIndexOf('=');
+    if (at < 1) throw new InvalidArgumentError('It must have the form NAME=VALUE.');
+    return { ...before, [text.slice(0, at)]: parse(text.slice(at + 1)) };
+  };
+}
+
+export interface ProblemFlags {
+  readonly fabric?: string;
+  readonly fifo?: number;
+  readonly formulation?: string;
+  readonly function?: string;
+  readonly pin?: Record<string, string>;
+  readonly forbid?: string[];
+  readonly off?: string[];
+}
+
+/** The flags that say which problem is meant. */
+export function withProblemFlags(command: Command): Command {
+  return command
+    .argument('<kernel>', 'a file, or a name from "cgra list kernels"')
+    .option('--fabric <name|file>', 'the fabric (default: a bundled one that suits the kernel)')
+    .option(
+      '--fifo <n>',
+      "delay FIFO length of a dedicated-PE fabric (default: the fabric's, 3)",
+      wholeNumber,
+    )
+    .option('--formulation <name>', 'the exact model, such as timed or flow')
+    .option('--function <name>', 'the function of a C file')
+    .option(
+      '--pin <node=resource>',
+      'fix a node, as in --pin sum=pe:1,2 (repeatable)',
+      assignments(String),
+    )
+    .option(
+      '--forbid <resource>',
+      'keep a resource free, as in --forbid pe:0,0 (repeatable)',
+      (name, before: string[] = []) => [...before, name],
+    )
+    .option('--off <techniques>', 'switch techniques off, for an ablation', listOf(String));
+}
+
+export async function problemRequest(name: string, flags: ProblemFlags): Promise<Request> {
+  const { loadKernel } = await import('../workbench/load.js');
+  const { fabric, fifo, formulation, pin, forbid, off } = flags;
+  return {
+    kernel: await loadKernel(name, flags),
+    fabric,
+    fifo,
+    formulation,
+    pins: pin,
+    forbid,
+    off,
+  };
+}

@@ -1,0 +1,80 @@
+// Results go to standard output, progress to standard error.
+import { formatJson } from '../base/json.js';
+import type { Metrics } from '../machines/machine.js';
+
+export const EXIT = { done: 0, noSchedule: 1, badInput: 2, fault: 3 } as const;
+
+/** Users' text without the control characters that would steer a terminal. */
+export function printable(text: string): string {
+  return text.replace(/(?!\n)\p{Cc}/gu, '?');
+}
+
+export function print(...lines: readonly string[]): void {
+  process.stdout.write(`${printable(lines.join('\n'))}\n`);
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${formatJson(value)}\n`);
+}
+
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = (rows[0] ?? []).map((_, column) =>
+    Math.max(...rows.map((row) => row[column].length)),
+  );
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column]))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function figure(value: number): string {
+  return String(Number.isInteger(value) ? value : Number(value.toFixed(3)));
+}
+
+export function metricsText(metrics: Metrics): string {
+  return Object.entries(metrics)
+    .map(([name, value]) => `${name} ${figure(value)}`)
+    .join(', ');
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
+  return seconds < 120 ? `${seconds.toFixed(1)} s` : `${Math.round(seconds / 60)} min`;
+}
+
+/** One line of progress: redrawn in place on a terminal, and otherwise logged now and then. */
+export function liveLine(text: () => string): { close(): void } {
+  const { stderr } = process;
+  let logged = '';
+  const draw = (): void => {
+    const line = printable(text());
+    // The figures after the last "|" change all the time, and are not worth a line of log.
+    const news = line.split('|')[0];
+    if (stderr.isTTY) stderr.write(`\r${line.slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
+    else if (news !== logged) stderr.write(`${line}\n`);
+    logged = news;
+  };
+  const timer = setInterval(draw, stderr.isTTY ? 100 : 1000);
+  return {
+    close() {
+      clearInterval(timer);
+      if (stderr.isTTY && logged) stderr.write('\r\x1b[K');
+    },
+  };
+}
+
+/** Runs `work` with a signal that the first Ctrl-C aborts. A second one ends the process. */
+export async function interruptible<Result>(
+  work: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const controller = new AbortController();
+  const interrupt = (): void => controller.abort();
+  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
+  try {
+    return await work(controller.signal);
+  } finally {
+    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+  }
+}

@@ -1,0 +1,42 @@
+import { basename, extname } from 'node:path';
+import { InputError } from '../../base/errors.js';
+import { cleanText, type Source } from '../../base/files.js';
+import type { Kernel } from '../kernel.js';
+
+export interface ReadOptions {
+  /** Which function of a C file to take. */
+  readonly function?: string;
+}
+
+interface KernelFormat {
+  readonly extensions: readonly string[];
+  /** Recognises the content of a file whose extension says nothing. */
+  readonly looksLike: RegExp;
+  read(source: Source, name: string, options: ReadOptions): Promise<Kernel>;
+}
+
+/** Readers load on demand. Where bundled kernels share a name, the earlier format has it. */
+const FORMATS: readonly KernelFormat[] = [
+  {
+    extensions: ['.dfg'],
+    looksLike: /^[ \t]*(input|output)(vec|\d+)?[ \t]*:/im,
+    read: async (source, name) => (await import('./dfg.js')).readDfg(source, name),
+  },
+];
+
+export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);
+
+/** Reads a kernel in any format. It is named after its file. */
+export async function readKernel(source: Source, options: ReadOptions = {}): Promise<Kernel> {
+  const { file } = source;
+  const [text, extension] = [cleanText(source.text), extname(file)];
+  const format =
+    FORMATS.find(({ extensions }) => extensions.includes(extension.toLowerCase())) ??
+    FORMATS.find(({ looksLike }) => looksLike.test(text));
+  if (!format)
+    throw new InputError(
+      `this is not a kernel in a known format (${KERNEL_EXTENSIONS.join(', ')})`,
+      { file },
+    );
+  return format.read({ file, text }, basename(file, extension), options);
+}

@@ -1,0 +1,26 @@
+import { unknownName } from '../base/errors.js';
+import type { Machine, MachineEntry } from './machine.js';
+
+export type { Machine } from './machine.js';
+
+/** Every machine. Each loads on first use, so that one machine never slows another's start. */
+export const MACHINES: readonly MachineEntry[] = [
+  {
+    name: 'dedicated',
+    summary: 'one operation per PE, circuit-switched links, delay FIFOs',
+    generators: ['dedicated'],
+    fileFormat: { extension: '.sbmodel', looksLike: /^[ \t]*\[sub-model\]/im },
+    load: async () => (await import('./dedicated.js')).dedicated,
+  },
+];
+
+export async function machineNamed(name: string): Promise<Machine> {
+  const entry = MACHINES.find((each) => each.name === name);
+  if (!entry)
+    throw unknownName(
+      'machine',
+      name,
+      MACHINES.map((each) => each.name),
+    );
+  return entry.load();
+}

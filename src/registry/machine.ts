@@ -1,0 +1,69 @@
+import type { z } from 'zod';
+import type { Source } from '../base/files.js';
+import type { Stimulus } from '../kernel/interpreter.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type {
+  Fabric,
+  Metrics,
+  Simulation,
+  SimulatorOptions,
+  Verdict,
+} from '../machines/machine.js';
+import type { Lemma } from '../schedulers/certificate.js';
+import type { Job, Scheduler } from '../schedulers/scheduler.js';
+import type { Outcome } from '../schedulers/search.js';
+import type { Model } from '../solvers/model.js';
+
+/** Everything that the commands need to know about one kind of machine. */
+export interface Machine<Own extends Fabric = Fabric, Mapping extends object = object> {
+  /** The metrics to minimise, most important first. */
+  readonly objectives: readonly string[];
+  readonly fabricSchema: z.ZodType<Own>;
+  /** The fields that a schedule adds to the result file. */
+  readonly mappingSchema: z.ZodType<Mapping>;
+  /** By name. Every machine has `auto`. */
+  readonly schedulers: Readonly<Record<string, Scheduler<Own, Mapping>>>;
+  readonly takesPins?: boolean;
+  /** What `--off` can switch off for this kernel, each with a summary. */
+  techniques?(kernel: Kernel): Readonly<Record<string, string>>;
+
+  verify(job: Job<Own>, mapping: Mapping): Verdict;
+  /** Runs a verified schedule. */
+  simulate(
+    job: Job<Own>,
+    mapping: Mapping,
+    stimulus: Stimulus,
+    options: SimulatorOptions,
+  ): Simulation;
+  /** How many iterations a simulation needs to measure the steady state, if more than a few. */
+  steadyAfter?(fabric: Own): number;
+  picture(job: Job<Own>, mapping: Mapping, title: string): Promise<string>;
+  /** Lines that `cgra schedule` prints below the metrics. */
+  describe?(job: Job<Own>, mapping: Mapping): readonly string[];
+  /** What the hardware is loaded with, as data for JSON. */
+  configuration?(job: Job<Own>, mapping: Mapping): object;
+  /** The exact model, for the given upper limits on the objectives. */
+  model(job: Job<Own>, limits: Metrics): Promise<Model>;
+  /** The steps that prove an outcome's bound. */
+  lemmas?(job: Job<Own>, outcome: Outcome): Promise<readonly Lemma[]>;
+
+  /** For an entry with `generators`. */
+  generate?(family: string, width: number, height: number): Own;
+  /** For an entry with a `fileFormat`. */
+  readFabric?(source: Source, name: string): Own;
+  withFifo?(fabric: Own, fifo: number): Own;
+  /** The first machine supplies the fabric for kernels that name no default. */
+  fabricFor?(kernel: Kernel, load: (name: string) => Promise<Fabric>): Promise<Fabric>;
+}
+
+/** What is known of a machine before its code is loaded. */
+export interface MachineEntry {
+  /** The `machine` field of its fabric files. */
+  readonly name: string;
+  readonly summary: string;
+  /** Families of fabrics written `family:WxH`. */
+  readonly generators?: readonly string[];
+  /** Another tool's fabric files, which this machine reads. */
+  readonly fileFormat?: { readonly extension: string; readonly looksLike: RegExp };
+  load(): Promise<Machine>;
+}

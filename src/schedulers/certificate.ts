@@ -1,0 +1,83 @@
+// The models whose infeasibility, checked in any solver, proves a schedule optimal.
+import { timedModel } from '../../formulations/timed/index.js';
+import { estimateVariables } from '../../formulations/timed/reach.js';
+import { range } from '../base/lists.js';
+import type { Metrics } from '../machines/machine.js';
+import { lengthBound, usableSites } from '../problem/bounds.js';
+import type { Ladder } from '../problem/ladder.js';
+import type { Problem } from '../problem/problem.js';
+import { tooLarge } from '../solvers/catalog.js';
+import type { Model } from '../solvers/model.js';
+
+/** One step of a proof: a model that has no solution, or an argument that needs none. */
+export interface Lemma {
+  readonly name: string;
+  readonly claim: string;
+  readonly model?: Model;
+}
+
+/** No solver is involved in writing a model, but memory is. */
+export const EXPORT_LIMIT = { name: 'an exported model', mostVariables: 600_000 };
+
+function refutation(problem: Problem, horizon: number, name: string, claim: string): Lemma {
+  // Where the windows alone are empty the model is built without them, so that the solver decides.
+  const empty = usableSites(problem, horizon).some((sites) => sites.length === 0);
+  const { arcs, points } = problem.network;
+  const unpruned = problem.tasks.length * (arcs.length + points.length) * horizon;
+  const prune = !empty || unpruned > EXPORT_LIMIT.mostVariables;
+  return { name, claim, model: timedModel(problem, horizon, claim, prune).model };
+}
+
+/** The lemmas behind a proved bound: no lower level has a schedule, and this level no shorter one. */
+export function ladderLemmas<Mapping>(
+  ladder: Ladder<Mapping>,
+  bound: Metrics,
+  metrics: Metrics,
+): Lemma[] {
+  const { lowest, lowestReason, nested, length } = ladder;
+  const [floor, level] = ladder.level
+    ? [bound[ladder.level], metrics[ladder.level] ?? bound[ladder.level]]
+    : [lowest, lowest];
+  const counting = lowestReason
+    ? [
+        {
+          name: 'counting',
+          claim: `No schedule has ${ladder.level} below ${lowest}: ${lowestReason}.`,
+        },
+      ]
+    : [];
+  const emptyLevels = range(floor - lowest)
+    .map((offset) => lowest + offset)
+    .slice(nested ? -1 : 0);
+  const levels = emptyLevels.map((each) => {
+    const problem = ladder.problemAt(each);
+    const claim = `No schedule has ${ladder.level} ${nested ? 'at most ' : ''}${each}. The model allows ${problem.ceiling} cycles, which no schedule needs to exceed.`;
+    return refutation(problem, problem.ceiling, `no-${ladder.level}-${each}`, claim);
+  });
+  const horizon = bound[length] - 1;
+  if (!(horizon >= 0)) return [...counting, ...levels];
+  const claim = `No schedule has ${ladder.level ? `${ladder.level} ${level} and ` : ''}${length} at most ${horizon}.`;
+  return [
+    ...counting,
+    ...levels,
+    refutation(ladder.problemAt(level), horizon, `no-${length}-${horizon}`, claim),
+  ];
+}
+
+/** The timed model at the given limits; by default, the tightest that windows and counting allow. */
+export function ladderModel<Mapping>(
+  ladder: Ladder<Mapping>,
+  name: string,
+  limits: Metrics,
+): Model {
+  const level = (ladder.level ? limits[ladder.level] : undefined) ?? ladder.lowest;
+  const problem = ladder.problemAt(level);
+  const horizon = Math.min(problem.ceiling, limits[ladder.length] ?? lengthBound(problem).length);
+  const size = estimateVariables(problem, horizon);
+  if (size > EXPORT_LIMIT.mostVariables) throw tooLarge(size, EXPORT_LIMIT);
+  return timedModel(
+    problem,
+    horizon,
+    `${name}: ${ladder.level ? `${ladder.level} ${level}, ` : ''}${ladder.length} at most ${horizon}`,
+  ).model;
+}

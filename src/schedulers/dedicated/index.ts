@@ -1,0 +1,89 @@
+import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
+import type { DedicatedMapping } from '../../machines/dedicated/mapping.js';
+import { dedicatedLadder, type DedicatedLadder } from '../../problem/dedicated/ladder.js';
+import { DEFAULT_MILP_SOLVER, DEFAULT_SAT_SOLVER, findSolver } from '../../solvers/catalog.js';
+import { InputError } from '../../base/errors.js';
+import { Climb } from '../climb.js';
+import { negotiate } from '../negotiate.js';
+import type { Options, Scheduler } from '../scheduler.js';
+import { PLANS, type Plan } from './plans.js';
+import { listSchedule, stochasticSchedule } from './stochastic.js';
+
+type DedicatedScheduler = Scheduler<DedicatedFabric, DedicatedMapping>;
+type Method = (
+  climb: Climb<DedicatedMapping>,
+  ladder: DedicatedLadder,
+  options: Options,
+) => Promise<unknown>;
+
+function onLadder(method: Method): DedicatedScheduler['run'] {
+  return async ({ kernel, fabric, options }, search) => {
+    const ladder = dedicatedLadder(kernel, fabric, options);
+    if ('infeasible' in ladder) return search.refute(ladder.infeasible);
+    const climb = new Climb(ladder, search);
+    if (!search.over) await method(climb, ladder, options);
+  };
+}
+
+// Solvers and formulations load only when a scheduler needs them, to keep the fast path fast.
+const runExact = onLadder(async (climb, ladder, { solver: name = DEFAULT_SAT_SOLVER, threads }) => {
+  const [{ withSolver }, { exact }, { checkRoutable }] = await Promise.all([
+    import('../../solvers/session.js'),
+    import('../exact.js'),
+    import('./feasibility.js'),
+  ]);
+  await withSolver(name, (solver) =>
+    exact(climb, solver, { threads, checkFeasible: () => checkRoutable(climb, ladder, solver) }),
+  );
+});
+
+function phased(plan: Plan): DedicatedScheduler {
+  const run = onLadder(async (climb, ladder, { formulation = 'timed', solver: chosen }) => {
+    const flowPhase = plan.phases.find(
+      (phase) => /^[MRT]+$/.test(phase) && (formulation === 'flow' || !phase.includes('T')),
+    );
+    const name = chosen ?? (flowPhase ? DEFAULT_MILP_SOLVER : DEFAULT_SAT_SOLVER);
+    if (flowPhase && findSolver(name).kind === 'sat') {
+      throw new InputError(
+        `phase ${flowPhase} uses the flow formulation, whose integer times a SAT solver such as ${name} cannot take; use highs, glpk or z3`,
+      );
+    }
+    const [{ withSolver }, { runPlan }] = await Promise.all([
+      import('../../solvers/session.js'),
+      import('./phases.js'),
+    ]);
+    await withSolver(name, (solver) => runPlan({ climb, ladder, solver, formulation }, plan));
+  });
+  return { summary: plan.summary, timeLimit: 60, formulations: ['timed', 'flow'], run };
+}
+
+export const DEDICATED_SCHEDULERS: Readonly<Record<string, DedicatedScheduler>> = {
+  auto: {
+    summary: 'exact, with a limit of 10 s',
+    timeLimit: 10,
+    formulations: ['timed'],
+    run: runExact,
+  },
+  exact: {
+    summary: 'negotiation from above and proofs from below',
+    timeLimit: 60,
+    formulations: ['timed'],
+    run: runExact,
+  },
+  negotiate: {
+    summary: 'the fast path: returns its first schedule with zero mismatch',
+    timeLimit: 10,
+    run: onLadder((climb) => negotiate(climb)),
+  },
+  list: {
+    summary: 'one greedy pass of list scheduling',
+    timeLimit: 10,
+    run: onLadder(listSchedule),
+  },
+  H: {
+    summary: 'randomised list scheduling, repeated until the mismatch is zero',
+    timeLimit: 10,
+    run: onLadder((climb) => stochasticSchedule(climb)),
+  },
+  ...Object.fromEntries([...PLANS].map(([name, plan]) => [name, phased(plan)])),
+};

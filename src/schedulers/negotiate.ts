@@ -1,0 +1,111 @@
+// Drives the negotiated router over a ladder: which level and horizon to try next, and how hard.
+import { below } from '../base/random.js';
+import type { Solution } from '../problem/problem.js';
+import type { Climb } from './climb.js';
+import { Negotiation } from './router/negotiation.js';
+
+/** An attempt ends after this many rounds without a new low in conflicts, at first. */
+const PATIENCE = Number(process.env.PAT ?? 40);
+const MOST_PATIENCE = 400;
+
+export class Negotiator<Mapping> {
+  /** Failed attempts, by level. */
+  private readonly failures = new Map<number, number>();
+  private attempts = 0;
+  /** Failed attempts since the incumbent last improved. */
+  stalled = 0;
+
+  constructor(private readonly climb: Climb<Mapping>) {}
+
+  /** One attempt at a level below the incumbent's. */
+  async lowerLevel(): Promise<void> {
+    const { climb } = this;
+    const level = this.nextLevel();
+    const failures = this.failures.get(level) ?? 0;
+    const { ceiling, tasks } = climb.ladder.problemAt(level);
+    const slack = 4 + below(climb.search.random, 4 + tasks.length / 4 + Math.min(failures, 8));
+    const horizon = Math.min(ceiling, climb.shortest(level).length + slack);
+    const warm =
+      climb.ladder.nested && this.attempts % 3 === 2 ? climb.search.best?.solution : undefined;
+    const found =
+      climb.shortest(level).length <= horizon &&
+      (await this.attempt(level, horizon, failures, warm));
+    if (!found) this.failures.set(level, failures + 1);
+  }
+
+  /** One attempt at a shorter schedule on the incumbent's level. */
+  async shorten(): Promise<void> {
+    const { climb, stalled } = this;
+    const { length: shortest } = climb.shortest(climb.level);
+    if (climb.length <= shortest) return void this.stalled++;
+    // While steps succeed, try to close half of the gap at once.
+    const horizon = stalled === 0 ? (shortest + climb.length - 1) >> 1 : climb.length - 1;
+    await this.attempt(
+      climb.level,
+      horizon,
+      stalled,
+      stalled % 3 === 2 ? undefined : climb.search.best!.solution,
+    );
+  }
+
+  /** With no schedule yet, levels rise ever faster. After that: one below the incumbent, or the floor. */
+  private nextLevel(): number {
+    const { floor, level, ladder, search } = this.climb;
+    if (search.best) return ladder.nested && this.attempts % 2 === 0 ? floor : level - 1;
+    const step = ladder.nested ? this.attempts % 12 : this.attempts;
+    return Math.min(
+      ladder.highest,
+      floor + (ladder.nested ? (step % 2) * 2 ** (step >> 1) : Math.floor(step ** 1.3)),
+    );
+  }
+
+  private async attempt(
+    level: number,
+    horizon: number,
+    failures: number,
+    from?: Solution,
+  ): Promise<boolean> {
+    const { climb } = this;
+    const { search, ladder } = climb;
+    const problem = ladder.problemAt(level);
+    const negotiation = new Negotiation(problem, horizon, search.random);
+    const patience = Math.min(MOST_PATIENCE, PATIENCE * (1 + failures));
+    this.attempts++;
+    this.stalled++;
+    await search.drive(negotiation.start(from));
+    for (
+      let [fewest, idle] = [Infinity, 0];
+      idle < patience && !negotiation.hopeless && !search.over;
+      idle++
+    ) {
+      const conflicts = negotiation.conflicts();
+      if (conflicts === 0) {
+        const improved = climb.offer(ladder.decode(problem, negotiation.solution()));
+        if (improved) this.stalled = 0;
+        return improved;
+      }
+      // The solver may have overtaken this attempt.
+      if (level > climb.level || (level === climb.level && horizon >= climb.length)) break;
+      if (conflicts < fewest) [fewest, idle] = [conflicts, 0];
+      await search.drive(negotiation.round());
+    }
+    if (search.due) await search.pause();
+    return false;
+  }
+}
+
+/**
+ * Returns at the first schedule on the lowest level that is not ruled out, or once `giveUp`
+ * attempts in a row have failed to improve on one it has. It does not shorten what it finds.
+ */
+export async function negotiate<Mapping>(climb: Climb<Mapping>, giveUp = Infinity): Promise<void> {
+  const negotiator = new Negotiator(climb);
+  const { search } = climb;
+  while (
+    !search.over &&
+    climb.level > climb.floor &&
+    !(search.best && negotiator.stalled >= giveUp)
+  ) {
+    await negotiator.lowerLevel();
+  }
+}

@@ -1,0 +1,62 @@
+// What is bundled, for `cgra list` and the page.
+import { extname } from 'node:path';
+import { readSource } from '../base/files.js';
+import { MACHINES } from '../registry/index.js';
+import { SOLVERS, isAvailable } from '../solvers/catalog.js';
+import { bundledFabrics, bundledKernels } from './load.js';
+
+export interface CatalogEntry {
+  readonly name: string;
+  /** A kernel's format, a fabric's or scheduler's machine, or a solver's kind. */
+  readonly kind: string;
+  readonly summary: string;
+}
+
+/** A bundled kernel opens with a one-line comment that says what it computes. */
+function firstComment(file: string): string {
+  return /^\s*(?:#|\/\/|\/\*)\s*(.*?)\s*(?:\*\/)?$/m.exec(readSource(file).text)?.[1] ?? '';
+}
+
+async function kernels(): Promise<CatalogEntry[]> {
+  return [...bundledKernels()].map(([name, file]) => ({
+    name,
+    kind: extname(file).slice(1),
+    summary: firstComment(file),
+  }));
+}
+
+async function fabrics(): Promise<CatalogEntry[]> {
+  const files = [...bundledFabrics()].map(([name, file]) => {
+    const { machine, description = '' } = JSON.parse(readSource(file).text);
+    return { name, kind: machine, summary: description };
+  });
+  return MACHINES.flatMap(({ name, summary, generators = [] }) => [
+    ...files.filter(({ kind }) => kind === name),
+    ...generators.map((family) => ({
+      name: `${family}:WxH`,
+      kind: name,
+      summary: `Any size: ${summary}`,
+    })),
+  ]);
+}
+
+async function schedulers(): Promise<CatalogEntry[]> {
+  const machines = await Promise.all(MACHINES.map((entry) => entry.load()));
+  return machines.flatMap((machine, index) =>
+    Object.entries(machine.schedulers).map(([name, { summary }]) => ({
+      name,
+      kind: MACHINES[index].name,
+      summary,
+    })),
+  );
+}
+
+async function solvers(): Promise<CatalogEntry[]> {
+  return SOLVERS.map((solver) => ({
+    name: solver.name,
+    kind: solver.kind,
+    summary: isAvailable(solver) ? solver.summary : `${solver.summary} (not found)`,
+  }));
+}
+
+export const CATALOG = { kernels, fabrics, schedulers, solvers };

@@ -1,0 +1,132 @@
+// Judging a schedule: the machine's verifier, then its simulator against the interpreter.
+import { InputError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { firstDifference, interpret } from '../kernel/interpreter.js';
+import { assumptionsOf } from '../kernel/operations/index.js';
+import { randomStimulus } from '../kernel/random-stimulus.js';
+import type { Fault, Metrics, Probe, Verdict, Violation } from '../machines/machine.js';
+import { machineNamed } from '../registry/index.js';
+import { outputsOf, stimulusFrom, type Inputs, type Outputs } from './inputs.js';
+import { hasSchedule, type ScheduleResult } from './result.js';
+
+const DEFAULT_ITERATIONS = 32;
+
+export interface SimulateOptions {
+  /** Values by input name. Without them, seeded random values are used. */
+  readonly inputs?: Readonly<Record<string, unknown>>;
+  readonly iterations?: number;
+  readonly seed?: number;
+  /** False fires every cycle, whatever the firing logic would allow. */
+  readonly throttle?: boolean;
+}
+
+export interface SimulationReport {
+  /** The schedule is legal, nothing overflowed or collided, and every value is the interpreter's. */
+  readonly passed: boolean;
+  readonly reason?: string;
+  readonly outputs: Outputs;
+  readonly cycles: number;
+  readonly iterations: number;
+  /** What else the machine's simulator measures, such as `throughput`. */
+  readonly measured: Metrics;
+  readonly fault?: Fault;
+  readonly assumptions: readonly string[];
+}
+
+/** Checks a schedule against its machine's rules, and its metrics against the recomputed ones. */
+export async function verify(result: ScheduleResult): Promise<Verdict> {
+  if (!hasSchedule(result))
+    return {
+      violations: [
+        { rule: 'status', message: `the result holds no schedule: its status is ${result.status}` },
+      ],
+    };
+  const machine = await machineNamed(result.fabric.machine);
+  const { violations, metrics } = machine.verify(result, result);
+  if (!metrics) return { violations };
+  const wrong: Violation[] = Object.entries(metrics)
+    .filter(([name, value]) => !(Math.abs(result.metrics[name] - value) < 1e-9))
+    .map(([name, value]) => ({
+      rule: 'metrics',
+      message: `${name} is ${value}, not ${result.metrics[name]}`,
+    }));
+  for (const name of machine.objectives) {
+    const bound = result.bound[name];
+    if (bound > metrics[name])
+      wrong.push({
+        rule: 'bound',
+        message: `${name} is ${metrics[name]}, below its supposed bound of ${bound}`,
+      });
+    else if (result.status === 'optimal' && bound !== metrics[name])
+      wrong.push({
+        rule: 'bound',
+        message: `the status is optimal, but ${name} is not at its bound`,
+      });
+  }
+  return wrong.length > 0 ? { violations: wrong } : { violations: [], metrics };
+}
+
+/** `simulate`, for callers that read inputs from a file or watch the signals. */
+export async function runSimulation(
+  result: ScheduleResult,
+  {
+    inputs,
+    iterations,
+    seed = result.options.seed,
+    throttle,
+    probe,
+  }: Omit<SimulateOptions, 'inputs'> & { inputs?: Inputs; probe?: Probe },
+): Promise<SimulationReport> {
+  if (
+    iterations !== undefined &&
+    !(Number.isInteger(iterations) && iterations >= 0 && iterations <= LIMITS.iterations)
+  ) {
+    throw new InputError(`the number of iterations must be from 0 to ${LIMITS.iterations}`);
+  }
+  const { kernel } = result;
+  const assumptions = assumptionsOf(kernel);
+  const [violation] = (await verify(result)).violations;
+  if (violation)
+    return {
+      passed: false,
+      reason: `${violation.rule}: ${violation.message}`,
+      outputs: {},
+      cycles: 0,
+      iterations: 0,
+      measured: {},
+      assumptions,
+    };
+
+  const machine = await machineNamed(result.fabric.machine);
+  const count =
+    iterations ?? Math.max(DEFAULT_ITERATIONS, machine.steadyAfter?.(result.fabric) ?? 0);
+  const stimulus = inputs
+    ? stimulusFrom(kernel, inputs, iterations, seed)
+    : randomStimulus(kernel, count, seed);
+  const { response, cycles, measured, fault } = machine.simulate(result, result, stimulus, {
+    throttle,
+    probe,
+  });
+  const reason = fault
+    ? `in cycle ${fault.cycle}, ${fault.message}`
+    : firstDifference(response, interpret(kernel, stimulus));
+  const outputs = outputsOf(kernel, response, stimulus, inputs);
+  return {
+    passed: !reason,
+    reason,
+    outputs,
+    cycles,
+    iterations: stimulus.iterations,
+    measured,
+    fault,
+    assumptions,
+  };
+}
+
+/** Runs a schedule on its machine's cycle-accurate simulator, and compares with the interpreter. */
+export function simulate(
+  result: ScheduleResult,
+  { inputs, ...options }: SimulateOptions = {},
+): Promise<SimulationReport> {
+  return runSimulation(result, { ...options, inputs: inputs && { values: inputs } });
+}

@@ -1,0 +1,211 @@
+// What `simulate --inputs` takes, and what it gives back.
+import { InputError, didYouMean, messageOf, quote } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { counted, range } from '../base/lists.js';
+import type { Response, Stimulus } from '../kernel/interpreter.js';
+import {
+  invariantsOf,
+  isMemoryAccess,
+  portsOf,
+  typeOf,
+  type Kernel,
+  type Port,
+} from '../kernel/kernel.js';
+import { DEFAULT_ARRAY } from '../kernel/memory.js';
+import { operandKinds, randomStimulus } from '../kernel/random-stimulus.js';
+import { parseWord, showWord } from '../kernel/values.js';
+import type { Token, Word } from '../kernel/words.js';
+
+export type Path = readonly (string | number)[];
+
+/** Values by input name, and how to point at one of them in an error. */
+export interface Inputs {
+  readonly values: unknown;
+  readonly errorAt?: (path: Path, cause: string) => InputError;
+}
+
+export type Outputs = Record<string, unknown>;
+
+export function errorIn({ errorAt }: Inputs, path: Path, cause: string): InputError {
+  const label = path.map((step, depth) => (depth === 0 ? step : `[${step}]`)).join('');
+  return errorAt?.(path, cause) ?? new InputError(`inputs: ${label && `${label}: `}${cause}`);
+}
+
+/** The entries of the inputs, all of which must have one of the `known` names. */
+export function entriesOf(inputs: Inputs, known: readonly string[]): Map<string, unknown> {
+  const { values } = inputs;
+  if (typeof values !== 'object' || values === null || Array.isArray(values)) {
+    throw errorIn(inputs, [], `expected an object with the keys ${known.join(', ')}`);
+  }
+  const stray = Object.keys(values).find((name) => !known.includes(name));
+  if (stray !== undefined)
+    throw errorIn(
+      inputs,
+      [stray],
+      `the kernel has no such input${didYouMean(stray, known) || `; it has ${known.join(', ')}`}`,
+    );
+  return new Map(Object.entries(values));
+}
+
+export function wordAt(inputs: Inputs, path: Path, ...value: Parameters<typeof parseWord>): Word {
+  try {
+    return parseWord(...value);
+  } catch (error) {
+    throw errorIn(inputs, path, messageOf(error));
+  }
+}
+
+export function arraysOf(kernel: Kernel): string[] {
+  return [
+    ...new Set(kernel.nodes.filter(isMemoryAccess).map(({ array = DEFAULT_ARRAY }) => array)),
+  ];
+}
+
+function readStream(kernel: Kernel, inputs: Inputs, port: Port, given: unknown): Word[][] {
+  const { name, nodes } = port;
+  const kinds = operandKinds(kernel);
+  if (!Array.isArray(given))
+    throw errorIn(inputs, [name], 'expected a list with one entry per firing');
+  return given.map((entry, firing) => {
+    const lanes: unknown[] = Array.isArray(entry) ? entry : [entry];
+    if (lanes.length !== nodes.length)
+      throw errorIn(
+        inputs,
+        [name, firing],
+        `expected ${counted(nodes.length, 'lane')}, found ${lanes.length}`,
+      );
+    return lanes.map((value, lane) => {
+      const kind = kinds.get(nodes[lane]);
+      return wordAt(
+        inputs,
+        [name, firing, ...(port.vector ? [lane] : [])],
+        value,
+        typeOf(kernel, name),
+        kind === 'f32' || kind === 'f64' ? kind : undefined,
+      );
+    });
+  });
+}
+
+/** An array is a list from address 0, or an object keyed by address. */
+function readArray(kernel: Kernel, inputs: Inputs, name: string, given: unknown): Map<Word, Word> {
+  if (typeof given !== 'object' || given === null)
+    throw errorIn(inputs, [name], 'expected a list, or an object keyed by address');
+  const cells = Object.entries(given).map(([address, value]) => {
+    const path = [name, Array.isArray(given) ? Number(address) : address];
+    return [
+      wordAt(inputs, path, address),
+      wordAt(inputs, path, value, typeOf(kernel, name)),
+    ] as const;
+  });
+  return new Map(cells);
+}
+
+/** Every port must be given. Invariants that are not stay seeded, as do arrays that are not. */
+export function stimulusFrom(
+  kernel: Kernel,
+  inputs: Inputs,
+  iterations: number | undefined,
+  seed: number,
+): Stimulus {
+  const [ports, arrays, invariants] = [
+    portsOf(kernel, 'input'),
+    arraysOf(kernel),
+    invariantsOf(kernel),
+  ];
+  const given = entriesOf(inputs, [...ports.map(({ name }) => name), ...invariants, ...arrays]);
+  const missing = ports.find(({ name }) => !given.has(name));
+  if (missing) throw errorIn(inputs, [], `the input ${quote(missing.name)} is missing`);
+  const streams = new Map(
+    ports.map((port) => [port.name, readStream(kernel, inputs, port, given.get(port.name))]),
+  );
+  const lengthOf = ({ name }: Port): number => streams.get(name)!.length;
+  for (const port of ports) {
+    const first = ports.find(
+      (other) => kernel.nodes[other.nodes[0]].group === kernel.nodes[port.nodes[0]].group,
+    )!;
+    if (lengthOf(port) < (iterations ?? 0))
+      throw errorIn(
+        inputs,
+        [port.name],
+        `has ${counted(lengthOf(port), 'firing')}, but ${iterations} iterations are asked for`,
+      );
+    if (iterations === undefined && lengthOf(port) !== lengthOf(first)) {
+      throw errorIn(
+        inputs,
+        [port.name],
+        `has ${counted(lengthOf(port), 'firing')}, but ${first.name} has ${lengthOf(first)}`,
+      );
+    }
+  }
+  if (ports.length === 0 && iterations === undefined)
+    throw new InputError(
+      'this kernel streams nothing in, so say how long to run with --iterations',
+    );
+  const count = iterations ?? Math.max(...ports.map(lengthOf));
+  if (count > LIMITS.iterations)
+    throw errorIn(inputs, [], `too many firings: the limit is ${LIMITS.iterations}`);
+
+  const seeded = randomStimulus(kernel, 0, seed);
+  const images = new Map(
+    arrays
+      .filter((name) => given.has(name))
+      .map((name) => [name, readArray(kernel, inputs, name, given.get(name))]),
+  );
+  const invariantOf = (name: string): Word =>
+    given.has(name)
+      ? wordAt(inputs, [name], given.get(name), typeOf(kernel, name))
+      : seeded.invariants.get(name)!;
+  return {
+    iterations: count,
+    streams,
+    invariants: new Map(invariants.map((name) => [name, invariantOf(name)])),
+    memory: (array, address) =>
+      images.has(array) ? (images.get(array)!.get(address) ?? 0n) : seeded.memory(array, address),
+  };
+}
+
+/** A discarded firing is left out, and a discarded lane of a kept one is null. */
+export function outputsOf(
+  kernel: Kernel,
+  response: Response,
+  stimulus: Stimulus,
+  inputs?: Inputs,
+): Outputs {
+  const show = (name: string, token: Token): unknown =>
+    token === null ? null : showWord(token, typeOf(kernel, name));
+  const streamed = portsOf(kernel, 'output').map(({ name, vector }) => {
+    const kept = response.outputs
+      .get(name)!
+      .filter((lanes) => lanes.some((token) => token !== null));
+    return [
+      name,
+      kept.map((lanes) =>
+        vector ? lanes.map((token) => show(name, token)) : show(name, lanes[0]),
+      ),
+    ];
+  });
+  const results = [...response.results]
+    .filter(([, token]) => token !== null)
+    .map(([name, token]) => [name, show(name, token)]);
+  const stored = [...new Set(response.stored.map(({ array }) => array))].map((name) => {
+    const cells = new Map(
+      response.stored.filter(({ array }) => array === name).flatMap((set) => [...set.cells]),
+    );
+    const given = (inputs?.values as Outputs | undefined)?.[name];
+    // An array that came as a list goes back as one, unless something was stored beyond it.
+    if (Array.isArray(given) && [...cells.keys()].every((address) => address < given.length)) {
+      return [
+        name,
+        range(given.length).map((at) =>
+          show(name, cells.get(BigInt(at)) ?? stimulus.memory(name, BigInt(at))),
+        ),
+      ];
+    }
+    return [
+      name,
+      Object.fromEntries([...cells].map(([address, word]) => [address, show(name, word)])),
+    ];
+  });
+  return Object.fromEntries([...streamed, ...results, ...stored]);
+}

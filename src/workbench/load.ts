@@ -1,0 +1,128 @@
+// Finds kernels and fabrics by file or by bundled name.
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { basename, extname, join } from 'node:path';
+import { InputError, didYouMean, quote } from '../base/errors.js';
+import { cleanText, packagePath, readSource, type Source } from '../base/files.js';
+import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
+import { LIMITS } from '../base/limits.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { KERNEL_EXTENSIONS, readKernel, type ReadOptions } from '../kernel/readers/index.js';
+import { FABRIC_FORMAT, type Fabric } from '../machines/machine.js';
+import { MACHINES, machineNamed } from '../registry/index.js';
+
+/** The kernel files in a folder and below it, in a fixed order. */
+export function kernelFilesIn(folder: string): string[] {
+  const rank = (file: string): number => KERNEL_EXTENSIONS.indexOf(extname(file).toLowerCase());
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => rank(file) >= 0)
+    .sort((left, right) => rank(left) - rank(right) || (left < right ? -1 : 1))
+    .map((file) => join(folder, file));
+}
+
+/** Files by name. A name has no extension unless an earlier file took the bare one. */
+export function bundledKernels(): Map<string, string> {
+  const files = new Map<string, string>();
+  for (const file of kernelFilesIn(packagePath('benchmarks', 'kernels'))) {
+    const bare = basename(file, extname(file));
+    files.set(files.has(bare) ? basename(file) : bare, file);
+  }
+  return files;
+}
+
+export function bundledFabrics(): Map<string, string> {
+  const files = readdirSync(packagePath('models')).filter((file) => file.endsWith('.json'));
+  return new Map(
+    files.sort().map((file) => [basename(file, '.json'), packagePath('models', file)]),
+  );
+}
+
+const isFile = (path: string): boolean => existsSync(path) && !statSync(path).isDirectory();
+
+/** A file wins over a bundled name. */
+function findSource(
+  what: string,
+  name: string,
+  bundled: () => Map<string, string>,
+  others: readonly string[] = [],
+): Source {
+  if (isFile(name)) return readSource(name);
+  const known = bundled();
+  const file = known.get(name) ?? [...known.values()].find((path) => basename(path) === name);
+  if (file) return { ...readSource(file), file: basename(file) };
+  if (existsSync(name) || /[\\/]/.test(name)) return readSource(name);
+  const hint =
+    didYouMean(name, [...known.keys(), ...others, ...readdirSync('.')]) ||
+    `; see "cgra list ${what}s"`;
+  throw new InputError(
+    `unknown ${what} ${quote(name)}: it is neither a file nor a bundled name${hint}`,
+  );
+}
+
+export function kernelSource(name: string): Source {
+  return findSource('kernel', name, bundledKernels);
+}
+
+/** Loads a kernel from a file, a bundled name, or text whose `file` gives its name and format. */
+export async function loadKernel(from: string | Source, options?: ReadOptions): Promise<Kernel> {
+  return readKernel(typeof from === 'string' ? kernelSource(from) : from, options);
+}
+
+/** Checks fabric data, found at `path` in `source`, against its machine's schema. */
+export async function checkFabric(
+  data: unknown,
+  source: Source,
+  path: readonly string[] = [],
+): Promise<Fabric> {
+  const name = String((data as Partial<Fabric> | null)?.machine);
+  const names = MACHINES.map((entry) => entry.name);
+  if (!names.includes(name))
+    throw jsonError(
+      source,
+      [...path, 'machine'],
+      `expected one of ${names.join(', ')}${didYouMean(name, names)}`,
+    );
+  return validate((await machineNamed(name)).fabricSchema, data, source, path);
+}
+
+async function generateFabric(name: string): Promise<Fabric | undefined> {
+  const [, family, size] = /^([\w-]+):(.*)$/.exec(name) ?? [];
+  const entry = MACHINES.find(({ generators }) => generators?.includes(family));
+  if (!entry || isFile(name)) return undefined;
+  const [width, height] = /^\d+x\d+$/i.test(size) ? size.split(/x/i).map(Number) : [];
+  if (!(width >= 1 && height >= 1 && Math.max(width, height) <= LIMITS.fabricSide)) {
+    throw new InputError(
+      `${quote(name)}: write ${family}:WxH, with W and H from 1 to ${LIMITS.fabricSide}`,
+    );
+  }
+  return (await entry.load()).generate!(family, width, height);
+}
+
+/** Loads a fabric from a file, a bundled name, a generator such as `dedicated:8x8`, or text. */
+export async function loadFabric(from: string | Source): Promise<Fabric> {
+  const generated = typeof from === 'string' && (await generateFabric(from));
+  if (generated) return generated;
+  const families = MACHINES.flatMap(({ generators = [] }) =>
+    generators.map((family) => `${family}:${String(from).split(':')[1] ?? '4x4'}`),
+  );
+  const source =
+    typeof from === 'string'
+      ? findSource('fabric', from, bundledFabrics, families)
+      : { ...from, text: cleanText(from.text) };
+  const extension = extname(source.file);
+  const foreign = MACHINES.find(
+    ({ fileFormat }) =>
+      fileFormat &&
+      (fileFormat.extension === extension.toLowerCase() || fileFormat.looksLike.test(source.text)),
+  );
+  if (foreign) return (await foreign.load()).readFabric!(source, basename(source.file, extension));
+  const data = parseJson(source);
+  checkFormat(data, FABRIC_FORMAT.format, FABRIC_FORMAT.version, source);
+  return checkFabric(data, source);
+}
+
+/** A bundled fabric that suits the kernel. */
+export async function defaultFabric(kernel: Kernel): Promise<Fabric> {
+  return kernel.defaultFabric
+    ? loadFabric(kernel.defaultFabric)
+    : (await MACHINES[0].load()).fabricFor!(kernel, loadFabric);
+}

@@ -1,0 +1,102 @@
+// The result file: a schedule with everything needed to verify and simulate it again.
+import { z } from 'zod';
+import { InputError } from '../base/errors.js';
+import { cleanText, readSource, type Source } from '../base/files.js';
+import { checkFormat, parseJson, validate } from '../base/json.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { kernelSchema } from '../kernel/schema.js';
+import type { Fabric, Metrics, Placement } from '../machines/machine.js';
+import { machineNamed } from '../registry/index.js';
+import type { Options } from '../schedulers/scheduler.js';
+import type { Progress, Status } from '../schedulers/search.js';
+import { checkFabric } from './load.js';
+
+export const RESULT_FORMAT = { format: 'cgra-schedule', version: 1 } as const;
+
+export interface ScheduleResult {
+  readonly format: 'cgra-schedule';
+  readonly version: 1;
+  readonly status: Status;
+  /** Why there is no schedule. */
+  readonly reason?: string;
+  /** Empty when there is no schedule. */
+  readonly metrics: Metrics;
+  /** The best proved value of each objective. A later one assumes the earlier ones as in `metrics`. */
+  readonly bound: Metrics;
+  /** Why each bound holds. */
+  readonly reasons: Readonly<Record<string, string>>;
+  /** Search time. */
+  readonly seconds: number;
+  /** The run against the interpreter, with what it measured. */
+  readonly simulation?: {
+    readonly passed: boolean;
+    readonly cycles?: number;
+    readonly iterations?: number;
+    readonly throughput?: number;
+  };
+  /** Assumptions, open questions and other things worth knowing. */
+  readonly notes: readonly string[];
+  readonly placement?: readonly Placement[];
+  /** Each change of the incumbent or the bound. */
+  readonly history: readonly Progress[];
+  readonly options: Options;
+  readonly packageVersion: string;
+  readonly kernel: Kernel;
+  readonly fabric: Fabric;
+  /** The fields of the machine's own schedule, such as `routes`. */
+  readonly [field: string]: unknown;
+}
+
+const metrics = z.record(z.string(), z.number());
+
+export const optionsSchema = z.object({
+  scheduler: z.string(),
+  formulation: z.string().optional(),
+  solver: z.string().optional(),
+  timeLimit: z.number().min(0),
+  seed: z.int(),
+  threads: z.int().min(1),
+  off: z.array(z.string()).optional(),
+  pins: z.record(z.string(), z.string()).optional(),
+  forbid: z.array(z.string()).optional(),
+});
+
+/** What every machine's result has; the machine's schemas cover `fabric` and the schedule itself. */
+export const resultSchema = z.looseObject({
+  format: z.literal(RESULT_FORMAT.format),
+  version: z.literal(RESULT_FORMAT.version),
+  status: z.enum(['optimal', 'feasible', 'infeasible', 'timeout']),
+  reason: z.string().optional(),
+  metrics,
+  bound: metrics,
+  reasons: z.record(z.string(), z.string()),
+  seconds: z.number(),
+  simulation: z.looseObject({ passed: z.boolean() }).optional(),
+  notes: z.array(z.string()),
+  history: z.array(z.object({ seconds: z.number(), best: metrics.optional(), bound: metrics })),
+  options: optionsSchema,
+  packageVersion: z.string(),
+  kernel: kernelSchema,
+  fabric: z.looseObject({ machine: z.string() }),
+});
+
+export function hasSchedule({ status }: Pick<ScheduleResult, 'status'>): boolean {
+  return status === 'optimal' || status === 'feasible';
+}
+
+export function requireSchedule(result: ScheduleResult): void {
+  if (!hasSchedule(result))
+    throw new InputError(`this result holds no schedule: its status is ${result.status}`);
+}
+
+/** Reads a result file, checking its form. Whether the schedule is legal is for `verify` to say. */
+export async function loadResult(from: string | Source): Promise<ScheduleResult> {
+  const source =
+    typeof from === 'string' ? readSource(from) : { ...from, text: cleanText(from.text) };
+  const data = parseJson(source);
+  checkFormat(data, RESULT_FORMAT.format, RESULT_FORMAT.version, source);
+  const common = validate(resultSchema, data, source);
+  const fabric = await checkFabric(common.fabric, source, ['fabric']);
+  const { mappingSchema } = await machineNamed(fabric.machine);
+  return { ...common, ...(hasSchedule(common) && validate(mappingSchema, data, source)), fabric };
+}

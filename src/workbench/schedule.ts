@@ -1,0 +1,79 @@
+import { packageVersion } from '../base/files.js';
+import { Search, type Progress } from '../schedulers/search.js';
+import { simulate } from './check.js';
+import { prepareJob, type Request } from './job.js';
+import { RESULT_FORMAT, hasSchedule, type ScheduleResult } from './result.js';
+
+export interface ScheduleRequest extends Request {
+  /** Aborting ends the search with the best schedule so far. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+const rounded = (seconds: number): number => Number(seconds.toFixed(5));
+
+/**
+ * Maps a kernel onto a fabric. A schedule is returned only after the verifier has accepted it and
+ * the simulator has computed the interpreter's values; a scheduler that fails either is an error.
+ */
+export async function schedule(request: ScheduleRequest): Promise<ScheduleResult> {
+  const { machine, job } = await prepareJob(request);
+  const { kernel, fabric, options } = job;
+  const { signal, onProgress } = request;
+  const search = new Search<object>({
+    objectives: machine.objectives,
+    seconds: options.timeLimit,
+    seed: options.seed,
+    signal,
+    onProgress,
+  });
+  await machine.schedulers[options.scheduler].run(job, search);
+
+  const { status, best, seconds } = search;
+  const pinned = options.pins || options.forbid ? 'with the given pins, ' : '';
+  const gaveUp = signal?.aborted
+    ? 'the search was interrupted'
+    : search.remaining > 0
+      ? `${options.scheduler} gave up`
+      : `the limit of ${options.timeLimit} s was reached`;
+  const reason =
+    search.infeasible === undefined
+      ? `${gaveUp} before any schedule was found`
+      : pinned + search.infeasible;
+  const found: ScheduleResult = {
+    ...RESULT_FORMAT,
+    status,
+    ...(!best && { reason }),
+    metrics: best?.metrics ?? {},
+    bound: status === 'infeasible' ? {} : search.bound,
+    reasons: status === 'infeasible' ? {} : search.reasons,
+    seconds: rounded(seconds),
+    simulation: undefined,
+    notes: [
+      ...search.notes,
+      ...(pinned && best ? ['The status and bounds hold under the given pins'] : []),
+    ],
+    ...(best?.mapping ?? { placement: [], routes: [] }),
+    history: search.history.map((event) => ({ ...event, seconds: rounded(event.seconds) })),
+    options,
+    packageVersion: packageVersion(),
+    kernel,
+    fabric,
+  };
+  if (!hasSchedule(found)) return found;
+  const {
+    passed,
+    reason: fault,
+    cycles,
+    iterations,
+    measured,
+    assumptions,
+  } = await simulate(found);
+  if (!passed)
+    throw new Error(`${options.scheduler} produced a wrong schedule for ${kernel.name}: ${fault}`);
+  return {
+    ...found,
+    simulation: { passed, iterations, cycles, ...measured },
+    notes: [...found.notes, ...assumptions],
+  };
+}
