@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { InputError } from '../base/errors.js';
 import { packageVersion } from '../base/files.js';
 import { addCheckCommands } from './check.js';
+import { addConvertCommand } from './convert.js';
 import { addListCommand } from './list.js';
 import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
@@ -16,6 +17,7 @@ const program = new Command('cgra')
 
 for (const add of [addScheduleCommand, addCheckCommands, addModelCommand, addListCommand])
   add(program);
+addConvertCommand(program);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>

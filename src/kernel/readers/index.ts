@@ -22,6 +22,16 @@ const FORMATS: readonly KernelFormat[] = [
     looksLike: /^[ \t]*(input|output)(vec|\d+)?[ \t]*:/im,
     read: async (source, name) => (await import('./dfg.js')).readDfg(source, name),
   },
+  {
+    extensions: ['.dot', '.gv'],
+    looksLike: /^\s*(strict\s+)?digraph\b/im,
+    read: async (source, name) => (await import('./dot.js')).readDot(source, name),
+  },
+  {
+    extensions: ['.xml'],
+    looksLike: /<DFG\b/i,
+    read: async (source, name) => (await import('./morpher.js')).readMorpher(source, name),
+  },
 ];
 
 export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);

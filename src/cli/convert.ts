@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { writeWhole } from '../base/files.js';
+
+async function run(name: string, flags: { function?: string; output?: string }): Promise<void> {
+  const [{ loadKernel }, { writeDot }] = await Promise.all([
+    import('../workbench/load.js'),
+    import('../kernel/write-dot.js'),
+  ]);
+  const text = writeDot(await loadKernel(name, flags));
+  if (flags.output) writeWhole(flags.output, text);
+  else process.stdout.write(text);
+}
+
+export function addConvertCommand(program: Command): void {
+  program
+    .command('convert')
+    .description('write any kernel as DOT, showing how it was read')
+    .argument('<kernel>', 'a file, or a name from "cgra list kernels"')
+    .option('--function <name>', 'the function of a C file')
+    .option('-o, --output <file>', 'write here, not to standard output')
+    .action(run);
+}
