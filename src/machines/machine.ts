@@ -158,3 +158,17 @@ export function pinViolations(
     .map((name) => `${name} is forbidden but used`);
   return [...moved, ...taken].map((message) => ({ rule: 'pins', message }));
 }
+
+/** Checks rules by name, stage by stage: a stage makes sense only once the earlier ones hold. */
+export function checkStages<Subject>(
+  subject: Subject,
+  stages: readonly Record<string, (subject: Subject) => Iterable<string>>[],
+): Violation[] {
+  for (const rules of stages) {
+    const violations = Object.entries(rules).flatMap(([rule, check]) =>
+      [...check(subject)].map((message) => ({ rule, message })),
+    );
+    if (violations.length > 0) return violations;
+  }
+  return [];
+}

@@ -47,6 +47,8 @@ export interface Task {
   readonly sites: readonly number[];
   /** It fires at cycle 0. */
   readonly starts: boolean;
+  /** In a restricted problem: the first and last cycle in which it may fire. */
+  readonly between?: readonly [first: number, last: number];
   /** Its finish counts toward the length of the schedule. */
   readonly ends: boolean;
   /** Operands may arrive this many cycles before it fires. */

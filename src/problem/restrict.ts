@@ -27,3 +27,19 @@ export function restrictLadder<Mapping>(
     problemAt: (level) => obtain(problems, level, () => restrict(ladder.problemAt(level))),
   };
 }
+
+/** Holds each task within `shift` cycles of its time in `solution`. */
+export function keepTimes(
+  problem: Problem,
+  { firings }: Pick<Solution, 'firings'>,
+  shift: (task: number) => number,
+): Problem {
+  const between = (task: number): [number, number] => [
+    Math.max(0, firings[task].time - shift(task)),
+    firings[task].time + shift(task),
+  ];
+  return {
+    ...problem,
+    tasks: problem.tasks.map((task, index) => ({ ...task, between: between(index) })),
+  };
+}

@@ -81,7 +81,9 @@ const computed = new WeakMap<Problem, Windows>();
 export function windowsOf(problem: Problem): Windows {
   if (computed.has(problem)) return computed.get(problem)!;
   const { tasks, sites } = problem;
-  const earliest = tasks.map((task) => new Int32Array(task.sites.length));
+  const earliest = tasks.map((task) =>
+    new Int32Array(task.sites.length).fill(task.between?.[0] ?? 0),
+  );
   const tail = tasks.map(
     (task) => new Int32Array(task.sites.map((site) => (task.ends ? sites[site].latency : -FAR))),
   );
@@ -104,7 +106,8 @@ export function latestTime(
 ): number {
   const tail = windowsOf(problem).tail[task][position];
   const latest = tail === -FAR ? spill : horizon - tail;
-  return problem.tasks[task].starts ? Math.min(0, latest) : latest;
+  const { starts, between } = problem.tasks[task];
+  return Math.min(latest, starts ? 0 : (between?.[1] ?? latest));
 }
 
 /** How many cycles, from 0, cover every firing and route of a schedule within these limits. */

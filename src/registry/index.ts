@@ -12,6 +12,12 @@ export const MACHINES: readonly MachineEntry[] = [
     fileFormat: { extension: '.sbmodel', looksLike: /^[ \t]*\[sub-model\]/im },
     load: async () => (await import('./dedicated.js')).dedicated,
   },
+  {
+    name: 'time-shared',
+    summary: 'PEs that change instruction every cycle and repeat every II cycles',
+    generators: ['torus', 'mesh'],
+    load: async () => (await import('./time-shared.js')).timeShared,
+  },
 ];
 
 export async function machineNamed(name: string): Promise<Machine> {

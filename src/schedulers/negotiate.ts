@@ -8,7 +8,17 @@ import { Negotiation } from './router/negotiation.js';
 const PATIENCE = Number(process.env.PAT ?? 40);
 const MOST_PATIENCE = 400;
 
+/** The closest that a failed attempt came. */
+export interface NearMiss {
+  readonly level: number;
+  readonly horizon: number;
+  readonly firings: Solution['firings'];
+  /** The units that were still in conflict. */
+  readonly conflicted: readonly number[];
+}
+
 export class Negotiator<Mapping> {
+  private nearMiss?: NearMiss;
   /** Failed attempts, by level. */
   private readonly failures = new Map<number, number>();
   private attempts = 0;
@@ -17,13 +27,23 @@ export class Negotiator<Mapping> {
 
   constructor(private readonly climb: Climb<Mapping>) {}
 
+  /** The latest near miss that nobody has taken yet. */
+  takeNearMiss(): NearMiss | undefined {
+    const miss = this.nearMiss;
+    this.nearMiss = undefined;
+    return miss;
+  }
+
   /** One attempt at a level below the incumbent's. */
   async lowerLevel(): Promise<void> {
     const { climb } = this;
     const level = this.nextLevel();
     const failures = this.failures.get(level) ?? 0;
-    const { ceiling, tasks } = climb.ladder.problemAt(level);
-    const slack = 4 + below(climb.search.random, 4 + tasks.length / 4 + Math.min(failures, 8));
+    const { ceiling, tasks, period } = climb.ladder.problemAt(level);
+    const slack =
+      3 +
+      (period === Infinity ? 0 : period) +
+      below(climb.search.random, 4 + Math.min(tasks.length / 4, 24) + Math.min(failures, 8));
     const horizon = Math.min(ceiling, climb.shortest(level).length + slack);
     const warm =
       climb.ladder.nested && this.attempts % 3 === 2 ? climb.search.best?.solution : undefined;
@@ -72,6 +92,7 @@ export class Negotiator<Mapping> {
     const patience = Math.min(MOST_PATIENCE, PATIENCE * (1 + failures));
     this.attempts++;
     this.stalled++;
+    let closest: NearMiss | undefined;
     await search.drive(negotiation.start(from));
     for (
       let [fewest, idle] = [Infinity, 0];
@@ -86,9 +107,18 @@ export class Negotiator<Mapping> {
       }
       // The solver may have overtaken this attempt.
       if (level > climb.level || (level === climb.level && horizon >= climb.length)) break;
-      if (conflicts < fewest) [fewest, idle] = [conflicts, 0];
+      if (conflicts < fewest) {
+        [fewest, idle] = [conflicts, 0];
+        closest = {
+          level,
+          horizon,
+          firings: negotiation.solution().firings,
+          conflicted: negotiation.conflicted(),
+        };
+      }
       await search.drive(negotiation.round());
     }
+    this.nearMiss = closest;
     if (search.due) await search.pause();
     return false;
   }

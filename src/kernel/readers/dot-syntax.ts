@@ -96,13 +96,11 @@ export async function parseDot(source: Source): Promise<DotGraph> {
     return at === undefined ? { file } : placeAt(source, at);
   };
   return {
-    nodes: objects
-      .slice(subgraphs)
-      .map((item) => ({
-        name: String(item.name),
-        attributes: attributesOf(item),
-        place: () => mention(String(item.name)),
-      })),
+    nodes: objects.slice(subgraphs).map((item) => ({
+      name: String(item.name),
+      attributes: attributesOf(item),
+      place: () => mention(String(item.name)),
+    })),
     edges: edges
       .sort((left, right) => left._gvid - right._gvid)
       .map((item) => ({

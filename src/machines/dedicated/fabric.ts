@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { didYouMean } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { range } from '../../base/lists.js';
+import { layoutFaults, type FabricFault } from '../layout.js';
 import { FABRIC_FORMAT, fabricHeader } from '../machine.js';
 import { IO_LAYOUTS, laneSwitches } from './geometry.js';
 
@@ -46,28 +46,10 @@ const shape = z.strictObject({
 export type DedicatedFabric = Readonly<z.infer<typeof shape>>;
 export type HardwarePort = z.infer<typeof ports>[number];
 
-export interface FabricFault {
-  readonly path: (string | number)[];
-  readonly message: string;
-}
-
 /** Where the parts of a well-typed fabric disagree with each other. */
-export function* fabricFaults(fabric: DedicatedFabric): Generator<FabricFault> {
+function* fabricFaults(fabric: DedicatedFabric): Generator<FabricFault> {
   const { width, height, layout, peTypes } = fabric;
-  if (layout.length !== height) {
-    yield {
-      path: ['layout'],
-      message: `the layout has ${layout.length} rows, but the height is ${height}`,
-    };
-  }
-  for (const [y, row] of layout.entries()) {
-    const path = ['layout', y];
-    if (row.length !== width)
-      yield { path, message: `this row has ${row.length} PEs, but the width is ${width}` };
-    const type = row.find((name) => !Object.hasOwn(peTypes, name));
-    if (type !== undefined)
-      yield { path, message: `unknown PE type "${type}"${didYouMean(type, Object.keys(peTypes))}` };
-  }
+  yield* layoutFaults(width, height, layout, Object.keys(peTypes));
   const switches = laneSwitches(fabric);
   for (const [field, count] of [
     ['inputPorts', switches.inputs.length],

@@ -1,4 +1,7 @@
 import { range } from '../../base/lists.js';
+import { gridPoints, linkName, peName, type Point } from '../layout.js';
+
+export { coordinates, gridPoints, linkName, peName, type Point } from '../layout.js';
 
 export const IO_LAYOUTS = [
   'three_sides_in',
@@ -6,9 +9,6 @@ export const IO_LAYOUTS = [
   'open_splyser',
   'every_switch',
 ] as const;
-
-/** x runs right and y down. */
-export type Point = readonly [x: number, y: number];
 
 export interface Geometry {
   readonly width: number;
@@ -18,21 +18,7 @@ export interface Geometry {
   readonly outsPerSwitch: number;
 }
 
-export const peName = ([x, y]: Point): string => `pe:${x},${y}`;
 export const switchName = ([x, y]: Point): string => `sw:${x},${y}`;
-export const linkName = (from: string, to: string): string => `${from}>${to}`;
-
-/** The coordinates in `pe:x,y` or `sw:x,y`, or the lane in `in:i` or `out:i`. */
-export function coordinates(resource: string): number[] {
-  return resource
-    .slice(resource.indexOf(':') + 1)
-    .split(',')
-    .map(Number);
-}
-
-export function gridPoints(width: number, height: number): Point[] {
-  return range(height).flatMap((y) => range(width).map((x): Point => [x, y]));
-}
 
 /** The switch that each input lane and each output lane attaches to. */
 export function laneSwitches(geometry: Geometry): { inputs: Point[]; outputs: Point[] } {

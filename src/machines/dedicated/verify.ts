@@ -9,8 +9,8 @@ import {
   type Edge,
   type Kernel,
 } from '../../kernel/kernel.js';
-import { matchPlacements, pinViolations } from '../machine.js';
-import type { Metrics, Pins, Placement, Verdict, Violation } from '../machine.js';
+import { checkStages, matchPlacements, pinViolations } from '../machine.js';
+import type { Metrics, Pins, Placement, Verdict } from '../machine.js';
 import type { DedicatedFabric } from './fabric.js';
 import { coordinates, linkName, linksOf } from './geometry.js';
 import type { DedicatedMapping, Route } from './mapping.js';
@@ -25,8 +25,6 @@ interface Subject {
   readonly routes: readonly Route[];
   readonly links: ReadonlySet<string>;
 }
-
-type Rule = (subject: Subject) => Iterable<string>;
 
 const isPe = (resource: string): boolean => resource.startsWith('pe:');
 const endsOf = ({ path }: Route): string => linkName(path[0], path.at(-1)!);
@@ -177,13 +175,6 @@ function metricsOf(subject: Subject): Metrics {
   };
 }
 
-/** A stage's rules make sense only once the earlier stages hold. */
-const STAGES: readonly Record<string, Rule>[] = [
-  { placement },
-  { ports, flow, fifo },
-  { capacity, arrival },
-];
-
 export function verifyDedicated(
   kernel: Kernel,
   fabric: DedicatedFabric,
@@ -197,12 +188,12 @@ export function verifyDedicated(
   const { routes } = mapping;
   const links = new Set(linksOf(fabric).map((ends) => linkName(...ends)));
   const subject = { kernel, fabric, placed, routes, links };
-  for (const rules of STAGES) {
-    const violations = Object.entries(rules).flatMap(([rule, check]) =>
-      [...check(subject)].map((message): Violation => ({ rule, message })),
-    );
-    if (violations.length > 0) return { violations };
-  }
+  const broken = checkStages(subject, [
+    { placement },
+    { ports, flow, fifo },
+    { capacity, arrival },
+  ]);
+  if (broken.length > 0) return { violations: broken };
   const used = new Set([
     ...placed.map(({ resource }) => resource),
     ...routes.flatMap(({ path }) => [

@@ -25,6 +25,8 @@ export class Negotiation {
   private readonly consumers: number[][];
   private readonly opens: number[];
   private readonly closes: number[];
+  /** Some task is tied to cycle 0. */
+  private readonly anchored: boolean;
   /** Set when some unit has no place at all within the horizon. */
   hopeless = false;
   moves = 0;
@@ -54,6 +56,7 @@ export class Negotiation {
     this.closes = units.map(({ tasks }) =>
       Math.min(...tasks.map((task) => Math.max(...latest[task]))),
     );
+    this.anchored = problem.tasks.some(({ starts }) => starts);
     this.allowLag();
   }
 
@@ -98,30 +101,34 @@ export class Negotiation {
     );
   }
 
-  /** Places lifted units depth first, producers before consumers, but inputs just after theirs. */
+  /**
+   * Places lifted units depth first. Where inputs fire at cycle 0, time is counted from them:
+   * producers go before consumers, and each input just after its first consumer. Where nothing is
+   * tied to cycle 0, consumers go first, so that each value is made just in time.
+   */
   private *placeAll(units: readonly number[]): Generator<void> {
+    const { problem, opens, closes, anchored } = this;
     const waiting = new Set(units);
-    const starts = (unit: number): boolean =>
-      this.problem.tasks[this.problem.units[unit].tasks[0]].starts;
+    const starts = (unit: number): boolean => problem.tasks[problem.units[unit].tasks[0]].starts;
+    const earlier = anchored ? this.producers : this.consumers;
+    const deepestLast = (some: readonly number[]): number[] =>
+      shuffled(this.random, some).sort((left, right) =>
+        anchored ? opens[left] - opens[right] : closes[right] - closes[left],
+      );
     const order: number[] = [];
-    const stack = shuffled(this.random, units).sort(
-      (left, right) => this.opens[left] - this.opens[right],
-    );
+    const stack = deepestLast(units);
     const opened = new Set<number>();
     while (stack.length > 0) {
       const unit = stack.at(-1)!;
       if (waiting.has(unit) && !opened.has(unit)) {
         opened.add(unit);
-        const before = this.producers[unit].filter((other) => !opened.has(other) && !starts(other));
         stack.push(
-          ...shuffled(this.random, before).sort(
-            (left, right) => this.opens[left] - this.opens[right],
-          ),
+          ...deepestLast(earlier[unit].filter((other) => !opened.has(other) && !starts(other))),
         );
       } else if (waiting.delete(stack.pop()!)) {
         order.push(
           unit,
-          ...this.producers[unit].filter((other) => starts(other) && waiting.delete(other)),
+          ...earlier[unit].filter((other) => starts(other) && waiting.delete(other)),
         );
       }
     }
@@ -146,6 +153,17 @@ export class Negotiation {
     }
     const [opens, closes] = [this.opens[unit], this.closes[unit]];
     const clamp = (time: number): number => Math.max(opens, Math.min(closes, time));
+    if (!this.anchored) {
+      // A value can always wait, but waiting costs: a period is enough to try every context.
+      const span = Math.min(problem.period, 8) + 1;
+      if (after === -Infinity)
+        [after, before] = [Math.min(before, closes) - span, Math.min(before, closes)];
+      if (before === Infinity) before = after + span;
+      return [
+        clamp(Math.min(after, before) - TUNING.reach2),
+        clamp(Math.max(after, before) + TUNING.reach2),
+      ];
+    }
     return [
       clamp(Math.min(after, before) - TUNING.reach),
       clamp(Math.max(after, before) + TUNING.reach),
@@ -211,6 +229,10 @@ export class Negotiation {
     );
   }
 
+  conflicted(): number[] {
+    return range(this.problem.units.length).filter((unit) => this.inConflict(unit));
+  }
+
   /** Overuses, unrouted edges and unmet precedences. At zero the draft is a solution. */
   conflicts(): number {
     let count = this.draft.congestion.overuse;
@@ -243,8 +265,8 @@ export class Negotiation {
         const lifted = new Set([unit]);
         if (draw < TUNING.cone)
           for (const member of lifted)
-            for (const consumer of this.consumers[member]) {
-              if (lifted.size < 12) lifted.add(consumer);
+            for (const consumer of (this.anchored ? this.consumers : this.producers)[member]) {
+              if (lifted.size < TUNING.coneSize) lifted.add(consumer);
             }
         else
           for (const other of [...this.producers[unit], ...this.consumers[unit]])

@@ -12,5 +12,7 @@ export const TUNING = {
   cone: env('CONE', 0.07),
   attraction: env('ATTR', 0.5),
   reach: env('REACH', 3),
+  reach2: env('REACH2', 1),
+  coneSize: env('CS', 12),
   cluster: env('CLUSTER', 0),
 };
