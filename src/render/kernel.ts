@@ -39,7 +39,7 @@ export function drawKernel(kernel: Kernel, times?: readonly number[]): Panel {
   const graph = new dagre.graphlib.Graph({ multigraph: true });
   graph.setGraph({ rankdir: 'LR', nodesep: 12, ranksep: 36, edgesep: 6, marginx: 2, marginy: 16 });
   const widths = nodes.map((node, index) =>
-    Math.max(textWidth(labelOf(node), 12), textWidth(details[index], 10)),
+    Math.max(textWidth(labelOf(node), 13), textWidth(details[index], 10)),
   );
   const width = Math.min(100, Math.max(...widths)) + 12;
   details.forEach((detail, index) =>

@@ -91,8 +91,9 @@ export function label(
   text: string,
   { size = 12, tone = 'ink', colour, bold, anchor = 'middle', width = Infinity }: LabelStyle = {},
 ): Markup {
-  const fitted = Math.max(0.75 * size, Math.min(size, (size * width) / textWidth(text, size)));
-  const room = Math.floor(width / textWidth('x', fitted) + 0.01);
+  const usable = bold ? width / 1.15 : width;
+  const fitted = Math.max(0.75 * size, Math.min(size, (size * usable) / textWidth(text, size)));
+  const room = Math.floor(usable / textWidth('x', fitted) + 0.01);
   const shown = [...text].length > room ? `${[...text].slice(0, room - 1).join('')}…` : text;
   const style = {
     'font-size': fitted,

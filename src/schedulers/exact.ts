@@ -4,6 +4,7 @@ import type { Solver } from '../solvers/session.js';
 import type { Climb } from './climb.js';
 import { Negotiator } from './negotiate.js';
 import { Prover } from './prover.js';
+import { Repairer } from './repair.js';
 
 /** With one thread, the router hands over after this many failures in a row. */
 const FAILURES_PER_TURN = 3;
@@ -24,6 +25,7 @@ export async function exact<Mapping>(
   const { search } = climb;
   const negotiator = new Negotiator(climb);
   const prover = new Prover(climb, solver);
+  const repairer = new Repairer(climb, solver);
   let turn = 0;
   const improve = (): Promise<void> => {
     const levelOpen = climb.level > climb.floor;
@@ -44,33 +46,39 @@ export async function exact<Mapping>(
       await improve();
   };
 
+  // The solver's time goes to proofs, and to repairs in step with what the proofs have wasted.
+  let proving = true;
+  const solve = async (): Promise<void> => {
+    const owed = !proving || repairer.spent < prover.fruitless;
+    const miss = owed ? negotiator.takeNearMiss() : undefined;
+    if (miss && (await repairer.mend(miss))) negotiator.stalled = 0;
+    if (miss && proving) return;
+    proving = await prover.step();
+  };
+  const finished = (): boolean => search.over || (!proving && negotiator.stalled >= LAST_FAILURES);
+
   try {
     while (!search.over && !search.best && negotiator.stalled < 2 * FAILURES_PER_TURN)
       await improve();
     if (!search.over && !search.best) await checkFeasible?.();
-    let proving = true;
     if (threads === 1) {
-      for (let turns = 0; !search.over && proving; turns++) {
-        // A solver that cannot find schedules is given a router that has tried hard.
-        await improveUntilStalled(FAILURES_PER_TURN * (solver.kind === 'milp' ? 10 : 1));
-        proving = !search.over && (await prover.step());
+      // A MILP solver is poor at finding schedules, so it is given a router that has tried hard.
+      await improveUntilStalled(FAILURES_PER_TURN * (solver.kind === 'milp' ? 10 : 1));
+      while (!finished()) {
+        await solve();
+        if (!proving || prover.fruitless > 0) await improveUntilStalled(1);
       }
     } else {
-      const prove = async (): Promise<void> => {
-        try {
-          while (!search.over && (await prover.step()));
-        } finally {
-          proving = false;
+      const solving = async (): Promise<void> => {
+        while (!finished()) {
+          await solve();
+          if (!proving) await search.pause();
         }
       };
-      const route = async (): Promise<void> => {
-        while (!search.over && proving) await improve();
+      const routing = async (): Promise<void> => {
+        while (!finished()) await improve();
       };
-      await Promise.all([prove(), route()]);
-    }
-    while (!search.over && negotiator.stalled < LAST_FAILURES) {
-      await improve();
-      if (negotiator.stalled === 0) while (!search.over && (await prover.step()));
+      await Promise.all([solving(), routing()]);
     }
   } catch (error) {
     search.stop();

@@ -57,7 +57,7 @@ export class Negotiator<Mapping> {
   async shorten(): Promise<void> {
     const { climb, stalled } = this;
     const { length: shortest } = climb.shortest(climb.level);
-    if (climb.length <= shortest) return void this.stalled++;
+    if (climb.length <= shortest) return this.lowerLevel();
     // While steps succeed, try to close half of the gap at once.
     const horizon = stalled === 0 ? (shortest + climb.length - 1) >> 1 : climb.length - 1;
     await this.attempt(

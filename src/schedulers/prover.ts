@@ -11,6 +11,9 @@ const VARIABLES_PER_SECOND = 100_000;
 /** How many levels above the floor are worth a look before any schedule is known. */
 const LEVELS_AHEAD = 8;
 
+/** A question that is asked again starts from nothing, so each try gets much more than the last. */
+const [FIRST_EFFORT, EFFORT_GROWTH] = [1.5, 3];
+
 interface Front {
   /** How far past the proved length the next question reaches. */
   slack: number;
@@ -24,6 +27,8 @@ export class Prover<Mapping> {
   private readonly fronts = new Map<number, Front>();
   /** Why the last level was abandoned, if for its size. */
   refusal?: Error;
+  /** The effort spent on questions that got no answer. */
+  fruitless = 0;
 
   /** With `mostSlack`, a level is abandoned once horizons that far past its windows are refuted. */
   constructor(
@@ -33,7 +38,12 @@ export class Prover<Mapping> {
   ) {}
 
   private front(level: number): Front {
-    return obtain(this.fronts, level, () => ({ slack: 0, effort: 1, spent: 0, abandoned: false }));
+    return obtain(this.fronts, level, () => ({
+      slack: 0,
+      effort: FIRST_EFFORT,
+      spent: 0,
+      abandoned: false,
+    }));
   }
 
   /** The open level that has had least attention, counting the floor and the next step down first. */
@@ -80,7 +90,7 @@ export class Prover<Mapping> {
       this.refusal = tooLarge(model.variables.length, solver);
       return (front.abandoned = true);
     }
-    const effort = closing && level === climb.floor ? undefined : front.effort;
+    const { effort } = front;
     const answer = await solver.solve(
       model,
       { seconds: search.remaining, effort, seed: search.settings.seed },
@@ -100,8 +110,8 @@ export class Prover<Mapping> {
       front.slack = front.slack < 1 && front.spent < 0.5 ? 0 : Math.max(1, 2 * front.slack);
     } else {
       front.spent += front.effort;
-      front.effort *= 2;
-      front.abandoned = effort === undefined;
+      front.effort *= EFFORT_GROWTH;
+      this.fruitless += effort;
     }
     return true;
   }

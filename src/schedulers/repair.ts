@@ -40,6 +40,8 @@ function neighbourhood(
 export class Repairer<Mapping> {
   /** How many units to free: more after a refutation, fewer after giving up. */
   private size = 10;
+  /** The effort spent so far, in the units of `Goal.effort`. */
+  spent = 0;
 
   constructor(
     private readonly climb: Climb<Mapping>,
@@ -81,6 +83,7 @@ export class Repairer<Mapping> {
         answer && answer.status,
         search.seconds.toFixed(1),
       );
+    this.spent += answer && answer.status === 'unknown' ? EFFORT : EFFORT / 6;
     if (timed && answer && answer.values)
       return climb.offer(ladder.decode(problem, timed.decode(answer.values)));
     this.size =

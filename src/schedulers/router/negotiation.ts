@@ -208,6 +208,29 @@ export class Negotiation {
     this.settle(unit, limit);
   }
 
+  /** Routes a unit's edges again where it stands. True if that ends its conflicts. */
+  private rerouteValues(unit: number): boolean {
+    const { draft } = this;
+    const { room } = draft.congestion;
+    const crowded = this.edgesOf[unit].filter((edge) =>
+      draft.routes[edge]?.some((step) => room[draft.slotOf(step)] < 0),
+    );
+    for (const edge of crowded) draft.setRoute(edge, undefined);
+    for (const edge of shuffled(this.random, crowded)) this.connect(edge);
+    return !this.inConflict(unit);
+  }
+
+  /** Another unit that holds a place which this one has just overfilled, or -1. */
+  private rivalOf(unit: number): number {
+    const { draft } = this;
+    const contested = draft.claimsOf(unit).filter((slot) => draft.congestion.room[slot] < 0);
+    if (contested.length === 0) return -1;
+    return this.problem.units.findIndex(
+      (_, other) =>
+        other !== unit && draft.claimsOf(other).some((slot) => contested.includes(slot)),
+    );
+  }
+
   private unmet(precedence: number): boolean {
     const { from, to, gap } = this.problem.precedences[precedence];
     const carried = carriedCycles(this.problem, this.problem.precedences[precedence]);
@@ -273,7 +296,16 @@ export class Negotiation {
             if (lifted.size < 6) lifted.add(other);
         for (const member of lifted) draft.lift(member);
         yield* this.placeAll([...lifted]);
-      } else yield this.move(unit);
+      } else if (troubled && random() < TUNING.reroute && this.rerouteValues(unit)) yield;
+      else {
+        yield this.move(unit);
+        let last = unit;
+        for (let chain = 0; chain < TUNING.eject; chain++) {
+          const evicted = this.rivalOf(last);
+          if (evicted < 0) break;
+          yield this.move((last = evicted));
+        }
+      }
       if (this.hopeless || (draft.congestion.overuse === 0 && this.conflicts() === 0)) return;
     }
   }

@@ -14,5 +14,8 @@ export const TUNING = {
   reach: env('REACH', 3),
   reach2: env('REACH2', 1),
   coneSize: env('CS', 12),
+  reroute: env('RR', 0),
+  eject: env('EJ', 0),
+  share: env('SHARE', 0),
   cluster: env('CLUSTER', 0),
 };
