@@ -67,7 +67,7 @@ export function timeVariables(
   const { earliest } = windowsOf(problem);
   return {
     time: problem.tasks.map(({ name, starts }, task) =>
-      model.integer(`T(${name})`, least(earliest[task]), starts ? 0 : horizon),
+      model.integer(`T(${name})`, Math.min(horizon, least(earliest[task])), starts ? 0 : horizon),
     ),
     arrival: problem.edges.map((_, edge) =>
       model.integer(`A(${edgeName(problem, edge)})`, 0, horizon),

@@ -59,8 +59,11 @@ const cbc: Driver = async (model, goal, folder, shell) => {
     ? ['allowableGap', String(goal.target)]
     : ['ratioGap', String(goal.gap ?? 0)];
   const started = performance.now();
+  // Its preprocessing loses solutions of some small models, and then calls a worse one optimal.
   const ran = await shell('cbc', [
     'model.lp',
+    'preprocess',
+    'off',
     'timeMode',
     'elapsed',
     'seconds',
