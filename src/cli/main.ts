@@ -8,6 +8,7 @@ import { addListCommand } from './list.js';
 import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
 import { addScheduleCommand } from './schedule.js';
+import { addSweepCommands } from './sweeps.js';
 
 const program = new Command('cgra')
   .description('Map dataflow kernels onto spatial accelerators, with proofs and simulation.')
@@ -18,6 +19,7 @@ const program = new Command('cgra')
 for (const add of [addScheduleCommand, addCheckCommands, addModelCommand, addListCommand])
   add(program);
 addConvertCommand(program);
+addSweepCommands(program);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>

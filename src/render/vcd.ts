@@ -3,7 +3,10 @@ import type { Probe } from '../machines/machine.js';
 
 /** VCD separates words by blanks and opens keywords with $, so a name may hold neither. */
 function identifier(name: string): string {
-  return name.replaceAll('>', '_to_').replace(/\W+/g, '_') || '_';
+  return name
+    .replace(/(?<=\d)>/g, '_to_')
+    .replace(/\W+/g, '_')
+    .replace(/^(?=\d|$)/, '_');
 }
 
 /** Records a simulation as a value change dump, one time unit per cycle. Idle signals are x. */

@@ -5,8 +5,8 @@ import type { Climb } from './climb.js';
 import { Negotiation } from './router/negotiation.js';
 
 /** An attempt ends after this many rounds without a new low in conflicts, at first. */
-const PATIENCE = Number(process.env.PAT ?? 40);
-const MOST_PATIENCE = 400;
+const PATIENCE = 60;
+const MOST_PATIENCE = 600;
 
 /** The closest that a failed attempt came. */
 export interface NearMiss {
@@ -68,15 +68,19 @@ export class Negotiator<Mapping> {
     );
   }
 
-  /** With no schedule yet, levels rise ever faster. After that: one below the incumbent, or the floor. */
   private nextLevel(): number {
     const { floor, level, ladder, search } = this.climb;
-    if (search.best) return ladder.nested && this.attempts % 2 === 0 ? floor : level - 1;
-    const step = ladder.nested ? this.attempts % 12 : this.attempts;
-    return Math.min(
-      ladder.highest,
-      floor + (ladder.nested ? (step % 2) * 2 ** (step >> 1) : Math.floor(step ** 1.3)),
-    );
+    if (!ladder.nested)
+      return search.best
+        ? level - 1
+        : Math.min(ladder.highest, floor + Math.floor(this.attempts ** 1.3));
+    // Every other attempt aims at the floor. The rest first get any schedule at all, and then go
+    // half of the way down from it, and less far the more often that has failed.
+    if (this.attempts % 2 === 0 || (search.best && level === floor + 1)) return floor;
+    if (!search.best) return ladder.highest;
+    let step = (level - floor) >> 1;
+    while (step > 1 && this.failures.has(level - step)) step >>= 1;
+    return level - step;
   }
 
   private async attempt(

@@ -10,8 +10,8 @@ import type { Climb } from './climb.js';
 import { Negotiator, type NearMiss } from './negotiate.js';
 
 /** Cycles by which a kept node, and a freed one, may shift. */
-const [KEPT_SHIFT, FREED_SHIFT] = [Number(process.env.KS ?? 1), Number(process.env.FS ?? 2)];
-const EFFORT = Number(process.env.EF ?? 0.6);
+const [KEPT_SHIFT, FREED_SHIFT] = [1, 2];
+const EFFORT = 0.6;
 const MOST_VARIABLES = 80_000;
 /** The hybrid ends after this many repairs in a row have failed. */
 const MOST_FAILURES = 40;
@@ -72,17 +72,6 @@ export class Repairer<Mapping> {
       timed &&
       timed.model.variables.length <= solver.mostVariables &&
       (await solver.solve(timed.model, goal, search.signal));
-    if (process.env.DBG)
-      console.error(
-        'mend',
-        level,
-        horizon,
-        conflicted.length,
-        this.size.toFixed(1),
-        timed && timed.model.variables.length,
-        answer && answer.status,
-        search.seconds.toFixed(1),
-      );
     this.spent += answer && answer.status === 'unknown' ? EFFORT : EFFORT / 6;
     if (timed && answer && answer.values)
       return climb.offer(ladder.decode(problem, timed.decode(answer.values)));

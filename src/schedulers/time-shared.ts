@@ -10,7 +10,7 @@ import type { Options, Scheduler } from './scheduler.js';
 type TimeSharedScheduler = Scheduler<TimeSharedFabric, TimeSharedMapping>;
 
 /** The lowest II is often out of reach, so the fast path settles after this many failed attempts. */
-const NEGOTIATE_FAILURES = Number(process.env.NF ?? 3);
+const NEGOTIATE_FAILURES = 3;
 const EXAMPLE_ITERATIONS = 100;
 
 function onLadder(

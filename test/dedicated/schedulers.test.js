@@ -127,21 +127,28 @@ test('a bound is explained by its critical path, or by a small conflict', async 
   expect((await schedule({ kernel: 'mac', fabric: 'paper5x4' })).reasons.latency).toMatch(
     /critical path \w+ -> product -> sum -> out:sum takes 5 cycles/,
   );
-  const result = await schedule({ ...tiny, kernel: 'axpy', fifo: 0, pins: { y: 'pe:0,1' } });
+  const result = await schedule({
+    kernel: 'spmv2',
+    fabric: 'paper5x4',
+    fifo: 0,
+    scheduler: 'exact',
+  });
   expect(result.reasons.latency).toMatch(
     /proved that no schedule has mismatch 0 and latency at most/,
   );
   expect(await explainBound(result, 30)).toMatch(
-    /The rules .*capacity.* already conflict for .*ax/,
+    /The rules .*capacity.* already conflict for .*p[01]/,
   );
 });
 
 test('when zero mismatch is out of reach, the least is returned', async () => {
-  const kernel = await kernelFrom('Input: x\ny = Add64(CplxSqrt(x), x)\nOutput: y');
+  const kernel = await kernelFrom('Input: x\ny = Add64(Delay(x), x)\nOutput: y');
+  const forbid = ['sw:1,0>sw:0,0', 'sw:1,1>sw:0,1', 'sw:2,0>sw:1,0', 'sw:2,1>sw:1,1'];
   const { status, metrics, reasons } = await schedule({
     kernel,
     fabric: 'dedicated:2x1',
     fifo: 0,
+    forbid,
     scheduler: 'exact',
   });
   expect([status, metrics.mismatch > 0]).toEqual(['optimal', true]);

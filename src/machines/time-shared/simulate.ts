@@ -79,6 +79,7 @@ export function simulateConfiguration(
     return ((outputs.get(port)![iteration] ??= [])[lane] = tokens[0]);
   };
 
+  let firstDone = 0;
   const landing = new Map<number, { register: string; token: Token }[]>();
   const passes =
     iterations === 0 ? 0 : iterations + Math.max(...issue.flat().map(([, { stage }]) => stage));
@@ -111,6 +112,7 @@ export function simulateConfiguration(
       }
       // A move past the last operation only carries a value toward an iteration that never comes.
       if (!word.routes) cycles = Math.max(cycles, cycle + word.latency);
+      if (!word.routes && iteration === 0) firstDone = Math.max(firstDone, cycle + word.latency);
       if (!probe) continue;
       const at = `${cycle % ii}/`;
       if (token !== null) probe(cycle, at + pe, token);
@@ -125,7 +127,8 @@ export function simulateConfiguration(
   return {
     response: { outputs, results: taken, stored: memory.stored() },
     cycles,
-    measured: {},
+    measured:
+      iterations > 1 && !fault ? { throughput: (iterations - 1) / (cycles - firstDone) } : {},
     fault,
   };
 }

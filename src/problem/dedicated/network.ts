@@ -7,7 +7,7 @@ import { NetworkBuilder } from '../problem.js';
 export const exitOf = (switchName: string): string => `exit:${switchName.slice(3)}`;
 
 /** What the router pays for a PE, against 1 for a link. */
-export const PE_COST = Number(process.env.PEC ?? 2);
+export const PE_COST = 3;
 
 /**
  * Points are switches, PE inputs and exits. Crossing a switch takes a cycle and a link. A

@@ -29,7 +29,6 @@ export class Negotiation {
   private readonly anchored: boolean;
   /** Set when some unit has no place at all within the horizon. */
   hopeless = false;
-  moves = 0;
 
   constructor(
     private readonly problem: Problem,
@@ -160,13 +159,13 @@ export class Negotiation {
         [after, before] = [Math.min(before, closes) - span, Math.min(before, closes)];
       if (before === Infinity) before = after + span;
       return [
-        clamp(Math.min(after, before) - TUNING.reach2),
-        clamp(Math.max(after, before) + TUNING.reach2),
+        clamp(Math.min(after, before) - TUNING.floatingReach),
+        clamp(Math.max(after, before) + TUNING.floatingReach),
       ];
     }
     return [
-      clamp(Math.min(after, before) - TUNING.reach),
-      clamp(Math.max(after, before) + TUNING.reach),
+      clamp(Math.min(after, before) - TUNING.anchoredReach),
+      clamp(Math.max(after, before) + TUNING.anchoredReach),
     ];
   }
 
@@ -184,7 +183,6 @@ export class Negotiation {
             random,
           );
     const choice = attempt(this.cyclesFor(unit)) ?? attempt([this.opens[unit], this.closes[unit]]);
-    this.moves++;
     if (!choice) {
       this.hopeless = true;
       return;
@@ -208,27 +206,14 @@ export class Negotiation {
     this.settle(unit, limit);
   }
 
-  /** Routes a unit's edges again where it stands. True if that ends its conflicts. */
-  private rerouteValues(unit: number): boolean {
-    const { draft } = this;
-    const { room } = draft.congestion;
-    const crowded = this.edgesOf[unit].filter((edge) =>
-      draft.routes[edge]?.some((step) => room[draft.slotOf(step)] < 0),
-    );
-    for (const edge of crowded) draft.setRoute(edge, undefined);
-    for (const edge of shuffled(this.random, crowded)) this.connect(edge);
-    return !this.inConflict(unit);
-  }
-
-  /** Another unit that holds a place which this one has just overfilled, or -1. */
-  private rivalOf(unit: number): number {
-    const { draft } = this;
-    const contested = draft.claimsOf(unit).filter((slot) => draft.congestion.room[slot] < 0);
-    if (contested.length === 0) return -1;
-    return this.problem.units.findIndex(
-      (_, other) =>
-        other !== unit && draft.claimsOf(other).some((slot) => contested.includes(slot)),
-    );
+  /** Lifts a unit with the first few that are placed after it, and places them all again. */
+  private *moveCone(unit: number): Generator<void> {
+    const later = this.anchored ? this.consumers : this.producers;
+    const lifted = new Set([unit]);
+    for (const member of lifted)
+      for (const next of later[member]) if (lifted.size < TUNING.coneSize) lifted.add(next);
+    for (const member of lifted) this.draft.lift(member);
+    yield* this.placeAll([...lifted]);
   }
 
   private unmet(precedence: number): boolean {
@@ -283,29 +268,8 @@ export class Negotiation {
     for (const unit of shuffled(random, range(this.problem.units.length))) {
       const troubled = this.inConflict(unit);
       if (!troubled && random() >= TUNING.bystanders) continue;
-      const draw = troubled ? random() : 1;
-      if (draw < TUNING.cone + TUNING.cluster) {
-        const lifted = new Set([unit]);
-        if (draw < TUNING.cone)
-          for (const member of lifted)
-            for (const consumer of (this.anchored ? this.consumers : this.producers)[member]) {
-              if (lifted.size < TUNING.coneSize) lifted.add(consumer);
-            }
-        else
-          for (const other of [...this.producers[unit], ...this.consumers[unit]])
-            if (lifted.size < 6) lifted.add(other);
-        for (const member of lifted) draft.lift(member);
-        yield* this.placeAll([...lifted]);
-      } else if (troubled && random() < TUNING.reroute && this.rerouteValues(unit)) yield;
-      else {
-        yield this.move(unit);
-        let last = unit;
-        for (let chain = 0; chain < TUNING.eject; chain++) {
-          const evicted = this.rivalOf(last);
-          if (evicted < 0) break;
-          yield this.move((last = evicted));
-        }
-      }
+      if (troubled && random() < TUNING.cone) yield* this.moveCone(unit);
+      else yield this.move(unit);
       if (this.hopeless || (draft.congestion.overuse === 0 && this.conflicts() === 0)) return;
     }
   }

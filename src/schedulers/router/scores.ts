@@ -131,8 +131,6 @@ export class Scorer {
     const { cost, points } = sweep;
     const candidates = problem.tasks[task].sites;
     const penalty = this.edgePenalty[edge];
-    // Routes to several consumers share much of their way.
-    const weight = sign === 1 ? 1 : this.draft.outgoing[task].length ** -TUNING.share;
     const wait = sign === 1 ? this.draft.wait[edge] : 0;
     for (let position = 0; position < candidates.length; position++) {
       const site = problem.sites[candidates[position]];
@@ -153,7 +151,7 @@ export class Scorer {
         ) {
           if (cost[at * points + point] < best) best = cost[at * points + point];
         }
-        table[row + time] += weight * best;
+        table[row + time] += best;
       }
     }
   }

@@ -1,0 +1,235 @@
+// The commands that run many schedules: compare, explore, merge and worker.
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { InvalidArgumentError, type Command } from 'commander';
+import { InputError } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
+import { counted } from '../base/lists.js';
+import type { Plan } from '../experiments/plan.js';
+import type { Execution, SweepProgress, SweepResult } from '../experiments/sweep.js';
+import { listOf, positiveNumber, wholeNumber } from './options.js';
+import { EXIT, duration, interruptible, liveLine, print, printable, table } from './output.js';
+
+interface SweepFlags extends Pick<Execution, 'output' | 'queue' | 'shard'> {
+  readonly fabric?: string[];
+  readonly fifo?: number[];
+  readonly scheduler?: string[];
+  readonly seeds?: number;
+  readonly timeLimit?: number;
+  readonly workers?: number;
+}
+
+function atLeastOne(text: string): number {
+  if (wholeNumber(text) < 1) throw new InvalidArgumentError('It must be at least 1.');
+  return Number(text);
+}
+
+function parseShard(text: string): Execution['shard'] {
+  const [index, count] = /^\d+\/\d+$/.test(text) ? text.split('/').map(Number) : [];
+  if (!(index >= 1 && index <= count))
+    throw new InvalidArgumentError('It must be i/n, with i from 1 to n.');
+  return { index, count };
+}
+
+function parseSize(text: string): [number, number] {
+  const [width, height] = /^\d+x\d+$/.test(text) ? text.split('x').map(Number) : [];
+  if (!(Math.min(width, height) >= 1 && Math.max(width, height) <= LIMITS.fabricSide))
+    throw new InvalidArgumentError(`It must be WxH, each from 1 to ${LIMITS.fabricSide}.`);
+  return [width, height];
+}
+
+const log = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
+
+function workerCount(wanted = availableParallelism()): number {
+  if (wanted > availableParallelism())
+    log(
+      `warning: ${wanted} workers share ${availableParallelism()} cores, so their times will not be fair`,
+    );
+  return wanted;
+}
+
+async function execute({ runs, skipped }: Plan, flags: SweepFlags): Promise<SweepResult> {
+  const { runSweep } = await import('../experiments/sweep.js');
+  for (const what of skipped) log(`skipped: ${what}`);
+  let latest: SweepProgress = { done: 0, total: runs.length };
+  const live = liveLine(
+    () =>
+      `${latest.done} of ${counted(latest.total, 'run')} | ${latest.secondsLeft === undefined ? 'waiting for the first' : `about ${duration(latest.secondsLeft)} left`}`,
+  );
+  const workers = workerCount(flags.workers);
+  return interruptible((signal) =>
+    runSweep(runs, { ...flags, workers, signal, onProgress: (progress) => (latest = progress) }),
+  ).finally(live.close);
+}
+
+function conclude(
+  { rows, missing }: SweepResult,
+  output: string,
+  remedy = 'the same command resumes',
+): void {
+  print(
+    `${counted(rows.length, 'run')} in ${join(output, 'results.csv')}; the report is ${join(output, 'report.html')}`,
+  );
+  if (missing === 0) return;
+  print(`${counted(missing, 'run')} not finished; ${remedy}`);
+  process.exitCode = EXIT.noSchedule;
+}
+
+async function report(sweep: SweepResult, output: string): Promise<void> {
+  const { writeReport } = await import('../experiments/report/index.js');
+  for (const summary of await writeReport(output, sweep)) print(...table(summary), '');
+}
+
+async function compare(
+  kernels: string[],
+  flags: SweepFlags & {
+    suite?: string;
+    formulation?: string[];
+    solver?: string[];
+    off?: string[][];
+  },
+): Promise<void> {
+  const [{ readSuite }, { planRuns }] = await Promise.all([
+    import('../experiments/suite.js'),
+    import('../experiments/plan.js'),
+  ]);
+  if (!flags.suite && kernels.length === 0)
+    throw new InputError('name some kernels or folders, or a suite file with --suite');
+  const {
+    fabric: fabrics,
+    fifo: fifos,
+    scheduler: schedulers,
+    formulation: formulations,
+    solver: solvers,
+    off,
+    seeds,
+    timeLimit,
+  } = flags;
+  const given = Object.entries({
+    kernels: kernels.length > 0 ? kernels : undefined,
+    fabrics,
+    fifos,
+    schedulers,
+    formulations,
+    solvers,
+    off: off && [[], ...off],
+    seeds,
+    timeLimit,
+  });
+  const overrides = Object.fromEntries(given.filter(([, value]) => value !== undefined));
+  const sweep = await execute(
+    await planRuns(
+      (flags.suite ? readSuite(flags.suite) : [{}]).map((axes) => ({ ...axes, ...overrides })),
+    ),
+    flags,
+  );
+  await report(sweep, flags.output);
+  conclude(sweep, flags.output);
+}
+
+async function explore(
+  kernels: string[],
+  flags: SweepFlags & { size?: [number, number][]; multipliers?: number[]; keep: number },
+): Promise<void> {
+  const { planExploration, writeExploration } = await import('../experiments/explore.js');
+  const {
+    fabric: fabrics,
+    fifo: fifos = [0, 1, 2, 3, 7],
+    scheduler: schedulers = ['negotiate'],
+    multipliers = [25, 40],
+    seeds,
+    timeLimit = 2,
+  } = flags;
+  if (schedulers.length > 1)
+    throw new InputError('explore takes one scheduler; to compare several, use "cgra compare"');
+  if (flags.keep > 1 || multipliers.some((percent) => percent > 100))
+    throw new InputError('--keep is at most 1, and --multipliers at most 100');
+  const sizes = flags.size ?? (fabrics ? [] : ['4x4', '5x4', '5x5', '6x6'].map(parseSize));
+  const plan = await planExploration({
+    kernels,
+    fabrics,
+    fifos,
+    schedulers,
+    seeds,
+    timeLimit,
+    sizes,
+    multipliers,
+  });
+  const sweep = await execute(plan, flags);
+  const { frontier, verdict } = writeExploration(flags.output, plan.runs, sweep, flags.keep);
+  print(...table(frontier), '', verdict);
+  conclude(sweep, flags.output);
+}
+
+function withSweepFlags(command: Command): Command {
+  return command
+    .option('--fabric <names>', 'fabrics, separated by commas', listOf(String))
+    .option('--fifo <lengths>', 'delay FIFO lengths', listOf(wholeNumber))
+    .option('--scheduler <names>', 'see "cgra list schedulers"', listOf(String))
+    .option('--seeds <n>', 'run seeds 1 to n (default: 1)', atLeastOne)
+    .option('--time-limit <seconds>', 'for each run', positiveNumber)
+    .option('--workers <n>', 'local processes (default: one per core)', atLeastOne)
+    .option('--queue <redis://host:port>', 'hand the runs to "cgra worker" processes')
+    .option('--shard <i/n>', 'run only this share; "cgra merge" joins the folders', parseShard)
+    .requiredOption('-o, --output <folder>', 'where results go; the same command resumes there');
+}
+
+export function addSweepCommands(program: Command): void {
+  withSweepFlags(
+    program
+      .command('compare')
+      .description('run kernels x fabrics x schedulers, and write a report'),
+  )
+    .argument('[kernels...]', 'files, folders or bundled names')
+    .option('--suite <file>', 'take the sweep from a suite file; flags override it')
+    .option('--formulation <names>', 'for the schedulers that use a solver', listOf(String))
+    .option('--solver <names>', 'likewise', listOf(String))
+    .option(
+      '--off <techniques>',
+      'also run with these switched off (repeatable)',
+      (text, before: string[][] = []) => [...before, text.split(',')],
+    )
+    .action(compare);
+  withSweepFlags(
+    program
+      .command('explore')
+      .description('find the area/throughput frontier of dedicated-PE fabrics'),
+  )
+    .argument('<kernels...>', 'files, folders or bundled names')
+    .option(
+      '--size <WxH,...>',
+      'sizes of generated fabrics (default: 4x4,5x4,5x5,6x6)',
+      listOf(parseSize),
+    )
+    .option(
+      '--multipliers <percents>',
+      'shares of PEs that multiply (default: 25,40)',
+      listOf(wholeNumber),
+    )
+    .option(
+      '--keep <throughput>',
+      'the mean throughput that the leanest fabric must keep',
+      positiveNumber,
+      0.95,
+    )
+    .action(explore);
+  program
+    .command('merge')
+    .description('join the output folders of shards into one report')
+    .argument('<folders...>')
+    .requiredOption('-o, --output <folder>')
+    .action(async (folders: string[], { output }: { output: string }) => {
+      const sweep = (await import('../experiments/sweep.js')).mergeFolders(folders, output);
+      await report(sweep, output);
+      conclude(sweep, output, 'a shard is missing or was stopped');
+    });
+  program
+    .command('worker')
+    .description('run the jobs of "cgra compare --queue" until Ctrl-C')
+    .requiredOption('--queue <redis://host:port>')
+    .option('--workers <n>', 'runs at a time (default: one per core)', atLeastOne)
+    .action(async ({ queue, workers }: { queue: string; workers?: number }) => {
+      const { serveQueue } = await import('../experiments/queue.js');
+      await interruptible((signal) => serveQueue(queue, workerCount(workers), signal, log));
+    });
+}

@@ -1,0 +1,182 @@
+// Expands sweeps into runs. A run carries its inputs, and is named by a hash of them.
+import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { InputError, unknownName } from '../base/errors.js';
+import { checkLimit } from '../base/limits.js';
+import { groupBy, obtain, range } from '../base/lists.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { Fabric } from '../machines/machine.js';
+import { machineNamed, type Machine } from '../registry/index.js';
+import type { Options } from '../schedulers/scheduler.js';
+import { findSolver } from '../solvers/catalog.js';
+import { defaultFabric, kernelFilesIn, loadFabric, loadKernel } from '../workbench/load.js';
+import type { Axes } from './suite.js';
+
+const MOST_RUNS = 200_000;
+
+export interface Run {
+  readonly id: string;
+  readonly kernel: Kernel;
+  readonly fabric: Fabric;
+  readonly options: Options;
+}
+
+export interface Plan {
+  readonly runs: readonly Run[];
+  /** Combinations that make no sense, such as a scheduler that a machine lacks. */
+  readonly skipped: readonly string[];
+}
+
+/** A sweep whose fabrics may also be given as data. */
+export type Sweep = Omit<Axes, 'fabrics'> & { readonly fabrics?: readonly (string | Fabric)[] };
+
+const digest = (value: unknown): string =>
+  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
+
+function kernelFiles(name: string): string[] {
+  if (!statSync(name, { throwIfNoEntry: false })?.isDirectory()) return [name];
+  const files = kernelFilesIn(name);
+  if (files.length === 0) throw new InputError('this folder holds no kernels', { file: name });
+  return files;
+}
+
+/** Loads each name once. Different things with one name get their folder, or a number, beside it. */
+async function loadDistinct<Item extends { name: string }>(
+  names: readonly string[],
+  load: (name: string) => Promise<Item>,
+): Promise<Map<string, Item>> {
+  const items = new Map<string, Item>();
+  for (const name of new Set(names)) items.set(name, await load(name));
+  for (const namesakes of groupBy(items, ([, item]) => item.name).values()) {
+    if (new Set(namesakes.map(([, item]) => digest(item))).size === 1) continue;
+    const longer = namesakes.map(([file]) => `${basename(dirname(file))}/${basename(file)}`);
+    const distinct = new Set(longer).size === longer.length;
+    namesakes.forEach(([file, item], index) =>
+      items.set(file, { ...item, name: distinct ? longer[index] : `${item.name} (${index + 1})` }),
+    );
+  }
+  return items;
+}
+
+/** The settings of a sweep that apply to one machine, with the axes that a scheduler ignores collapsed. */
+function* settingsFor(
+  sweep: Sweep,
+  machine: Machine,
+  kernel: Kernel,
+  skip: (what: string) => void,
+): Generator<Omit<Options, 'seed'>> {
+  for (const wanted of sweep.schedulers ?? ['auto']) {
+    const scheduler = Object.keys(machine.schedulers).find(
+      (name) => name.toLowerCase() === wanted.toLowerCase(),
+    );
+    if (!scheduler) {
+      skip(`has no scheduler ${wanted}`);
+      continue;
+    }
+    const { formulations, timeLimit } = machine.schedulers[scheduler];
+    for (const formulation of formulations
+      ? (sweep.formulations ?? [formulations[0]])
+      : [undefined]) {
+      if (formulation && !formulations!.includes(formulation)) {
+        skip(`has no ${formulation} formulation for ${scheduler}`);
+        continue;
+      }
+      for (const solver of (formulations && sweep.solvers) || [undefined]) {
+        for (const off of sweep.off ?? [[]]) {
+          const lacking = off.find(
+            (technique) => !Object.hasOwn(machine.techniques?.(kernel) ?? {}, technique),
+          );
+          if (lacking) skip(`has no technique ${lacking}`);
+          else
+            yield {
+              scheduler,
+              formulation,
+              solver: solver && findSolver(solver).name,
+              timeLimit: sweep.timeLimit ?? timeLimit,
+              threads: 1,
+              ...(off.length > 0 && { off }),
+            };
+        }
+      }
+    }
+  }
+}
+
+/** A name that no machine of the sweep knows is a mistake, not a combination to skip. */
+function checkNames(sweep: Sweep, machines: ReadonlySet<Machine>): void {
+  const schedulers = [
+    ...new Set([...machines].flatMap((machine) => Object.keys(machine.schedulers))),
+  ];
+  const formulations = [
+    ...new Set(
+      [...machines].flatMap((machine) =>
+        Object.values(machine.schedulers).flatMap((each) => each.formulations ?? []),
+      ),
+    ),
+  ];
+  for (const name of sweep.schedulers ?? []) {
+    if (!schedulers.some((known) => known.toLowerCase() === name.toLowerCase()))
+      throw unknownName('scheduler', name, schedulers);
+  }
+  for (const name of sweep.formulations ?? [])
+    if (!formulations.includes(name)) throw unknownName('formulation', name, formulations);
+  sweep.solvers?.forEach(findSolver);
+}
+
+export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
+  const files = sweeps.map(({ kernels = [] }) => kernels.flatMap(kernelFiles));
+  const kernels = await loadDistinct(files.flat(), loadKernel);
+  const fabrics = await loadDistinct(
+    sweeps.flatMap((sweep) => (sweep.fabrics ?? []).filter((each) => typeof each === 'string')),
+    loadFabric,
+  );
+  const digests = new Map<object, string>();
+  const runs = new Map<string, Run>();
+  const skipped = new Set<string>();
+  for (const [index, sweep] of sweeps.entries()) {
+    const machines = new Set<Machine>();
+    for (const kernel of files[index].map((file) => kernels.get(file)!)) {
+      for (const base of sweep.fabrics?.map((each) =>
+        typeof each === 'string' ? fabrics.get(each)! : each,
+      ) ?? [await defaultFabric(kernel)]) {
+        const machine = await machineNamed(base.machine);
+        machines.add(machine);
+        const settings = [
+          ...settingsFor(sweep, machine, kernel, (what) =>
+            skipped.add(`the ${base.machine} machine ${what}`),
+          ),
+        ];
+        for (const fabric of machine.withFifo && sweep.fifos
+          ? sweep.fifos.map((fifo) => machine.withFifo!(base, fifo))
+          : [base]) {
+          const inputs = [kernel, fabric].map((item) => obtain(digests, item, () => digest(item)));
+          for (const options of settings.flatMap((each) =>
+            range(sweep.seeds ?? 1).map((seed) => ({ ...each, seed: seed + 1 })),
+          )) {
+            const id = digest([inputs, options]);
+            checkLimit('runs', runs.set(id, { id, kernel, fabric, options }).size, MOST_RUNS);
+          }
+        }
+      }
+    }
+    checkNames(sweep, machines);
+  }
+  if (runs.size === 0) throw new InputError(`nothing is left to run: ${[...skipped].join('; ')}`);
+  // Seeds go last, so that a sweep that is stopped early has covered everything once.
+  return {
+    runs: [...runs.values()].sort((left, right) => left.options.seed - right.options.seed),
+    skipped: [...skipped],
+  };
+}
+
+/** Shard `index` (from 1) of `count`. Runs are dealt in the order of their hashes, which mixes slow and quick. */
+export function shardOf(runs: readonly Run[], index: number, count: number): Run[] {
+  const mine = new Set(
+    runs
+      .map(({ id }) => id)
+      .sort()
+      .filter((_, position) => position % count === index - 1),
+  );
+  return runs.filter(({ id }) => mine.has(id));
+}
