@@ -21,3 +21,4 @@ run(process.execPath, [compiler]);
 copyFileSync('node_modules/tree-sitter-c/tree-sitter-c.wasm', 'dist/tree-sitter-c.wasm');
 copyFileSync('node_modules/tree-sitter-c/LICENSE', 'dist/tree-sitter-c.LICENSE');
 chmodSync('dist/src/cli/main.js', 0o755);
+await (await import('./build-page.js')).buildPage();

@@ -14,3 +14,5 @@ export { loadFabric, loadKernel } from './workbench/load.js';
 export { exportModel, picture, type ModelRequest } from './workbench/products.js';
 export { loadResult, type ScheduleResult } from './workbench/result.js';
 export { schedule, type ScheduleRequest } from './workbench/schedule.js';
+export { openLab, type Attempt, type Lab, type LabModel } from './workbench/lab.js';
+export { writeComparison } from './experiments/comparison.js';

@@ -8,6 +8,7 @@ import { addListCommand } from './list.js';
 import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
 import { addScheduleCommand } from './schedule.js';
+import { addServeCommand } from './serve.js';
 import { addSweepCommands } from './sweeps.js';
 
 const program = new Command('cgra')
@@ -20,6 +21,7 @@ for (const add of [addScheduleCommand, addCheckCommands, addModelCommand, addLis
   add(program);
 addConvertCommand(program);
 addSweepCommands(program);
+addServeCommand(program);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>

@@ -128,16 +128,14 @@ test('a bound is explained by its critical path, or by a small conflict', async 
     /critical path \w+ -> product -> sum -> out:sum takes 5 cycles/,
   );
   const result = await schedule({
-    kernel: 'spmv2',
-    fabric: 'paper5x4',
-    fifo: 0,
+    kernel: 'horner3', fabric: 'paper5x4', fifo: 0,
     scheduler: 'exact',
   });
   expect(result.reasons.latency).toMatch(
     /proved that no schedule has mismatch 0 and latency at most/,
   );
-  expect(await explainBound(result, 30)).toMatch(
-    /The rules .*capacity.* already conflict for .*p[01]/,
+  expect(await explainBound(result, 8)).toMatch(
+    /The rules .*capacity.* already conflict for .*p[123]/,
   );
 });
 

@@ -86,7 +86,8 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
     });
 
   const laneSites = new Map<number, number[]>();
-  const portUnit = ({ kind, name, nodes }: Port): Unit => {
+  const labels = uniqueLabels(kernel);
+  const portUnits = ({ kind, name, nodes }: Port): Unit[] => {
     const racks = (kind === 'input' ? fabric.inputPorts : fabric.outputPorts)
       ?.filter((port) => port.lanes.length >= nodes.length)
       .map((port) => ({
@@ -100,11 +101,11 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
       );
       laneSites.set(node, [...new Set(fitting ?? lanes[kind])]);
     });
-    return { name, tasks: nodes, racks };
+    // Input lanes that share no hardware port have nothing to agree on.
+    return kind === 'input' && !racks ? nodes.map((node) => ({ name: labels[node], tasks: [node] })) : [{ name, tasks: nodes, racks }];
   };
-  const labels = uniqueLabels(kernel);
   const units = [
-    ...portsOf(kernel).map(portUnit),
+    ...portsOf(kernel).flatMap(portUnits),
     ...kernel.nodes.flatMap((node, index) =>
       node.kind === 'op' ? [{ name: labels[index], tasks: [index] }] : [],
     ),
