@@ -1,3 +1,5 @@
+import type { MappedLoop, Program } from './program/program.js';
+
 /** An operand that needs no route: a 64-bit constant in decimal, or a loop-invariant input. */
 export type Fixed = { readonly constant: string } | { readonly invariant: string };
 
@@ -71,6 +73,10 @@ export interface Kernel {
   readonly assumptions?: readonly string[];
   /** The bundled fabric that suits this kind of kernel, for when the user names none. */
   readonly defaultFabric?: string;
+  /** The whole function, for a kernel that is one of its loops. */
+  readonly program?: Program;
+  /** Which loop of `program` the nodes compute, and how the host runs it. */
+  readonly loop?: MappedLoop;
 }
 
 /** The lanes of one named input or output, in lane order. */

@@ -5,7 +5,11 @@ import type { Word } from './words.js';
 type Access = Pick<Instruction, 'array' | 'aliasSet'>;
 
 /** What a cell holds before anything is stored in it. */
-export type MemoryImage = (array: string, address: Word) => Word;
+export interface MemoryImage {
+  (array: string, address: Word): Word;
+  /** Where arrays overlap: the one array and address under which a cell is stored. */
+  readonly locate?: (array: string, address: Word) => readonly [string, Word];
+}
 
 /** The cells that one alias set of one array has stored. */
 export interface StoredCells {
@@ -25,14 +29,23 @@ export const DEFAULT_ARRAY = 'memory';
 /** Word-addressed arrays over an initial image. An alias set sees only its own stores. */
 export function createMemory(image: MemoryImage): Memory {
   const sets = new Map<string, StoredCells>();
-  const setOf = ({ array = DEFAULT_ARRAY, aliasSet = 0 }: Access): StoredCells =>
-    obtain(sets, `${aliasSet} ${array}`, () => ({ array, aliasSet, cells: new Map() }));
+  const cellOf = (
+    { array: named = DEFAULT_ARRAY, aliasSet = 0 }: Access,
+    at: Word,
+  ): [StoredCells, Word] => {
+    const [array, address] = image.locate?.(named, at) ?? [named, at];
+    const empty = (): StoredCells => ({ array, aliasSet, cells: new Map() });
+    return [obtain(sets, `${aliasSet} ${array}`, empty), address];
+  };
   return {
-    load(access, address) {
-      const { array, cells } = setOf(access);
+    load(access, at) {
+      const [{ array, cells }, address] = cellOf(access, at);
       return cells.get(address) ?? image(array, address);
     },
-    store: (access, address, value) => void setOf(access).cells.set(address, value),
+    store(access, at, value) {
+      const [{ cells }, address] = cellOf(access, at);
+      cells.set(address, value);
+    },
     stored: () =>
       [...sets.keys()]
         .sort()

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { Source } from '../base/files.js';
 import type { Stimulus } from '../kernel/interpreter.js';
 import type { Kernel } from '../kernel/kernel.js';
+import type { Call, Effects } from '../kernel/program/program.js';
 import type {
   Fabric,
   Metrics,
@@ -13,6 +14,9 @@ import type { Lemma } from '../schedulers/certificate.js';
 import type { Job, Scheduler } from '../schedulers/scheduler.js';
 import type { Outcome } from '../schedulers/search.js';
 import type { Model } from '../solvers/model.js';
+
+/** One call of a kernel's whole program, run by the machine itself. */
+export type ProgramSimulation = Omit<Simulation, 'response'> & { readonly effects: Effects };
 
 /** Everything that the commands need to know about one kind of machine. */
 export interface Machine<Own extends Fabric = Fabric, Mapping extends object = object> {
@@ -26,6 +30,8 @@ export interface Machine<Own extends Fabric = Fabric, Mapping extends object = o
   readonly takesPins?: boolean;
   /** What `--off` can switch off for this kernel, each with a summary. */
   techniques?(kernel: Kernel): Readonly<Record<string, string>>;
+  /** Rewrites a kernel that has a program into one that suits the fabric, before scheduling. */
+  adapt?(job: Job<Own>, profile?: Call): Promise<Kernel>;
 
   verify(job: Job<Own>, mapping: Mapping): Verdict;
   /** Runs a verified schedule. */
@@ -35,6 +41,18 @@ export interface Machine<Own extends Fabric = Fabric, Mapping extends object = o
     stimulus: Stimulus,
     options: SimulatorOptions,
   ): Simulation;
+  /** Runs `kernel.program`. Without this, the host model calls `simulate` for `kernel.loop`. */
+  simulateProgram?(
+    job: Job<Own>,
+    mapping: Mapping,
+    call: Call,
+    options: SimulatorOptions,
+  ): ProgramSimulation | Promise<ProgramSimulation>;
+  /**
+   * Set if `simulate` stops by itself at `kernel.loop.exit`. It is then given the most iterations
+   * that the loop may run, where other machines are given one batch after another.
+   */
+  readonly exitsLoops?: boolean;
   /** How many iterations a simulation needs to measure the steady state, if more than a few. */
   steadyAfter?(fabric: Own): number;
   picture(job: Job<Own>, mapping: Mapping, title: string): Promise<string>;
