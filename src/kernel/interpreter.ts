@@ -37,6 +37,16 @@ export function streamedValue(
 
 /** Runs the kernel one iteration after another: the meaning that every schedule must keep. */
 export function interpret(kernel: Kernel, stimulus: Stimulus): Response {
+  return interpreterFor(kernel)(stimulus);
+}
+
+/** `interpret`, for many runs of one kernel. */
+export function interpreterFor(kernel: Kernel): (stimulus: Stimulus) => Response {
+  const order = evaluationOrder(kernel);
+  return (stimulus) => runInOrder(kernel, order, stimulus);
+}
+
+function runInOrder(kernel: Kernel, order: readonly number[], stimulus: Stimulus): Response {
   const { nodes, results = [] } = kernel;
   const memory = createMemory(stimulus.memory);
   const units = nodes.map(
@@ -57,7 +67,6 @@ export function interpret(kernel: Kernel, stimulus: Stimulus): Response {
     return history[produced % depth][operand.node];
   };
 
-  const order = evaluationOrder(kernel);
   const ports = portsOf(kernel, 'output');
   const outputs = new Map(ports.map(({ name }) => [name, [] as Token[][]]));
   for (let iteration = 0; iteration < stimulus.iterations; iteration++) {

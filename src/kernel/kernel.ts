@@ -1,3 +1,4 @@
+import type { Offload } from './program/offload.js';
 import type { MappedLoop, Program } from './program/program.js';
 
 /** An operand that needs no route: a 64-bit constant in decimal, or a loop-invariant input. */
@@ -77,6 +78,8 @@ export interface Kernel {
   readonly program?: Program;
   /** Which loop of `program` the nodes compute, and how the host runs it. */
   readonly loop?: MappedLoop;
+  /** In place of `loop`, where the nodes are only the loop's arithmetic and the host does the rest. */
+  readonly offload?: Offload;
 }
 
 /** The lanes of one named input or output, in lane order. */

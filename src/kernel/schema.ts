@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { LIMITS } from '../base/limits.js';
 import { zeroDistanceCycle } from './graph.js';
 import { isUse, portsOf, type Kernel } from './kernel.js';
+import { programFaultOf, programFields } from './program/schema.js';
 
 const index = z.int().min(0);
 const distance = z.int().min(0).max(LIMITS.distance);
@@ -70,8 +71,10 @@ export const kernelSchema: z.ZodType<Kernel> = z
     types: z.record(z.string(), z.enum(['i32', 'u32', 'f32', 'f64'])).optional(),
     assumptions: z.array(z.string()).optional(),
     defaultFabric: z.string().optional(),
+    ...programFields(fixedSchema),
   })
   .superRefine((kernel, context) => {
-    const message = context.issues.length > 0 ? undefined : faultOf(kernel);
+    const message =
+      context.issues.length > 0 ? undefined : (faultOf(kernel) ?? programFaultOf(kernel));
     if (message) context.addIssue({ code: 'custom', message });
   });

@@ -98,6 +98,16 @@ export async function runSimulation(
     };
 
   const machine = await machineNamed(result.fabric.machine);
+  if (kernel.program) {
+    const { simulateCall } = await import('./check-call.js');
+    const report = await simulateCall(
+      machine,
+      result,
+      { inputs, iterations, seed },
+      { throttle, probe },
+    );
+    return { ...report, assumptions: [...assumptions, ...report.assumptions] };
+  }
   const count =
     iterations ?? Math.max(DEFAULT_ITERATIONS, machine.steadyAfter?.(result.fabric) ?? 0);
   const stimulus = inputs

@@ -13,11 +13,13 @@ interface Column {
 /** A column per scalar, array or lane (`A0` or `A[0]`), and a row per firing or element. */
 function csvInputs(source: Source, kernel: Kernel): Inputs {
   const { file } = source;
-  const scalars = invariantsOf(kernel);
-  const known = new Map<string, Column>(
-    [...scalars, ...arraysOf(kernel)].map((name) => [name, { name }]),
-  );
-  for (const { name, vector, nodes } of portsOf(kernel, 'input')) {
+  const { program } = kernel;
+  const scalars = program?.parameters.map(({ name }) => name) ?? invariantsOf(kernel);
+  const arrays =
+    program?.arrays.filter(({ kind }) => kind === 'parameter').map(({ name }) => name) ??
+    arraysOf(kernel);
+  const known = new Map<string, Column>([...scalars, ...arrays].map((name) => [name, { name }]));
+  for (const { name, vector, nodes } of program ? [] : portsOf(kernel, 'input')) {
     if (!vector) known.set(name, { name });
     else
       nodes.forEach((_, lane) =>

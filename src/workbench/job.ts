@@ -24,6 +24,8 @@ export interface Request extends Pins {
   readonly threads?: number;
   /** Techniques to switch off. */
   readonly off?: readonly string[];
+  /** Typical arguments of a C function, for a machine that adapts to them: as `inputs`, or a file. */
+  readonly profile?: Readonly<Record<string, unknown>> | string;
 }
 
 function checkNumbers({ timeLimit, seed, threads }: Request): void {
@@ -92,5 +94,16 @@ export async function prepareJob(
     ...(off.length > 0 && { off }),
     ...(pinned && { pins, forbid }),
   };
-  return { machine, job: { kernel, fabric, options } };
+  const job = { kernel, fabric, options };
+  const adapts = machine.adapt && kernel.loop;
+  if (request.profile !== undefined && !adapts)
+    throw new InputError(
+      'a profile applies only to a C function or a listing on a dedicated-PE fabric',
+    );
+  if (!adapts) return { machine, job };
+  const profile =
+    request.profile === undefined
+      ? undefined
+      : (await import('./call-inputs.js')).profileOf(kernel, request.profile);
+  return { machine, job: { ...job, kernel: await machine.adapt!(job, profile) } };
 }

@@ -18,8 +18,8 @@ export interface Parameter {
 export interface ProgramArray {
   readonly name: string;
   readonly type: ScalarType;
-  /** Only the arrays of parameters can overlap; see `mayOverlap`. */
-  readonly kind: 'parameter' | 'table' | 'local';
+  /** Only parameters can overlap. A result is one cell, which the caller sees as a scalar. */
+  readonly kind: 'parameter' | 'table' | 'local' | 'result';
   readonly restrict?: boolean;
   /** The number of cells of a table or local array. */
   readonly length?: number;
@@ -93,6 +93,8 @@ export interface MappedLoop {
   readonly header: number;
   /** The blocks that the kernel replaces, the header first. */
   readonly blocks: readonly number[];
+  /** Set if the user picked this loop. */
+  readonly marked?: boolean;
   /** Hoisted code, which computes the kernel's other invariants. */
   readonly setup: Dataflow;
   /** The number of iterations, unless `exit` ends the loop sooner. */
@@ -115,6 +117,8 @@ export interface LoopExit {
   readonly node: number;
   /** The result that holds that node's last value. */
   readonly running: string;
+  /** What the host sets when the loop leaves by this exit, from constants and results. */
+  readonly writes: readonly Write[];
   /** The block that follows: a constant, or a variable among the results. */
   readonly target: Fixed;
 }

@@ -32,6 +32,17 @@ const FORMATS: readonly KernelFormat[] = [
     looksLike: /<DFG\b/i,
     read: async (source, name) => (await import('./morpher.js')).readMorpher(source, name),
   },
+  {
+    extensions: ['.c'],
+    looksLike: /^[ \t]*#include\b|\)\s*\{[^]*\b(for|while|return)\b[^]*;/m,
+    read: async (source, name, options) =>
+      (await import('../c/index.js')).readC(source, name, options),
+  },
+  {
+    extensions: ['.lst'],
+    looksLike: /^[ \t]*\.listing\b/im,
+    read: async (source, name) => (await import('../listing/index.js')).readListing(source, name),
+  },
 ];
 
 export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);

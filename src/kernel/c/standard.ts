@@ -1,0 +1,41 @@
+// What the standard headers define, as far as kernels use it.
+export const STANDARD_HEADERS: readonly string[] =
+  'assert ctype errno float inttypes limits math stdbool stddef stdint stdio stdlib string time'.split(
+    ' ',
+  );
+
+export const STANDARD_MACROS: Readonly<Record<string, string>> = {
+  true: '1',
+  false: '0',
+  _Bool: 'bool',
+  __restrict: 'restrict',
+  __restrict__: 'restrict',
+  CHAR_BIT: '8',
+  SCHAR_MIN: '(-128)',
+  SCHAR_MAX: '127',
+  UCHAR_MAX: '255',
+  SHRT_MIN: '(-32768)',
+  SHRT_MAX: '32767',
+  USHRT_MAX: '65535',
+  INT_MIN: '(-2147483647 - 1)',
+  INT_MAX: '2147483647',
+  UINT_MAX: '4294967295u',
+  INT8_MIN: 'SCHAR_MIN',
+  INT8_MAX: 'SCHAR_MAX',
+  UINT8_MAX: 'UCHAR_MAX',
+  INT16_MIN: 'SHRT_MIN',
+  INT16_MAX: 'SHRT_MAX',
+  UINT16_MAX: 'USHRT_MAX',
+  INT32_MIN: 'INT_MIN',
+  INT32_MAX: 'INT_MAX',
+  UINT32_MAX: 'UINT_MAX',
+  FLT_MAX: '3.4028234663852886e38f',
+  FLT_MIN: '1.1754943508222875e-38f',
+  FLT_EPSILON: '1.1920928955078125e-7f',
+  DBL_MAX: `${Number.MAX_VALUE}`,
+  DBL_EPSILON: `${Number.EPSILON}`,
+  INFINITY: '(1.0f / 0.0f)',
+  M_PI: `${Math.PI}`,
+  M_E: `${Math.E}`,
+  M_SQRT2: `${Math.SQRT2}`,
+};

@@ -1,0 +1,240 @@
+// Reads a listing of machine-like instructions as the kernel of its hot loop.
+import { InputError, messageOf, quote, unknownName, type Place } from '../../base/errors.js';
+import type { Source } from '../../base/files.js';
+import { LIMITS, checkLimit } from '../../base/limits.js';
+import { counted } from '../../base/lists.js';
+import { convert } from '../c/arithmetic.js';
+import type { Fixed, Kernel } from '../kernel.js';
+import { Assembler } from '../program/assembler.js';
+import { liveVariables } from '../program/control-flow.js';
+import { hotLoopKernel } from '../program/loop-kernel.js';
+import { ZERO, constant, variable } from '../program/operands.js';
+import {
+  SCALAR_TYPES,
+  type Parameter,
+  type Program,
+  type ProgramArray,
+} from '../program/program.js';
+import { parseScalar, readSample } from '../program/scalars.js';
+import { COMPARED, COMPARES, CONDITIONS, FORMS, holds, type Kind } from './instructions.js';
+
+const VERSION = '1';
+const NAME = /^[a-z_]\w*$/i;
+const MNEMONICS = [
+  ...FORMS.keys(),
+  ...Object.keys(COMPARES),
+  'jmp',
+  'ret',
+  ...CONDITIONS.flatMap((each) => [`j${each}`, `cmov${each}`]),
+];
+
+interface Line {
+  readonly label?: string;
+  readonly word: string;
+  readonly operands: readonly string[];
+  readonly place: Place & { readonly line: number };
+}
+
+function linesOf({ file, text }: Source): Line[] {
+  return text.split('\n').flatMap((line, index) => {
+    const [, label, word, rest] = /^(?:([\w.]+)\s*:)?\s*(\S*)\s*([^]*)$/.exec(
+      line.replace(/[#;][^]*/, '').trim(),
+    )!;
+    const operands = rest ? rest.split(',').map((operand) => operand.trim()) : [];
+    return label || word
+      ? [{ label, word: word.toLowerCase(), operands, place: { file, line: index + 1 } }]
+      : [];
+  });
+}
+
+class ListingReader {
+  readonly code = new Assembler(1);
+  readonly parameters: Parameter[] = [];
+  readonly sample: [string, string][] = [];
+  private readonly labels = new Map<string, number>();
+  /** Where each register is first read. */
+  readonly reads = new Map<string, Place>();
+  private compared?: Kind;
+  private place: Line['place'] = { file: '', line: 1 };
+
+  read(lines: readonly Line[]): void {
+    for (const line of lines) {
+      const { label, word, place } = line;
+      this.place = place;
+      if (label && this.labels.has(label)) this.fail(`the label ${label} is defined twice`);
+      if (label) this.labels.set(label, this.code.block(place.line));
+      if (word.startsWith('.')) this.directive(line);
+    }
+    for (const line of lines) {
+      this.place = line.place;
+      if (line.label) this.code.enter(this.labels.get(line.label)!);
+      if (/^[^.]/.test(line.word)) this.instruction(line);
+    }
+    this.leave();
+  }
+
+  private fail(problem: string): never {
+    throw new InputError(problem, this.place);
+  }
+
+  private directive({ word, operands, place }: Line): void {
+    if (word === '.sample')
+      return void this.sample.push(...readSample(this, operands.join(), place));
+    if (!['.in', '.out', '.array'].includes(word))
+      throw unknownName('directive', word, ['.in', '.out', '.array', '.sample'], place);
+    for (const operand of operands) {
+      const [name, written, ...rest] = operand.split(/\s+/);
+      const restrict = word === '.array' && rest.join() === 'restrict';
+      if (!NAME.test(name) || !written || (rest.length > 0 && !restrict))
+        this.fail(`expected NAME TYPE, not ${quote(operand)}`);
+      const type = SCALAR_TYPES.find((each) => each === written.toLowerCase());
+      if (!type) throw unknownName('type', written, SCALAR_TYPES, place);
+      const declared = word === '.out' ? `${name}.out` : name;
+      if ([...this.parameters, ...this.code.arrays].some((each) => each.name === declared))
+        this.fail(`${name} is declared twice`);
+      if (word === '.in') this.parameters.push({ name, type });
+      else if (word === '.out')
+        this.code.arrays.push({ name: declared, type, kind: 'result', length: 1 });
+      else this.code.arrays.push({ name, type, kind: 'parameter', ...(restrict && { restrict }) });
+    }
+  }
+
+  /** A register or a number. */
+  private plain(text: string, kind: Kind): Fixed {
+    if (this.code.arrays.some(({ name }) => name === text))
+      this.fail(`${text} is an array; write ${text}[INDEX]`);
+    if (NAME.test(text) && !this.reads.has(text)) this.reads.set(text, this.place);
+    try {
+      return NAME.test(text) ? variable(text) : constant(parseScalar(text, kind));
+    } catch (error) {
+      return this.fail(messageOf(error));
+    }
+  }
+
+  /** `a[i + 2*j - 1]`: the array, and the index in elements. */
+  private cell(text: string): { array: ProgramArray; index: Fixed } | undefined {
+    const [, name, sum] = /^(\w+)\[(.+)\]$/.exec(text.replace(/\s/g, '')) ?? [];
+    if (!name) return undefined;
+    const { code } = this;
+    const array = code.arrays.find((each) => each.name === name);
+    if (!array)
+      throw unknownName(
+        'array',
+        name,
+        code.arrays.filter(({ kind }) => kind === 'parameter').map((each) => each.name),
+        this.place,
+      );
+    const index = sum.split(/(?=[+-])/).reduce((total, term) => {
+      const factors = term
+        .replace(/^[+-]/, '')
+        .split('*')
+        .map((factor) => this.plain(factor, 'i32'));
+      const product = factors.reduce((left, right) => code.emit('i32.mul', left, right));
+      return code.emit(term.startsWith('-') ? 'i32.sub' : 'i32.add', total, product);
+    }, ZERO);
+    return { array, index };
+  }
+
+  private value(text: string, kind: Kind): Fixed {
+    const cell = this.cell(text);
+    return cell
+      ? this.code.emit({ op: 'load', array: cell.array.name }, cell.index)
+      : this.plain(text, kind);
+  }
+
+  private store({ name: array, type }: ProgramArray, value: Fixed, index: Fixed): void {
+    const narrow = type.startsWith('f') ? value : convert(this.code, { type: 'i32', value }, type);
+    this.code.emit({ op: 'store', array }, narrow, index);
+  }
+
+  private assign(text: string, value: Fixed): void {
+    const cell = this.cell(text);
+    if (cell) return this.store(cell.array, value, cell.index);
+    if (!NAME.test(text) || this.code.arrays.some(({ name }) => name === text))
+      this.fail(`the destination must be a register or an element, not ${quote(text)}`);
+    this.code.assign(text, value);
+  }
+
+  private leave(): void {
+    for (const array of this.code.arrays.filter(({ kind }) => kind === 'result'))
+      this.store(array, this.plain(array.name.replace('.out', ''), 'i32'), ZERO);
+    this.code.end({ kind: 'return' });
+  }
+
+  private instruction({ word, operands, place }: Line): void {
+    const { code } = this;
+    if (!MNEMONICS.includes(word)) throw unknownName('instruction', word, MNEMONICS, place);
+    const form = FORMS.get(word);
+    const count = form?.operands ?? (word === 'ret' ? 0 : word.startsWith('j') ? 1 : 2);
+    if (operands.length !== count)
+      this.fail(`${word} takes ${counted(count, 'operand')}, not ${operands.length}`);
+    const [first, second] = operands;
+    const test = (condition: string): Fixed =>
+      holds(code, condition, this.compared ?? this.fail(`${word} needs a compare before it`));
+    if (word === 'ret') this.leave();
+    else if (word === 'xor' && first === second) this.assign(first, ZERO);
+    else if (form) {
+      const values = operands.map((text, index) =>
+        index === 0 && form.overwrites ? ZERO : this.value(text, form.kind),
+      );
+      this.assign(first, form.apply(code, values));
+    } else if (word.startsWith('cmov')) {
+      this.assign(
+        first,
+        code.emit(
+          'choose',
+          test(word.slice('cmov'.length)),
+          this.value(second, 'i32'),
+          this.value(first, 'i32'),
+        ),
+      );
+    } else if (word.startsWith('j')) {
+      const [target, next] = [this.labels.get(first), code.block(place.line + 1)];
+      if (target === undefined) throw unknownName('label', first, [...this.labels.keys()], place);
+      if (word === 'jmp') code.jump(target, next);
+      else
+        code.end(
+          { kind: 'branch', condition: test(word.slice(1)), whenTrue: target, whenFalse: next },
+          next,
+        );
+    } else {
+      this.compared = COMPARES[word];
+      operands.forEach((text, index) =>
+        code.assign(COMPARED[index], this.value(text, COMPARES[word])),
+      );
+    }
+  }
+}
+
+export function readListing(source: Source, name: string): Kernel {
+  const [head, ...lines] = linesOf(source);
+  const { file } = source;
+  if (head?.word !== '.listing')
+    throw new InputError(`a listing begins with ".listing ${VERSION}"`, head?.place ?? { file });
+  if (head.operands.join() !== VERSION)
+    throw new InputError(
+      `this listing is of version ${quote(head.operands.join())}, and only version ${VERSION} can be read`,
+      head.place,
+    );
+  checkLimit('instructions', lines.length, LIMITS.nodes, { file });
+  const reader = new ListingReader();
+  reader.read(lines);
+  const { code, parameters, sample, reads } = reader;
+  const program: Program = {
+    name,
+    parameters,
+    arrays: code.arrays,
+    blocks: code.finish(),
+    ...(sample.length > 0 && { sample: Object.fromEntries(sample) }),
+  };
+  const unset = [...liveVariables(program.blocks)[0]].find(
+    (register) => !parameters.some((each) => each.name === register),
+  );
+  if (unset !== undefined) {
+    const problem = reads.has(unset)
+      ? `${unset} can be read before it is set; set it, or declare it with .in`
+      : 'a jump or move can be reached before any compare';
+    throw new InputError(problem, reads.get(unset) ?? { file });
+  }
+  return hotLoopKernel(name, program, file);
+}

@@ -1,0 +1,70 @@
+// Arguments for a run without given inputs.
+import { below, hashText, scramble, seededRandom, type Random } from '../../base/random.js';
+import { fromFloat32, fromFloat64, wrap, type Word } from '../words.js';
+import { Host } from './host.js';
+import type { Call, Program, ProgramArray, ScalarType } from './program.js';
+import { narrowed } from './scalars.js';
+
+const ATTEMPTS = 12;
+/** Enough iterations to fill a pipeline, in few enough host cycles to simulate at once. */
+const [ENOUGH_ITERATIONS, MOST_CYCLES] = [8, 40_000];
+
+/** What a table or local array holds at first. */
+export function initialCell(array: ProgramArray | undefined, address: Word): Word {
+  return BigInt(array?.cells?.[Number(address)] ?? 0);
+}
+
+function randomWord(random: Random, type: ScalarType, least: number, span: number): Word {
+  if (type === 'f32') return fromFloat32(8 * random() - 4);
+  if (type === 'f64') return fromFloat64(8 * random() - 4);
+  return narrowed(BigInt(least + below(random, span)), type);
+}
+
+/** Even attempts fill arrays with signed data, and odd ones with what can serve as indices. */
+function attemptedCall(program: Program, seed: number, attempt: number, size?: number): Call {
+  const random = seededRandom(scramble(seed) + attempt);
+  const sample = new Map(Object.entries(program.sample ?? {}));
+  const [least, span] = size === undefined ? [attempt < ATTEMPTS / 2 ? 9 : 2, 5] : [size, 1];
+  const scalars = program.parameters.map(({ name, type }) => {
+    const drawn = randomWord(random, type, least, span);
+    return [name, BigInt(sample.get(name) ?? drawn)] as const;
+  });
+  const arrays = new Map(program.arrays.map((array) => [array.name, array]));
+  const memory = (name: string, address: Word): Word => {
+    const array = arrays.get(name)!;
+    if (array.kind !== 'parameter') return initialCell(array, address);
+    const cell = seededRandom(
+      scramble(seed + attempt + hashText(name)) + Number(wrap(address, 32)),
+    );
+    return attempt % 2
+      ? randomWord(cell, array.type, 0, 24)
+      : randomWord(cell, array.type, -100, 200);
+  };
+  return { scalars: new Map(scalars), memory, lengths: new Map() };
+}
+
+/**
+ * Seeded arguments, chosen so that the call is short and goes round the loop at `header`. Arrays
+ * have no end, and integer parameters are `size` if that is given. `short` is false where no
+ * attempt ends soon, as with large fixed bounds.
+ */
+export function seededCall(
+  program: Program,
+  header: number,
+  seed: number,
+  size?: number,
+): { call: Call; short: boolean } {
+  let best: { call: Call; short: boolean; merit: number } | undefined;
+  for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    const call = attemptedCall(program, seed, attempt, size);
+    const host = new Host(program, call);
+    let iterations = 0;
+    host.watch = (block) => void (iterations += Number(block === header));
+    host.proceed(MOST_CYCLES);
+    const short = host.at === undefined;
+    if (short && iterations >= ENOUGH_ITERATIONS) return { call, short };
+    const merit = short ? iterations : Math.sign(iterations) - 0.5;
+    if (!best || merit > best.merit) best = { call, short, merit };
+  }
+  return best!;
+}
