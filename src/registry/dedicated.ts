@@ -14,6 +14,7 @@ import { verifyDedicated } from '../machines/dedicated/verify.js';
 import type { Fabric } from '../machines/machine.js';
 import { dedicatedLadder } from '../problem/dedicated/ladder.js';
 import { DEDICATED_SCHEDULERS } from '../schedulers/dedicated/index.js';
+import { PASSES, describePasses } from '../schedulers/dora/passes.js';
 import type { Machine } from './machine.js';
 
 /** The paper's fabrics if the kernel fits one; otherwise a uniform one with room to route. */
@@ -39,6 +40,10 @@ export const dedicated: Machine<DedicatedFabric, DedicatedMapping> = {
   mappingSchema: dedicatedMappingSchema,
   schedulers: DEDICATED_SCHEDULERS,
   takesPins: true,
+  techniques: ({ program }) => (program ? PASSES : {}),
+  adapt: async (job, profile) =>
+    (await import('../schedulers/dora/translate.js')).translate(job, profile),
+  describe: ({ kernel }) => describePasses(kernel),
   verify: ({ kernel, fabric, options }, mapping) =>
     verifyDedicated(kernel, fabric, mapping, options),
   simulate: ({ kernel, fabric }, mapping, stimulus, options) =>

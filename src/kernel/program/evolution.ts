@@ -75,9 +75,9 @@ export class Evolution {
     return variable(write.variable);
   }
 
-  /** The part of the setup code that computes what `fixed` has handed out. */
-  setupCode(): Dataflow {
-    const writes = [...this.exported.values()];
+  /** The part of the setup code that computes what `fixed` has handed out, and `more`. */
+  setupCode(more: readonly Write[] = []): Dataflow {
+    const writes = [...this.exported.values(), ...more];
     const { nodes, moved } = prune(
       this.setup.nodes,
       writes.map(({ value }) => value),

@@ -5,6 +5,7 @@ import { DEFAULT_MILP_SOLVER, DEFAULT_SAT_SOLVER, findSolver } from '../../solve
 import { InputError } from '../../base/errors.js';
 import { Climb } from '../climb.js';
 import { negotiate } from '../negotiate.js';
+import type { Kernel } from '../../kernel/kernel.js';
 import type { Options, Scheduler } from '../scheduler.js';
 import { PLANS, type Plan } from './plans.js';
 import { listSchedule, stochasticSchedule } from './stochastic.js';
@@ -14,6 +15,7 @@ type Method = (
   climb: Climb<DedicatedMapping>,
   ladder: DedicatedLadder,
   options: Options,
+  kernel: Kernel,
 ) => Promise<unknown>;
 
 function onLadder(method: Method): DedicatedScheduler['run'] {
@@ -21,7 +23,7 @@ function onLadder(method: Method): DedicatedScheduler['run'] {
     const ladder = dedicatedLadder(kernel, fabric, options);
     if ('infeasible' in ladder) return search.refute(ladder.infeasible);
     const climb = new Climb(ladder, search);
-    if (!search.over) await method(climb, ladder, options);
+    if (!search.over) await method(climb, ladder, options, kernel);
   };
 }
 
@@ -84,6 +86,13 @@ export const DEDICATED_SCHEDULERS: Readonly<Record<string, DedicatedScheduler>> 
     summary: 'randomised list scheduling, repeated until the mismatch is zero',
     timeLimit: 10,
     run: onLadder((climb) => stochasticSchedule(climb)),
+  },
+  dora: {
+    summary: "DORA's greedy placer: program order, nearest unit, no second thoughts",
+    timeLimit: 10,
+    run: onLadder(async (climb, ladder, _, kernel) =>
+      (await import('../dora/scheduler.js')).doraSchedule(climb, ladder, kernel),
+    ),
   },
   ...Object.fromEntries([...PLANS].map(([name, plan]) => [name, phased(plan)])),
 };

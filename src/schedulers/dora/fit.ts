@@ -1,0 +1,104 @@
+// How much of a loop a fabric takes: the unroll factor, and the cut between fabric and host.
+import { groupBy, obtain } from '../../base/lists.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { LoopBody } from '../../kernel/program/loop-body.js';
+import type { Program } from '../../kernel/program/program.js';
+import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
+import { typeRuns } from '../../machines/dedicated/operations.js';
+import { dedicatedLadder } from '../../problem/dedicated/ladder.js';
+import type { Job } from '../scheduler.js';
+import { candidatesOf, partition, type Partition } from './partition.js';
+import type { Pass } from './passes.js';
+import { placeGreedily } from './placer.js';
+import { programOrder } from './scheduler.js';
+import { unroll, type Group, type Unrolling } from './unroll.js';
+
+/** Beyond this, more iterations are left over than the extra ones on the fabric make up for. */
+const MOST_UNROLLED = 16;
+
+export interface Fit {
+  readonly unrolling: Unrolling;
+  readonly group: Group;
+  readonly cut: Partition;
+  /** How many operations could have gone on the fabric. */
+  readonly candidates: number;
+}
+
+export class Fitter {
+  private readonly types = new Map<string, string[]>();
+
+  constructor(
+    private readonly job: Job<DedicatedFabric>,
+    private readonly program: Program,
+    private readonly body: LoopBody,
+    private readonly isOn: (pass: Pass) => boolean,
+  ) {}
+
+  candidates(unrolling: Unrolling): { group: Group; chosen: number[] } {
+    const group = unroll(this.program, this.body, unrolling);
+    const runs = (op: string): boolean => this.unitsFor(op).length > 0;
+    return {
+      group,
+      chosen: candidatesOf(this.program, group, {
+        runs,
+        slices: this.isOn('slice'),
+        counted: !!this.body.count,
+      }),
+    };
+  }
+
+  /** How often the operations of one iteration fit into the units of their kinds. */
+  roomFor(ops: readonly string[]): number {
+    const kinds = [...groupBy(ops, (op) => this.unitsFor(op).join()).values()];
+    return Math.min(
+      MOST_UNROLLED,
+      ...kinds.map((alike) => Math.floor(this.unitsFor(alike[0]).length / alike.length)),
+    );
+  }
+
+  /** The largest factor, up to `unrolling`'s, that adds work for the fabric and can be placed whole. */
+  fit(unrolling: Unrolling): Fit {
+    const single = { ...unrolling, factor: 1 };
+    const each = this.candidates(single).chosen.length;
+    for (let { factor } = unrolling; factor > 1; factor--) {
+      const { group, chosen } = this.candidates({ ...unrolling, factor });
+      if (2 * chosen.length <= factor * each || chosen.length === 0) continue;
+      const cut = partition(this.job.kernel.name, group, chosen);
+      if (this.firstMisfit(cut.kernel) === undefined)
+        return { unrolling: { ...unrolling, factor }, group, cut, candidates: chosen.length };
+    }
+    // A plain sum has no other work than its accumulator's addition.
+    return this.withFallback(each > 0 ? single : { ...single, accumulators: [] });
+  }
+
+  /** Once an operation finds no unit or no route, it and all later ones stay on the host. */
+  private withFallback(unrolling: Unrolling): Fit {
+    const { group, chosen } = this.candidates(unrolling);
+    for (let kept = chosen.slice(0, this.job.fabric.width * this.job.fabric.height); ;) {
+      const cut = partition(this.job.kernel.name, group, kept);
+      const misfit = kept.length > 0 ? this.firstMisfit(cut.kernel) : undefined;
+      if (misfit === undefined) return { unrolling, group, cut, candidates: chosen.length };
+      kept = kept.slice(0, misfit);
+    }
+  }
+
+  /** The position, among the operations, from which on the kernel does not fit. */
+  private firstMisfit(kernel: Kernel): number | undefined {
+    const order = programOrder(kernel);
+    const ladder = dedicatedLadder(kernel, this.job.fabric, { forbid: this.job.options.forbid });
+    if ('infeasible' in ladder) return order.length - 1;
+    const routing = this.isOn('place') ? placeGreedily(ladder.problemAt(0), order) : {};
+    return 'failed' in routing
+      ? (order.indexOf(routing.failed as number) + order.length) % order.length
+      : undefined;
+  }
+
+  /** The type of each PE that can run an operation. */
+  private unitsFor(op: string): string[] {
+    const { fabric } = this.job;
+    return obtain(this.types, op, () => {
+      const able = Object.keys(fabric.peTypes).filter((type) => typeRuns(fabric, type, op));
+      return fabric.layout.flat().filter((type) => able.includes(type));
+    });
+  }
+}
