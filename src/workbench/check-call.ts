@@ -130,12 +130,6 @@ export async function simulateCall(
     ? { call: callFrom(program, inputs), short: true }
     : chooseCall(result, seed, size);
   if (!short && !machine.simulateProgram) return checkKernel(machine, result, call, seed, options);
-  if (!inputs && kernel.offload) {
-    // A seeded call may fail a guard, or be too short to reach the fabric.
-    const alone = checkKernel(machine, result, call, seed, { throttle: options.throttle });
-    if (!alone.passed) return { ...alone, assumptions: [] };
-  }
-
   const { header } = (kernel.loop ?? kernel.offload)!;
   let iterations = 0;
   const plain = interpretProgram(
@@ -143,6 +137,11 @@ export async function simulateCall(
     call,
     (block) => void (iterations += Number(block === header)),
   );
+  if (!inputs && !machine.simulateProgram && (kernel.offload || iterations < 2)) {
+    // A seeded call may miss the loop, fail a guard, or be too short to reach the fabric.
+    const alone = checkKernel(machine, result, call, seed, { throttle: options.throttle });
+    if (!alone.passed) return { ...alone, assumptions: [] };
+  }
   const trial: Trial = machine.simulateProgram
     ? await machine.simulateProgram(result, result, call, options)
     : (kernel.offload ? simulateOffload : simulateWithHost)(machine, result, call, options);

@@ -85,10 +85,18 @@ export function lowerFunction(root: Syntax, name: string): Program {
     inline: (call, given) => inline(file, active, call, given),
     leave: (statement) => refuse(statement, 'return is outside any function'),
   };
+  // Parameters keep their names, which the inputs use, whatever else is called the same.
+  const names = parametersOf(definition).map((each) => declaredName(field(each, 'declarator')));
+  const global = {
+    ...file,
+    fresh: (stem: string) => file.fresh(names.includes(stem) ? `${stem}.global` : stem),
+  };
   for (const node of parts(root).filter(({ type }) => type !== 'function_definition')) {
     declareEnumerators(file, node);
     for (const declarator of node.type === 'declaration' ? declaratorsOf(node) : [])
-      file.scope.pending.set(declaredName(declarator), () => define(file, node, declarator, true));
+      file.scope.pending.set(declaredName(declarator), () =>
+        define(global, node, declarator, true),
+      );
   }
 
   const context = { ...file, scope: new Scope(file.scope) };

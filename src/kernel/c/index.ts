@@ -10,6 +10,13 @@ import { functionsOf, lowerFunction } from './functions.js';
 import { preprocess, type Pragma } from './preprocess.js';
 import { descendants, field, parse, type Syntax } from './syntax.js';
 
+function calleesOf(definition?: Syntax): string[] {
+  const calls = (definition ? descendants(definition) : []).filter(
+    ({ type }) => type === 'call_expression',
+  );
+  return calls.map((call) => field(call, 'function').text);
+}
+
 /** The function that was asked for, or the only one that nothing but `main` calls. */
 function chooseFunction(
   functions: ReadonlyMap<string, Syntax>,
@@ -22,10 +29,7 @@ function chooseFunction(
     throw unknownName('function', wanted, names, { file });
   const others = names.filter((name) => name !== 'main');
   const called = others.flatMap((name) =>
-    descendants(functions.get(name)!)
-      .filter(({ type }) => type === 'call_expression')
-      .map((call) => field(call, 'function').text)
-      .filter((callee) => callee !== name),
+    calleesOf(functions.get(name)).filter((callee) => callee !== name),
   );
   const roots = others.filter((name) => !called.includes(name));
   const looping = roots.filter((name) =>
@@ -41,6 +45,21 @@ function chooseFunction(
   return wanted ?? candidates[0];
 }
 
+/** The name of the function in whose body a pragma stands. */
+function ownerOf({ text, place }: Pragma, functions: ReadonlyMap<string, Syntax>): string {
+  if (!/^(map$|sample )/.test(text))
+    throw new InputError(
+      `unknown pragma ${quote(text)}; write "map" or "sample NAME = VALUE"`,
+      place,
+    );
+  for (const [name, definition] of functions) {
+    const { children } = field(definition, 'body');
+    if (place.line > children[0].place.line && place.line < children.at(-1)!.place.line)
+      return name;
+  }
+  throw new InputError('this pragma belongs inside the body of a function', place);
+}
+
 export async function readC(source: Source, name: string, options: ReadOptions): Promise<Kernel> {
   const preprocessed = preprocess(source);
   const root = await parse(preprocessed);
@@ -48,25 +67,19 @@ export async function readC(source: Source, name: string, options: ReadOptions):
   const chosen = chooseFunction(functions, source.file, options.function);
   const program = lowerFunction(root, chosen);
 
-  const stray = preprocessed.pragmas.find(({ text }) => !/^(map$|sample )/.test(text));
-  if (stray)
-    throw new InputError(
-      `unknown pragma ${quote(stray.text)}; write "map" or "sample NAME = VALUE"`,
-      stray.place,
-    );
-  const body = field(functions.get(chosen)!, 'body');
-  const within = ({ place }: Pragma): boolean =>
-    place.line > body.place.line && place.line < body.children.at(-1)!.place.line;
-  const pragmas = preprocessed.pragmas.filter(within);
+  const inlined = new Set([chosen]);
+  for (const caller of inlined)
+    calleesOf(functions.get(caller)).forEach((callee) => inlined.add(callee));
+  const pragmas = preprocessed.pragmas.map((pragma) => ({
+    ...pragma,
+    owner: ownerOf(pragma, functions),
+  }));
+  const [mark, second] = pragmas.filter(({ text, owner }) => text === 'map' && inlined.has(owner));
+  if (second) throw new InputError('only one loop can be mapped', second.place);
   const samples = pragmas
-    .filter(({ text }) => text !== 'map')
+    .filter(({ text, owner }) => text !== 'map' && owner === chosen)
     .flatMap(({ text, place }) => readSample(program, text.slice('sample '.length), place));
   const sampled =
     samples.length > 0 ? { ...program, sample: Object.fromEntries(samples) } : program;
-  return hotLoopKernel(
-    name,
-    sampled,
-    source.file,
-    pragmas.find(({ text }) => text === 'map')?.place.line,
-  );
+  return hotLoopKernel(name, sampled, source.file, mark?.place.line);
 }

@@ -16,13 +16,22 @@ import {
   type ProgramArray,
 } from '../program/program.js';
 import { parseScalar, readSample } from '../program/scalars.js';
-import { COMPARED, COMPARES, CONDITIONS, FORMS, holds, type Kind } from './instructions.js';
+import {
+  COMPARED,
+  COMPARES,
+  CONDITIONS,
+  FORMS,
+  SETS_FLAGS,
+  holds,
+  type Kind,
+} from './instructions.js';
 
 const VERSION = '1';
 const NAME = /^[a-z_]\w*$/i;
 const MNEMONICS = [
   ...FORMS.keys(),
   ...Object.keys(COMPARES),
+  'test',
   'jmp',
   'ret',
   ...CONDITIONS.flatMap((each) => [`j${each}`, `cmov${each}`]),
@@ -54,7 +63,8 @@ class ListingReader {
   private readonly labels = new Map<string, number>();
   /** Where each register is first read. */
   readonly reads = new Map<string, Place>();
-  private compared?: Kind;
+  /** The latest instruction above that sets flags, and the kind of what it compared. */
+  private compared?: { word: string; kind: Kind };
   private place: Line['place'] = { file: '', line: 1 };
 
   read(lines: readonly Line[]): void {
@@ -169,21 +179,26 @@ class ListingReader {
     if (operands.length !== count)
       this.fail(`${word} takes ${counted(count, 'operand')}, not ${operands.length}`);
     const [first, second] = operands;
-    const test = (condition: string): Fixed =>
-      holds(code, condition, this.compared ?? this.fail(`${word} needs a compare before it`));
     if (word === 'ret') this.leave();
-    else if (word === 'xor' && first === second) this.assign(first, ZERO);
+    else if (word === 'test')
+      this.compare(word, 'i32', [
+        code.emit('i32.and', ...operands.map((text) => this.value(text, 'i32'))),
+        ZERO,
+      ]);
     else if (form) {
+      const clears = word === 'xor' && first === second;
       const values = operands.map((text, index) =>
-        index === 0 && form.overwrites ? ZERO : this.value(text, form.kind),
+        clears || (index === 0 && form.overwrites) ? ZERO : this.value(text, form.kind),
       );
-      this.assign(first, form.apply(code, values));
+      const value = form.apply(code, values);
+      if (SETS_FLAGS.test(word)) this.compare(word, 'i32', word === 'sub' ? values : [value, ZERO]);
+      this.assign(first, value);
     } else if (word.startsWith('cmov')) {
       this.assign(
         first,
         code.emit(
           'choose',
-          test(word.slice('cmov'.length)),
+          this.test(word, word.slice('cmov'.length)),
           this.value(second, 'i32'),
           this.value(first, 'i32'),
         ),
@@ -194,15 +209,33 @@ class ListingReader {
       if (word === 'jmp') code.jump(target, next);
       else
         code.end(
-          { kind: 'branch', condition: test(word.slice(1)), whenTrue: target, whenFalse: next },
+          {
+            kind: 'branch',
+            condition: this.test(word, word.slice(1)),
+            whenTrue: target,
+            whenFalse: next,
+          },
           next,
         );
     } else {
-      this.compared = COMPARES[word];
-      operands.forEach((text, index) =>
-        code.assign(COMPARED[index], this.value(text, COMPARES[word])),
+      this.compare(
+        word,
+        COMPARES[word],
+        operands.map((text) => this.value(text, COMPARES[word])),
       );
     }
+  }
+
+  private compare(word: string, kind: Kind, values: readonly Fixed[]): void {
+    this.compared = { word, kind };
+    values.forEach((value, index) => this.code.assign(COMPARED[index], value));
+  }
+
+  private test(word: string, condition: string): Fixed {
+    const { word: setter, kind } = this.compared ?? this.fail(`${word} needs a compare before it`);
+    if (/^[ab]/.test(condition) && setter !== 'sub' && !(setter in COMPARES))
+      this.fail(`${word} tests the carry of ${setter}, which is not modelled; compare first`);
+    return holds(this.code, condition, kind);
   }
 }
 

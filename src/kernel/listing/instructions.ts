@@ -25,6 +25,9 @@ export const COMPARES: Readonly<Record<string, Kind>> = {
   ucomisd: 'f64',
 };
 
+/** These count as a compare of their result with zero, or for `sub`, of their operands. */
+export const SETS_FLAGS = /^(add|sub|inc|dec|neg|and|or|xor|shl|shr|sar)$/;
+
 const RELATIONS = new Map(
   Object.entries({
     e: 'eq',

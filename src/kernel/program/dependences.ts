@@ -13,6 +13,9 @@ export interface Access {
   readonly address?: Affine;
 }
 
+const gcd = (one: number, other: number): number =>
+  other === 0 ? Math.abs(one) : gcd(other, one % other);
+
 /** How many iterations after `first` the access `second` touches the same cell. */
 function lagBetween(
   first: Access,
@@ -21,13 +24,14 @@ function lagBetween(
 ): number | 'never' | 'unknown' {
   const [one, other] = [first.address, second.address];
   if (first.array !== second.array || !one || !other) return 'unknown';
-  const gap = forms.difference(one.start, other.start);
+  const { offset, terms } = forms.minus(one.start, other.start);
   const [stride, otherStride] = [one, other].map((each) => forms.difference(each.stride, ZERO));
-  if (gap === undefined || stride === undefined || otherStride === undefined) return 'unknown';
-  let [divisor, rest] = [Math.abs(stride), Math.abs(otherStride)];
-  while (rest > 0) [divisor, rest] = [rest, divisor % rest];
-  if (divisor === 0 ? gap !== 0 : gap % divisor !== 0) return 'never';
-  return stride === otherStride && stride !== 0 ? gap / stride : 'unknown';
+  if (stride === undefined || otherStride === undefined) return 'unknown';
+  const divisor = [...terms.values()]
+    .map(({ factor }) => factor)
+    .reduce(gcd, gcd(stride, otherStride));
+  if (divisor === 0 ? offset !== 0 : offset % divisor !== 0) return 'never';
+  return terms.size === 0 && stride === otherStride && stride !== 0 ? offset / stride : 'unknown';
 }
 
 /** `accesses` are in program order. Where the distance is unknown, both directions are ordered. */

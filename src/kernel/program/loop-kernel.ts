@@ -2,78 +2,13 @@
 import { InputError } from '../../base/errors.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
 import { obtain, sum } from '../../base/lists.js';
-import { isUse, type Fixed, type Kernel, type OpNode, type Operand, type Use } from '../kernel.js';
+import { type Fixed, type Kernel, type Operand, type Use } from '../kernel.js';
 import { loopsOf, type Loop } from './control-flow.js';
 import { memoryOrders, type Access } from './dependences.js';
-import type { Affine } from './evolution.js';
+import { KernelDraft } from './kernel-draft.js';
 import { liveNodes, loopBody, type LoopBody } from './loop-body.js';
-import { ONE, ZERO, addressOf, keyOf, prune, same, variable } from './operands.js';
-import type { LoopExit, MappedLoop, Program } from './program.js';
-
-/** The nodes of a kernel, made on demand from the values of a loop body. */
-class KernelDraft {
-  readonly nodes: (OpNode & { operands: Operand[] })[] = [];
-  private readonly made = new Map<string, Operand>();
-  private readonly carried = new Map<string, Use & { node: number }>();
-
-  constructor(private readonly body: LoopBody) {}
-
-  add(name: string, op: string, operands: (self: number) => Operand[]): Use {
-    const node = this.nodes.length;
-    this.nodes.push({ kind: 'op', name, op, operands: [] });
-    this.nodes[node].operands = operands(node);
-    return { node };
-  }
-
-  /** `hint` names the counter that an affine value becomes. */
-  use(operand: Operand, hint = 'count'): Operand {
-    const affine = this.body.evolution.of(operand);
-    if (affine) return this.counter(affine, 'invariant' in operand ? operand.invariant : hint);
-    if (isUse(operand)) return obtain(this.made, keyOf(operand), () => this.copy(operand.node));
-    const name = (operand as { invariant: string }).invariant;
-    return obtain(this.carried, name, () => ({ node: -1, distance: 1, init: [operand] }));
-  }
-
-  /** The node that computes a variable's next value. */
-  update(name: string): Use {
-    return obtain(this.made, `next ${name}`, () => {
-      const value = this.use(this.body.updates.get(name)!, name);
-      if (!isUse(value) || value.distance) return this.add(name, 'move', () => [value]);
-      const node = this.nodes[value.node];
-      if (!node.array && !name.startsWith('%')) this.nodes[value.node] = { ...node, name };
-      return value;
-    }) as Use;
-  }
-
-  /** Points each read of a carried variable at its update, once every read is known. */
-  closeCycles(): void {
-    for (const [name, use] of this.carried) use.node = this.update(name).node;
-  }
-
-  /** Strength reduction: however an affine value was computed, one addition keeps it up. */
-  private counter({ start, stride }: Affine, name: string): Operand {
-    if (same(stride, ZERO)) return this.body.evolution.fixed(start);
-    const { forms, setup } = this.body.evolution;
-    const key = [start, stride]
-      .map((each) => `${forms.familyOf(each)}+${forms.of(each).offset}`)
-      .join();
-    return obtain(this.made, key, () => {
-      const init = [this.body.evolution.fixed(setup.emit('i32.sub', start, stride))];
-      return this.add(name, 'i32.add', (node) => [
-        { node, distance: 1, init },
-        this.body.evolution.fixed(stride),
-      ]);
-    });
-  }
-
-  private copy(index: number): Use {
-    const node = this.body.nodes[index];
-    const operands = node.operands.map((operand) =>
-      this.use(operand, node.array && `index_${node.array}`),
-    );
-    return { node: this.nodes.push({ ...node, operands }) - 1 };
-  }
-}
+import { ONE, ZERO, addressOf, prune, same, variable } from './operands.js';
+import { mayOverlap, type LoopExit, type MappedLoop, type Program } from './program.js';
 
 /** Guards the stores by the exit, and keeps what the exiting iteration leaves behind. */
 function addExit(
@@ -85,13 +20,11 @@ function addExit(
   const before = (node: number): Use => ({ node, distance: 1, init: [ONE] });
   const running = draft.add('running', 'i32.and', (self) => [before(self), stays]);
   const alive = before(running.node);
-  const guards = new Map<string, Use>();
+  const guards = new Map<Operand, Use>();
   for (const [index, store] of [...draft.nodes.entries()].filter(([, { op }]) => op === 'store')) {
     const [value, address, own] = store.operands;
     const guard = own
-      ? obtain(guards, JSON.stringify(own) + (isUse(own) && own.distance ? index : ''), () =>
-          draft.add('guard', 'choose', () => [alive, own, ZERO]),
-        )
+      ? obtain(guards, own, () => draft.add('guard', 'choose', () => [alive, own, ZERO]))
       : alive;
     draft.nodes[index] = { ...store, predicate: true, operands: [value, address, guard] };
   }
@@ -118,13 +51,41 @@ function addExit(
   };
 }
 
+/** A cell that each iteration loads and then stores, as in `c[i] += ...`, is loaded only once. */
+function promoteCell(program: Program, body: LoopBody, draft: KernelDraft, index: number): boolean {
+  const { nodes, evolution } = body;
+  const load = nodes[index];
+  const address = load.op === 'load' && evolution.hoisted(addressOf(load));
+  if (!address) return false;
+  const [store, ...others] = nodes.filter(
+    ({ op, array }) => op === 'store' && mayOverlap(program, array!, load.array!),
+  );
+  const target = evolution.hoisted(addressOf(store));
+  const always =
+    others.length === 0 && store.predicate === undefined && nodes.indexOf(store) > index;
+  if (
+    !always ||
+    store.array !== load.array ||
+    !target ||
+    evolution.forms.difference(address, target) !== 0
+  )
+    return false;
+  draft.carry(
+    index,
+    `${load.array}.${index}.cell`,
+    evolution.setup.load(load.array!, address),
+    store.operands[0],
+  );
+  return true;
+}
+
 function kernelOf(name: string, program: Program, { header, blocks }: Loop): Kernel {
   const body = loopBody(program, blocks, true);
   const { evolution, count } = body;
   const draft = new KernelDraft(body);
   const accesses = liveNodes(body).flatMap((index): Access[] => {
     const node = body.nodes[index];
-    if (evolution.of({ node: index })) return [];
+    if (evolution.of({ node: index }) || promoteCell(program, body, draft, index)) return [];
     const made = draft.use({ node: index }) as Use;
     if (!node.array) return [];
     return [
