@@ -1,17 +1,24 @@
 // The bundled C kernels on a time-shared fabric, and the time from C to a simulated schedule.
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { schedule, simulate } from '../dist/src/index.js';
 import { C_KERNELS, callOf } from './c-calls.js';
 
 const MAIN = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
-const [FABRIC, TRIPS, RUNS] = ['mesh4x4', 32, 3];
+const [FABRIC, TRIPS, RUNS] = ['mesh4x4', 32, 2];
 
+const REPORT_USAGE =
+  'data:text/javascript,process.on("exit", () => console.error(JSON.stringify(process.cpuUsage())))';
+
+/** Processor time of a whole process, over all its threads, which other load changes little. */
 function leastSeconds(...args) {
   const times = Array.from({ length: RUNS }, () => {
-    const start = performance.now();
-    execFileSync(process.execPath, args, { stdio: 'ignore' });
-    return (performance.now() - start) / 1000;
+    const { status, stderr } = spawnSync(process.execPath, ['--import', REPORT_USAGE, ...args], {
+      encoding: 'utf8',
+    });
+    if (status !== 0) throw new Error(stderr);
+    const { user, system } = JSON.parse(stderr.trim().split('\n').at(-1));
+    return (user + system) / 1e6;
   });
   return Math.min(...times);
 }

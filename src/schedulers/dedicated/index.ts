@@ -28,7 +28,13 @@ function onLadder(method: Method): DedicatedScheduler['run'] {
 }
 
 // Solvers and formulations load only when a scheduler needs them, to keep the fast path fast.
-const runExact = onLadder(async (climb, ladder, { solver: name = DEFAULT_SAT_SOLVER, threads }) => {
+const runDora: Method = async (climb, ladder, _, kernel) =>
+  (await import('../dora/scheduler.js')).doraSchedule(climb, ladder, kernel);
+
+const runExact = onLadder(async (climb, ladder, options, kernel) => {
+  const { solver: name = DEFAULT_SAT_SOLVER, threads } = options;
+  // A loop's compute slice was cut to what the greedy placer can map, so that is a sure start.
+  if (kernel.offload) await runDora(climb, ladder, options, kernel);
   const [{ withSolver }, { exact }, { checkRoutable }] = await Promise.all([
     import('../../solvers/session.js'),
     import('../exact.js'),
@@ -90,9 +96,7 @@ export const DEDICATED_SCHEDULERS: Readonly<Record<string, DedicatedScheduler>> 
   dora: {
     summary: "DORA's greedy placer: program order, nearest unit, no second thoughts",
     timeLimit: 10,
-    run: onLadder(async (climb, ladder, _, kernel) =>
-      (await import('../dora/scheduler.js')).doraSchedule(climb, ladder, kernel),
-    ),
+    run: onLadder(runDora),
   },
   ...Object.fromEntries([...PLANS].map(([name, plan]) => [name, phased(plan)])),
 };

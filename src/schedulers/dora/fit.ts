@@ -1,10 +1,10 @@
 // How much of a loop a fabric takes: the unroll factor, and the cut between fabric and host.
 import { groupBy, obtain } from '../../base/lists.js';
-import type { Kernel } from '../../kernel/kernel.js';
+import { isUse, type Kernel } from '../../kernel/kernel.js';
 import type { LoopBody } from '../../kernel/program/loop-body.js';
 import type { Program } from '../../kernel/program/program.js';
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
-import { typeRuns } from '../../machines/dedicated/operations.js';
+import { timingOf, typeRuns } from '../../machines/dedicated/operations.js';
 import { dedicatedLadder } from '../../problem/dedicated/ladder.js';
 import type { Job } from '../scheduler.js';
 import { candidatesOf, partition, type Partition } from './partition.js';
@@ -15,6 +15,8 @@ import { unroll, type Group, type Unrolling } from './unroll.js';
 
 /** Beyond this, more iterations are left over than the extra ones on the fabric make up for. */
 const MOST_UNROLLED = 16;
+/** The cycles that a router can add to a route without trouble. */
+const DETOUR = 2;
 
 export interface Fit {
   readonly unrolling: Unrolling;
@@ -22,6 +24,19 @@ export interface Fit {
   readonly cut: Partition;
   /** How many operations could have gone on the fabric. */
   readonly candidates: number;
+}
+
+/** The longest wait of one operand for another, if every route took one cycle. */
+function skewOf({ nodes }: Kernel, fabric: DedicatedFabric): number {
+  const ready: number[] = [];
+  let skew = 0;
+  for (const node of nodes) {
+    const arrivals = node.operands.filter(isUse).map((use) => ready[use.node]);
+    const last = Math.max(0, ...arrivals);
+    skew = Math.max(skew, last - Math.min(...arrivals));
+    ready.push(node.kind === 'op' ? last + timingOf(fabric, node.op).latency + 1 : 0);
+  }
+  return skew;
 }
 
 export class Fitter {
@@ -59,12 +74,17 @@ export class Fitter {
   /** The largest factor, up to `unrolling`'s, that adds work for the fabric and can be placed whole. */
   fit(unrolling: Unrolling): Fit {
     const single = { ...unrolling, factor: 1 };
-    const each = this.candidates(single).chosen.length;
+    const { kernel, fabric } = this.job;
+    const once = this.candidates(single);
+    const each = once.chosen.length;
+    // An unrolled recurrence is a chain, whose last inputs wait longer than a FIFO can hold them.
+    const mostSkew =
+      fabric.fifo + skewOf(partition(kernel.name, once.group, once.chosen).kernel, fabric) + DETOUR;
     for (let { factor } = unrolling; factor > 1; factor--) {
       const { group, chosen } = this.candidates({ ...unrolling, factor });
       if (2 * chosen.length <= factor * each || chosen.length === 0) continue;
-      const cut = partition(this.job.kernel.name, group, chosen);
-      if (this.firstMisfit(cut.kernel) === undefined)
+      const cut = partition(kernel.name, group, chosen);
+      if (skewOf(cut.kernel, fabric) <= mostSkew && this.firstMisfit(cut.kernel) === undefined)
         return { unrolling: { ...unrolling, factor }, group, cut, candidates: chosen.length };
     }
     // A plain sum has no other work than its accumulator's addition.
