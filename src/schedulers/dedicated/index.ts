@@ -5,6 +5,7 @@ import { DEFAULT_MILP_SOLVER, DEFAULT_SAT_SOLVER, findSolver } from '../../solve
 import { InputError } from '../../base/errors.js';
 import { Climb } from '../climb.js';
 import { negotiate } from '../negotiate.js';
+import type { Kernel } from '../../kernel/kernel.js';
 import type { Options, Scheduler } from '../scheduler.js';
 import { PLANS, type Plan } from './plans.js';
 import { listSchedule, stochasticSchedule } from './stochastic.js';
@@ -14,6 +15,7 @@ type Method = (
   climb: Climb<DedicatedMapping>,
   ladder: DedicatedLadder,
   options: Options,
+  kernel: Kernel,
 ) => Promise<unknown>;
 
 function onLadder(method: Method): DedicatedScheduler['run'] {
@@ -21,12 +23,18 @@ function onLadder(method: Method): DedicatedScheduler['run'] {
     const ladder = dedicatedLadder(kernel, fabric, options);
     if ('infeasible' in ladder) return search.refute(ladder.infeasible);
     const climb = new Climb(ladder, search);
-    if (!search.over) await method(climb, ladder, options);
+    if (!search.over) await method(climb, ladder, options, kernel);
   };
 }
 
 // Solvers and formulations load only when a scheduler needs them, to keep the fast path fast.
-const runExact = onLadder(async (climb, ladder, { solver: name = DEFAULT_SAT_SOLVER, threads }) => {
+const runDora: Method = async (climb, ladder, _, kernel) =>
+  (await import('../dora/scheduler.js')).doraSchedule(climb, ladder, kernel);
+
+const runExact = onLadder(async (climb, ladder, options, kernel) => {
+  const { solver: name = DEFAULT_SAT_SOLVER, threads } = options;
+  // A loop's compute slice was cut to what the greedy placer can map, so that is a sure start.
+  if (kernel.offload) await runDora(climb, ladder, options, kernel);
   const [{ withSolver }, { exact }, { checkRoutable }] = await Promise.all([
     import('../../solvers/session.js'),
     import('../exact.js'),
@@ -84,6 +92,11 @@ export const DEDICATED_SCHEDULERS: Readonly<Record<string, DedicatedScheduler>> 
     summary: 'randomised list scheduling, repeated until the mismatch is zero',
     timeLimit: 10,
     run: onLadder((climb) => stochasticSchedule(climb)),
+  },
+  dora: {
+    summary: "DORA's greedy placer: program order, nearest unit, no second thoughts",
+    timeLimit: 10,
+    run: onLadder(runDora),
   },
   ...Object.fromEntries([...PLANS].map(([name, plan]) => [name, phased(plan)])),
 };
