@@ -1,5 +1,7 @@
 // What the benchmark scripts share. Run `npm run build` first; each script prints Markdown.
-import { existsSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { range } from '../dist/src/base/lists.js';
@@ -71,4 +73,26 @@ export function layeredKernel(operations, seed) {
     layers.push(names);
   }
   return { file: `layered${operations}.dfg`, text: [...lines, `Output: y [${width}]`].join('\n') };
+}
+
+function residentKilobytes(pid) {
+  try {
+    const own = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
+    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
+    return children.reduce((total, child) => total + residentKilobytes(child), own);
+  } catch {
+    return 0;
+  }
+}
+
+/** Runs Node. Memory is the sum of the peaks of the process and its children, from Linux's /proc. */
+export async function measuredProcess(args) {
+  const started = performance.now();
+  const child = spawn(process.execPath, args.map(String), { stdio: ['ignore', 'pipe', 'ignore'] });
+  let [stdout, peak] = ['', 0];
+  child.stdout.on('data', (chunk) => (stdout += chunk));
+  const sampler = setInterval(() => (peak = Math.max(peak, residentKilobytes(child.pid))), 10);
+  await once(child, 'close');
+  clearInterval(sampler);
+  return { stdout, wall: (performance.now() - started) / 1000, megabytes: Math.round(peak / 1024) };
 }

@@ -41,6 +41,7 @@ export type FlowScope = 'mapping' | 'routable' | 'routing' | 'timing';
 
 export interface FlowModel {
   readonly model: Model;
+  readonly variables: PlacementVariables;
   /** An objective this low means zero mismatch. */
   readonly target?: number;
   /** In the mapping scope the routes are empty. */
@@ -168,7 +169,7 @@ export function flowModel(
     const objective =
       scope === 'mapping' ? times(1, families.distance(builder, problem, placed)) : undefined;
     return {
-      model: builder.build(objective),
+      model: builder.build(objective), variables: placed,
       decode: (values) => readRouting(problem, routed, values),
       encode: () => undefined,
     };
@@ -215,7 +216,7 @@ export function flowModel(
   };
   return {
     model,
-    target: worst && horizon,
+    variables: placed, target: worst && horizon,
     decode: (values) => readRouting(problem, { ...routed, ...clock }, values),
     encode,
   };

@@ -36,6 +36,7 @@ export interface ProblemFlags {
   readonly fifo?: number;
   readonly formulation?: string;
   readonly function?: string;
+  readonly profile?: string;
   readonly pin?: Record<string, string>;
   readonly forbid?: string[];
   readonly off?: string[];
@@ -53,6 +54,7 @@ export function withProblemFlags(command: Command): Command {
     )
     .option('--formulation <name>', 'the exact model, such as timed or flow')
     .option('--function <name>', 'the function of a C file')
+.option('--profile <file>', "typical inputs of a C function, for DORA's trace")
     .option(
       '--pin <node=resource>',
       'fix a node, as in --pin sum=pe:1,2 (repeatable)',
@@ -68,14 +70,12 @@ export function withProblemFlags(command: Command): Command {
 
 export async function problemRequest(name: string, flags: ProblemFlags): Promise<Request> {
   const { loadKernel } = await import('../workbench/load.js');
-  const { fabric, fifo, formulation, pin, forbid, off } = flags;
+  const { fabric, fifo, formulation, pin, forbid, off, profile } = flags;
   return {
     kernel: await loadKernel(name, flags),
     fabric,
     fifo,
     formulation,
     pins: pin,
-    forbid,
-    off,
-  };
+    forbid, off, profile };
 }

@@ -31,7 +31,7 @@ export interface Plan {
 /** A sweep whose fabrics may also be given as data. */
 export type Sweep = Omit<Axes, 'fabrics'> & { readonly fabrics?: readonly (string | Fabric)[] };
 
-const digest = (value: unknown): string =>
+export const digest = (value: unknown): string =>
   createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
 
 function kernelFiles(name: string): string[] {

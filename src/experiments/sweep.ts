@@ -2,9 +2,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatJson } from '../base/json.js';
 import { groupBy, sum } from '../base/lists.js';
+import type { ScheduleResult } from '../workbench/result.js';
 import { OutputFolder, readJournal, readManifest } from './folder.js';
-import { shardOf, type Run } from './plan.js';
-import { rowOf, scheduleFile, type Row } from './row.js';
+import { digest, shardOf, type Run } from './plan.js';
+import { describeHost, rowOf, scheduleFile, type Row } from './row.js';
 import { localExecutor } from './runner.js';
 
 export interface SweepProgress {
@@ -110,4 +111,18 @@ export function mergeFolders(sources: readonly string[], output: string): SweepR
     folder.close();
   }
   return { rows: folder.rows, missing: ids.size - folder.rows.length, solvers: folder.solvers };
+}
+
+/** Records results that were made elsewhere as if a sweep had run them. */
+export function recordResults(results: readonly ScheduleResult[], output: string): SweepResult {
+  const byId = new Map(results.map((result) => [digest(result), result]));
+  const folder = new OutputFolder(output, [...byId.keys()]);
+  try {
+    for (const [id, result] of byId) {
+      if (!folder.has(id)) folder.add(rowOf({ ...result, id }, { result, seconds: result.seconds, host: describeHost() }), `${formatJson(result)}\n`);
+    }
+  } finally {
+    folder.close();
+  }
+  return { rows: folder.rows, missing: 0, solvers: folder.solvers };
 }

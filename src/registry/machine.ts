@@ -11,6 +11,7 @@ import type {
   Verdict,
 } from '../machines/machine.js';
 import type { Lemma } from '../schedulers/certificate.js';
+import type { OpenModel } from '../schedulers/open-model.js';
 import type { Job, Scheduler } from '../schedulers/scheduler.js';
 import type { Outcome } from '../schedulers/search.js';
 import type { Model } from '../solvers/model.js';
@@ -30,7 +31,7 @@ export interface Machine<Own extends Fabric = Fabric, Mapping extends object = o
   readonly takesPins?: boolean;
   /** What `--off` can switch off for this kernel, each with a summary. */
   techniques?(kernel: Kernel): Readonly<Record<string, string>>;
-  /** Rewrites a kernel that has a program into one that suits the fabric, before scheduling. */
+  /** Rewrites a kernel into one that suits the fabric, before scheduling. */
   adapt?(job: Job<Own>, profile?: Call): Promise<Kernel>;
 
   verify(job: Job<Own>, mapping: Mapping): Verdict;
@@ -62,6 +63,8 @@ export interface Machine<Own extends Fabric = Fabric, Mapping extends object = o
   configuration?(job: Job<Own>, mapping: Mapping): object;
   /** The exact model, for the given upper limits on the objectives. */
   model(job: Job<Own>, limits: Metrics): Promise<Model>;
+  /** The same model with the meaning of its variables, so that it can be changed and solved. */
+  openModel?(job: Job<Own>, limits: Metrics): Promise<OpenModel<Mapping>>;
   /** The steps that prove an outcome's bound. */
   lemmas?(job: Job<Own>, outcome: Outcome): Promise<readonly Lemma[]>;
 

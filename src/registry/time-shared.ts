@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import type { Metrics } from '../machines/machine.js';
 import { configure } from '../machines/time-shared/configure.js';
 import {
   regularFabric,
@@ -12,8 +13,17 @@ import {
 import { simulateConfiguration } from '../machines/time-shared/simulate.js';
 import { verifyTimeShared } from '../machines/time-shared/verify.js';
 import { timeSharedLadder } from '../problem/time-shared/ladder.js';
+import type { OpenModel } from '../schedulers/open-model.js';
+import type { Job } from '../schedulers/scheduler.js';
 import { TIME_SHARED_SCHEDULERS } from '../schedulers/time-shared.js';
 import type { Machine } from './machine.js';
+
+async function openModel({ kernel, fabric, options }: Job<TimeSharedFabric>, limits: Metrics): Promise<OpenModel<TimeSharedMapping>> {
+  const ladder = timeSharedLadder(kernel, fabric, options);
+  if ('infeasible' in ladder) throw new InputError(`there is no model to write, since ${ladder.infeasible}`);
+  if (limits.ii < 1) throw new InputError('the II is at least 1');
+  return (await import('../schedulers/open-model.js')).openTimed(ladder, `${kernel.name} on ${fabric.name}`, limits);
+}
 
 export const timeShared: Machine<TimeSharedFabric, TimeSharedMapping> = {
   objectives: ['ii', 'latency'],
@@ -28,17 +38,8 @@ export const timeShared: Machine<TimeSharedFabric, TimeSharedMapping> = {
   picture: async ({ kernel, fabric }, mapping, title) =>
     (await import('../render/time-shared.js')).drawTimeShared(kernel, fabric, mapping, title),
   configuration: ({ kernel, fabric }, mapping) => configure(kernel, fabric, mapping),
-  async model({ kernel, fabric, options }, limits) {
-    const ladder = timeSharedLadder(kernel, fabric, options);
-    if ('infeasible' in ladder)
-      throw new InputError(`there is no model to write, since ${ladder.infeasible}`);
-    if (limits.ii < 1) throw new InputError('the II is at least 1');
-    return (await import('../schedulers/certificate.js')).ladderModel(
-      ladder,
-      `${kernel.name} on ${fabric.name}`,
-      limits,
-    );
-  },
+  model: async (job, limits) => (await openModel(job, limits)).model,
+  openModel,
   async lemmas({ kernel, fabric, options }, { status, bound, metrics }) {
     const ladder = timeSharedLadder(kernel, fabric, options);
     if ('infeasible' in ladder)

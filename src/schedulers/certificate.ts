@@ -1,13 +1,12 @@
 // The models whose infeasibility, checked in any solver, proves a schedule optimal.
 import { timedModel } from '../../formulations/timed/index.js';
-import { estimateVariables } from '../../formulations/timed/reach.js';
 import { range } from '../base/lists.js';
 import type { Metrics } from '../machines/machine.js';
-import { lengthBound, usableSites } from '../problem/bounds.js';
+import { usableSites } from '../problem/bounds.js';
 import type { Ladder } from '../problem/ladder.js';
 import type { Problem } from '../problem/problem.js';
-import { tooLarge } from '../solvers/catalog.js';
 import type { Model } from '../solvers/model.js';
+import { EXPORT_LIMIT, openTimed } from './open-model.js';
 
 /** One step of a proof: a model that has no solution, or an argument that needs none. */
 export interface Lemma {
@@ -15,9 +14,6 @@ export interface Lemma {
   readonly claim: string;
   readonly model?: Model;
 }
-
-/** No solver is involved in writing a model, but memory is. */
-export const EXPORT_LIMIT = { name: 'an exported model', mostVariables: 600_000 };
 
 function refutation(problem: Problem, horizon: number, name: string, claim: string): Lemma {
   // Where the windows alone are empty the model is built without them, so that the solver decides.
@@ -70,14 +66,5 @@ export function ladderModel<Mapping>(
   name: string,
   limits: Metrics,
 ): Model {
-  const level = (ladder.level ? limits[ladder.level] : undefined) ?? ladder.lowest;
-  const problem = ladder.problemAt(level);
-  const horizon = Math.min(problem.ceiling, limits[ladder.length] ?? lengthBound(problem).length);
-  const size = estimateVariables(problem, horizon);
-  if (size > EXPORT_LIMIT.mostVariables) throw tooLarge(size, EXPORT_LIMIT);
-  return timedModel(
-    problem,
-    horizon,
-    `${name}: ${ladder.level ? `${ladder.level} ${level}, ` : ''}${ladder.length} at most ${horizon}`,
-  ).model;
+  return openTimed(ladder, name, limits).model;
 }

@@ -84,10 +84,11 @@ export async function checkFabric(
   return validate((await machineNamed(name)).fabricSchema, data, source, path);
 }
 
-async function generateFabric(name: string): Promise<Fabric | undefined> {
+/** The fabric that a name such as `torus:4x4` stands for, if it is such a name. */
+export async function generateFabric(name: string): Promise<Fabric | undefined> {
   const [, family, size] = /^([\w-]+):(.*)$/.exec(name) ?? [];
   const entry = MACHINES.find(({ generators }) => generators?.includes(family));
-  if (!entry || isFile(name)) return undefined;
+  if (!entry) return undefined;
   const [width, height] = /^\d+x\d+$/i.test(size) ? size.split(/x/i).map(Number) : [];
   if (!(width >= 1 && height >= 1 && Math.max(width, height) <= LIMITS.fabricSide)) {
     throw new InputError(
@@ -99,7 +100,7 @@ async function generateFabric(name: string): Promise<Fabric | undefined> {
 
 /** Loads a fabric from a file, a bundled name, a generator such as `dedicated:8x8`, or text. */
 export async function loadFabric(from: string | Source): Promise<Fabric> {
-  const generated = typeof from === 'string' && (await generateFabric(from));
+  const generated = typeof from === 'string' && !isFile(from) && (await generateFabric(from));
   if (generated) return generated;
   const families = MACHINES.flatMap(({ generators = [] }) =>
     generators.map((family) => `${family}:${String(from).split(':')[1] ?? '4x4'}`),

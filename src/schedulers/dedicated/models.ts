@@ -1,27 +1,23 @@
 // The dedicated-PE models that leave the program: exports and certificates.
-import { flowModel, flowSize } from '../../../formulations/dedicated/flow.js';
+import { flowModel } from '../../../formulations/dedicated/flow.js';
 import { InputError } from '../../base/errors.js';
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
+import type { DedicatedMapping } from '../../machines/dedicated/mapping.js';
 import type { Metrics } from '../../machines/machine.js';
 import { dedicatedLadder } from '../../problem/dedicated/ladder.js';
-import { tooLarge } from '../../solvers/catalog.js';
-import type { Model } from '../../solvers/model.js';
-import { EXPORT_LIMIT, ladderLemmas, ladderModel, type Lemma } from '../certificate.js';
+import { ladderLemmas, type Lemma } from '../certificate.js';
+import { openFlow, openTimed, type OpenModel } from '../open-model.js';
 import type { Job } from '../scheduler.js';
 import type { Outcome } from '../search.js';
 
 export function dedicatedModel(
   { kernel, fabric, options }: Job<DedicatedFabric>,
-  limits: Metrics,
-): Model {
+  limits: Metrics): OpenModel<DedicatedMapping> {
   const ladder = dedicatedLadder(kernel, fabric, options);
   if ('infeasible' in ladder)
     throw new InputError(`there is no model to write, since ${ladder.infeasible}`);
   const name = `${kernel.name} on ${fabric.name}, FIFO ${fabric.fifo}`;
-  if (options.formulation !== 'flow') return ladderModel(ladder, name, limits);
-  const size = flowSize(ladder.problemAt(0), 'timing');
-  if (size > EXPORT_LIMIT.mostVariables) throw tooLarge(size, EXPORT_LIMIT);
-  return flowModel(ladder.problemAt(0), 'timing', name, limits).model;
+  return (options.formulation === 'flow' ? openFlow : openTimed)(ladder, name, limits);
 }
 
 export function dedicatedLemmas(
