@@ -185,6 +185,14 @@ gccTest('other schedulers map the same slice, also onto hardware ports', async (
   expect(routed.result.kernel).toEqual(greedy.result.kernel);
 });
 
+test('without the greedy cut, a better router gets a fuller fabric', async () => {
+  const unrolled = async (off) => {
+    const request = { kernel: 'stencil.c', fabric: 'dyser8x8', scheduler: 'negotiate', off };
+    return parseInt(passOf(await schedule(request), 'unroll'));
+  };
+  expect(await unrolled(['place'])).toBeGreaterThan(await unrolled([]));
+});
+
 test('the trace finds a hot loop that is not the deepest', async () => {
   const kernel = await readC(`void f(int n, int *a) {
     for (int i = 0; i < 2; i++) for (int j = 0; j < 2; j++) a[j] += i;
