@@ -1,6 +1,6 @@
 import { evaluationOrder } from './graph.js';
 import { isUse, portsOf, type Fixed, type Kernel, type Operand } from './kernel.js';
-import { createMemory, type MemoryImage, type StoredCells } from './memory.js';
+import { createMemory, type Memory, type MemoryImage, type StoredCells } from './memory.js';
 import { functionalUnit } from './operations/index.js';
 import type { Token, Word } from './words.js';
 
@@ -35,9 +35,12 @@ export function streamedValue(
   return stimulus.streams.get(port)?.[iteration]?.[lane] ?? null;
 }
 
+/** Makes a run's memory, which may ask which iteration is running. */
+type MemoryFor = (iteration: () => number) => Memory;
+
 /** Runs the kernel one iteration after another: the meaning that every schedule must keep. */
-export function interpret(kernel: Kernel, stimulus: Stimulus): Response {
-  return interpreterFor(kernel)(stimulus);
+export function interpret(kernel: Kernel, stimulus: Stimulus, memoryFor?: MemoryFor): Response {
+  return runInOrder(kernel, evaluationOrder(kernel), stimulus, memoryFor);
 }
 
 /** `interpret`, for many runs of one kernel. */
@@ -46,9 +49,10 @@ export function interpreterFor(kernel: Kernel): (stimulus: Stimulus) => Response
   return (stimulus) => runInOrder(kernel, order, stimulus);
 }
 
-function runInOrder(kernel: Kernel, order: readonly number[], stimulus: Stimulus): Response {
+function runInOrder(kernel: Kernel, order: readonly number[], stimulus: Stimulus, memoryFor: MemoryFor = () => createMemory(stimulus.memory)): Response {
   const { nodes, results = [] } = kernel;
-  const memory = createMemory(stimulus.memory);
+  let iteration = 0;
+  const memory = memoryFor(() => iteration);
   const units = nodes.map(
     (node) => node.kind === 'op' && functionalUnit(node, node.operands.length, memory),
   );
@@ -69,7 +73,7 @@ function runInOrder(kernel: Kernel, order: readonly number[], stimulus: Stimulus
 
   const ports = portsOf(kernel, 'output');
   const outputs = new Map(ports.map(({ name }) => [name, [] as Token[][]]));
-  for (let iteration = 0; iteration < stimulus.iterations; iteration++) {
+  for (; iteration < stimulus.iterations; iteration++) {
     const values = history[iteration % depth];
     for (const index of order) {
       const [node, unit] = [nodes[index], units[index]];

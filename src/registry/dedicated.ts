@@ -40,6 +40,7 @@ export const dedicated: Machine<DedicatedFabric, DedicatedMapping> = {
   mappingSchema: dedicatedMappingSchema,
   schedulers: DEDICATED_SCHEDULERS,
   takesPins: true,
+  streamsOnly: true,
   techniques: ({ program }) => (program ? PASSES : {}),
   adapt: async (job, profile) =>
     (await import('../schedulers/dora/translate.js')).translate(job, profile),

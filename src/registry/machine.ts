@@ -29,6 +29,8 @@ export interface Machine<Own extends Fabric = Fabric, Mapping extends object = o
   /** By name. Every machine has `auto`. */
   readonly schedulers: Readonly<Record<string, Scheduler<Own, Mapping>>>;
   readonly takesPins?: boolean;
+  /** Set if nothing can be read after the last iteration; a kernel's results then become outputs. */
+  readonly streamsOnly?: boolean;
   /** What `--off` can switch off for this kernel, each with a summary. */
   techniques?(kernel: Kernel): Readonly<Record<string, string>>;
   /** Rewrites a kernel into one that suits the fabric, before scheduling. */

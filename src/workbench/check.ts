@@ -1,6 +1,7 @@
 // Judging a schedule: the machine's verifier, then its simulator against the interpreter.
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
+import { unorderedAccesses } from '../kernel/hazards.js';
 import { firstDifference, interpret } from '../kernel/interpreter.js';
 import { assumptionsOf } from '../kernel/operations/index.js';
 import { randomStimulus } from '../kernel/random-stimulus.js';
@@ -120,6 +121,8 @@ export async function runSimulation(
   const reason = fault
     ? `in cycle ${fault.cycle}, ${fault.message}`
     : firstDifference(response, interpret(kernel, stimulus));
+  const hazard = reason && !fault && unorderedAccesses(kernel, stimulus);
+  if (hazard) throw new InputError(`${kernel.name} lacks an ordering edge: ${hazard}`);
   const outputs = outputsOf(kernel, response, stimulus, inputs);
   return {
     passed: !reason,

@@ -2,6 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { InputError, unknownName } from '../base/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { streamResults } from '../kernel/stream-results.js';
 import type { Fabric, Pins } from '../machines/machine.js';
 import { machineNamed, type Machine } from '../registry/index.js';
 import type { Job } from '../schedulers/scheduler.js';
@@ -100,7 +101,7 @@ export async function prepareJob(
     throw new InputError(
       'a profile applies only to a C function or a listing on a dedicated-PE fabric',
     );
-  if (!adapts) return { machine, job };
+  if (!adapts) return { machine, job: machine.streamsOnly && kernel.results?.length ? { ...job, kernel: streamResults(kernel) } : job };
   const profile =
     request.profile === undefined
       ? undefined

@@ -56,7 +56,7 @@ const DEMOS: Readonly<Record<string, () => Promise<Shown>>> = {
 
   async routing() {
     const request = await problem('cubic', 3);
-    const model = await (await openLab({ ...request, formulation: 'flow' })).model({ mismatch: 0, latency: 12 });
+    const model = await (await openLab(request)).model({ mismatch: 0, latency: 10 });
     const text = await linesOf([[], ['capacity'], ['flow']], async (off) => `${off.length > 0 ? `without ${off}` : 'every family'}: ${verdict(await model.without(...off).solve())}`);
     return { text, svg: await picture(await schedule(request)) };
   },
@@ -88,17 +88,16 @@ const DEMOS: Readonly<Record<string, () => Promise<Shown>>> = {
 
   async timed() {
     const request = await problem('square-diff', 1);
-    const text = await linesOf([['flow', 5], ['flow', 10], ['timed', 4], ['timed', 5], ['timed', 10]] as const, async ([formulation, latency]) => {
+    const text = await linesOf([['flow', 5], ['flow', 20], ['timed', 5], ['timed', 10], ['timed', 20]] as const, async ([formulation, latency]) => {
       const model = await (await openLab({ ...request, formulation })).model({ mismatch: 0, latency });
       const kinds = groupBy(model.model.variables, ({ upper }) => upper > 1);
-      const { status } = await model.solve();
-      return `${formulation}, latency <= ${latency}: ${kinds.get(false)?.length ?? 0} binary, ${kinds.get(true)?.length ?? 0} integer, ${status}`;
+      return `${formulation}, latency <= ${latency}: ${kinds.get(false)?.length ?? 0} binary, ${kinds.get(true)?.length ?? 0} integer`;
     });
     return { text };
   },
 
   async smt() {
-    const open = await (await openLab({ ...(await problem('square-diff', 1)), formulation: 'flow' })).model({ latency: 9 });
+    const open = await (await openLab({ ...(await problem('square-diff', 1)), formulation: 'flow' })).model({ latency: 6 });
     const { model } = open;
     const names = variableNames(model);
     const rule = model.constraints.find(({ kind, family, subject }) => kind === 'linear' && family === 'last_operand' && subject === 'y')!;
