@@ -25,7 +25,9 @@ export function requireCorpus() {
 /** The 20 kernels of the PACT 2018 paper, each with its own fabric, as file names. */
 export function paperKernels() {
   requireCorpus();
-  const pairs = readSuite(STUDY).flatMap(({ kernels, fabrics: [fabric] }) => kernels.map((kernel) => [kernel, { kernel, fabric }]));
+  const pairs = readSuite(STUDY).flatMap(({ kernels, fabrics: [fabric] }) =>
+    kernels.map((kernel) => [kernel, { kernel, fabric }]),
+  );
   return [...new Map(pairs).values()];
 }
 
@@ -42,7 +44,8 @@ export async function runParts(parts) {
 }
 
 export function printTable(header, rows) {
-  for (const row of [header, header.map(() => '---'), ...rows]) console.log(`| ${row.join(' | ')} |`);
+  for (const row of [header, header.map(() => '---'), ...rows])
+    console.log(`| ${row.join(' | ')} |`);
 }
 
 export async function inTurn(items, work) {
@@ -51,7 +54,8 @@ export async function inTurn(items, work) {
   return results;
 }
 
-export const geometricMean = (values) => Math.exp(values.reduce((total, value) => total + Math.log(value), 0) / values.length);
+export const geometricMean = (values) =>
+  Math.exp(values.reduce((total, value) => total + Math.log(value), 0) / values.length);
 
 /**
  * A .dfg of any size, shaped like unrolled signal processing: ten layers of lanes, in which each
@@ -64,11 +68,15 @@ export function layeredKernel(operations, seed) {
   const layers = [range(width).map((lane) => `x${lane}`)];
   const lines = [`Input: x [${width}]`];
   for (const layer of range(depth)) {
-    const names = range(width).map((lane) => (layer === depth - 1 ? `y${lane}` : `v${layer}_${lane}`));
+    const names = range(width).map((lane) =>
+      layer === depth - 1 ? `y${lane}` : `v${layer}_${lane}`,
+    );
     names.forEach((name, lane) => {
       const source = layers.at(layer > 0 && random() < 0.1 ? -2 : -1);
       const near = source[Math.min(width - 1, Math.max(0, lane + pick(random, [-2, -1, 1, 2])))];
-      lines.push(`${name} = ${pick(random, ['Add64', 'Sub64', 'FMul64'])}(${layers.at(-1)[lane]}, ${random() < 0.3 ? 2 + below(random, 7) : near})`);
+      lines.push(
+        `${name} = ${pick(random, ['Add64', 'Sub64', 'FMul64'])}(${layers.at(-1)[lane]}, ${random() < 0.3 ? 2 + below(random, 7) : near})`,
+      );
     });
     layers.push(names);
   }
@@ -77,8 +85,12 @@ export function layeredKernel(operations, seed) {
 
 function residentKilobytes(pid) {
   try {
-    const own = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
-    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
+    const own = Number(
+      /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0,
+    );
+    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8')
+      .split(' ')
+      .filter(Boolean);
     return children.reduce((total, child) => total + residentKilobytes(child), own);
   } catch {
     return 0;

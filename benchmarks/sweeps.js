@@ -14,12 +14,51 @@ async function sweep(...args) {
 await runParts({
   /** These searches end by themselves, so the work is the same however many cores there are. */
   async workers() {
-    const runs = await inTurn([1, 2], (workers) => sweep('butterfly4', 'cmac4', 'gemm2x2', '--fifo', 0, '--scheduler', 'negotiate', '--seeds', 50, '--time-limit', 60, '--workers', workers));
-    printTable(['workers', 'seconds', 'speed-up'], runs.map(({ wall }, index) => [index + 1, wall.toFixed(1), (runs[0].wall / wall).toFixed(2)]));
+    const runs = await inTurn([1, 2], (workers) =>
+      sweep(
+        'butterfly4',
+        'cmac4',
+        'gemm2x2',
+        '--fifo',
+        0,
+        '--scheduler',
+        'negotiate',
+        '--seeds',
+        50,
+        '--time-limit',
+        60,
+        '--workers',
+        workers,
+      ),
+    );
+    printTable(
+      ['workers', 'seconds', 'speed-up'],
+      runs.map(({ wall }, index) => [index + 1, wall.toFixed(1), (runs[0].wall / wall).toFixed(2)]),
+    );
   },
 
   async memory() {
-    const runs = await inTurn([5, 500], (seeds) => sweep('axpy', 'mac', 'fir4', 'sum8', '--scheduler', 'negotiate', '--seeds', seeds, '--workers', 2));
-    printTable(['runs', 'seconds', 'peak memory of all processes'], runs.map(({ wall, megabytes }, index) => [[20, 2000][index], wall.toFixed(1), `${megabytes} MB`]));
+    const runs = await inTurn([5, 500], (seeds) =>
+      sweep(
+        'axpy',
+        'mac',
+        'fir4',
+        'sum8',
+        '--scheduler',
+        'negotiate',
+        '--seeds',
+        seeds,
+        '--workers',
+        2,
+      ),
+    );
+    printTable(
+      ['runs', 'seconds', 'peak memory of all processes'],
+      runs.map(({ wall, megabytes }, index) => [
+        [20, 2000][index],
+        wall.toFixed(1),
+        `${megabytes} MB`,
+      ]),
+    );
   },
 });

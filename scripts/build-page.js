@@ -7,7 +7,10 @@ const woff2Only = {
   name: 'woff2-only',
   setup: (bundler) =>
     bundler.onLoad({ filter: /katex.*\.css$/ }, ({ path }) => ({
-      contents: readFileSync(path, 'utf8').replace(/,\s*url\([^)]*\.(woff|ttf)\) format\([^)]*\)/g, ''),
+      contents: readFileSync(path, 'utf8').replace(
+        /,\s*url\([^)]*\.(woff|ttf)\) format\([^)]*\)/g,
+        '',
+      ),
       loader: 'css',
     })),
 };

@@ -11,9 +11,16 @@ export async function schemaFiles() {
   const schemas = { suite: suiteSchema, schedule: resultSchema };
   for (const { name, load } of MACHINES) {
     const { fabricSchema, mappingSchema } = await load();
-    Object.assign(schemas, { [`${name}-fabric`]: fabricSchema, [`${name}-mapping`]: mappingSchema });
+    Object.assign(schemas, {
+      [`${name}-fabric`]: fabricSchema,
+      [`${name}-mapping`]: mappingSchema,
+    });
   }
-  return Object.entries(schemas).map(([name, schema]) => [packagePath('schemas', `${name}.json`), `${formatJson(z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }))}\n`]);
+  return Object.entries(schemas).map(([name, schema]) => [
+    packagePath('schemas', `${name}.json`),
+    `${formatJson(z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }))}\n`,
+  ]);
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) for (const [file, text] of await schemaFiles()) writeWhole(file, text);
+if (process.argv[1] === fileURLToPath(import.meta.url))
+  for (const [file, text] of await schemaFiles()) writeWhole(file, text);

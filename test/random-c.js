@@ -18,10 +18,19 @@ function generator(random, reals) {
   const choose = (...makers) => pick(random, makers)();
   const small = () => below(random, 4);
   const index = () =>
-    choose(() => 'i', () => `i + ${small()}`, () => `i + ${small()}`, () => `2 * i + ${small()}`, () => `n - i + ${small()}`, small, () => `(${whole(0)}) & 7`);
+    choose(
+      () => 'i',
+      () => `i + ${small()}`,
+      () => `i + ${small()}`,
+      () => `2 * i + ${small()}`,
+      () => `n - i + ${small()}`,
+      small,
+      () => `(${whole(0)}) & 7`,
+    );
   const cell = () => `${pick(random, ['a', 'b'])}[${index()}]`;
   const name = () => pick(random, ['s', 't', 'u']);
-  const leaf = () => choose(cell, cell, name, name, () => pick(random, ['i', 'k', '1', '3', '200', '77u', '(-5)']));
+  const leaf = () =>
+    choose(cell, cell, name, name, () => pick(random, ['i', 'k', '1', '3', '200', '77u', '(-5)']));
   const test = (depth) =>
     choose(
       () => `${whole(depth)} ${pick(random, ['<', '<=', '>', '>=', '==', '!='])} ${whole(0)}`,
@@ -34,7 +43,9 @@ function generator(random, reals) {
     const next = () => whole(below(random, depth));
     const arithmetic = () => `(${next()} ${pick(random, [...'++--*&|^'])} ${next()})`;
     return choose(
-      arithmetic, arithmetic, arithmetic,
+      arithmetic,
+      arithmetic,
+      arithmetic,
       () => `(${next()} ${pick(random, ['<<', '>>'])} (${leaf()} & 7))`,
       () => `(${next()} ${pick(random, ['/', '%'])} (1 + (${leaf()} & 15)))`,
       () => `(${test(0)} ? ${next()} : ${next()})`,
@@ -45,8 +56,14 @@ function generator(random, reals) {
   };
   const real = (depth) =>
     depth === 0
-      ? choose(() => `x[${index()}]`, () => pick(random, ['f', '0.3f', '1.7']))
-      : `(${real(depth - 1)} ${pick(random, [...'+-*'])} ${choose(() => real(0), () => `(${leaf()} | 1)`)})`;
+      ? choose(
+          () => `x[${index()}]`,
+          () => pick(random, ['f', '0.3f', '1.7']),
+        )
+      : `(${real(depth - 1)} ${pick(random, [...'+-*'])} ${choose(
+          () => real(0),
+          () => `(${leaf()} | 1)`,
+        )})`;
   const statement = (depth) =>
     choose(
       () => `${name()} ${pick(random, ['=', '^=', '-='])} ${whole(2)};`,
@@ -55,9 +72,13 @@ function generator(random, reals) {
       () => `${cell()} = ${whole(1)};`,
       () => (reals ? `${pick(random, ['f', 'x[i + 1]'])} = ${real(1)} * 0.5f;` : 't = s; s = u;'),
       () => (depth > 0 ? `if (${test(1)}) { ${statement(depth - 1)} }` : 'u++;'),
-      () => (depth > 0 ? `if (${test(0)}) { ${statement(depth - 1)} } else { ${statement(0)} }` : 'total--;'),
+      () =>
+        depth > 0
+          ? `if (${test(0)}) { ${statement(depth - 1)} } else { ${statement(0)} }`
+          : 'total--;',
     );
-  const exit = () => `if (${leaf()} % 7 == 3) ${pick(random, ['break;', 'continue;', 'return i + s;', '{ t = 1; break; }'])}`;
+  const exit = () =>
+    `if (${leaf()} % 7 == 3) ${pick(random, ['break;', 'continue;', 'return i + s;', '{ t = 1; break; }'])}`;
   return { statement, exit };
 }
 
@@ -86,7 +107,13 @@ int f(int n, int k, ${element} *${restrict ? 'restrict ' : ''}a, ${element} *b, 
   const call = (n, overlaps = false) => {
     const cells = () => range(2 * n + 12).map(() => below(random, 128));
     const b = overlaps && !restrict ? { overlaps: 'a', offset: below(random, 4) } : cells();
-    return { n, k: below(random, 9) - 2, a: cells(), b, x: cells().map((value) => value / 8 - 7.9) };
+    return {
+      n,
+      k: below(random, 9) - 2,
+      a: cells(),
+      b,
+      x: cells().map((value) => value / 8 - 7.9),
+    };
   };
   return { text, call };
 }

@@ -169,7 +169,8 @@ export function flowModel(
     const objective =
       scope === 'mapping' ? times(1, families.distance(builder, problem, placed)) : undefined;
     return {
-      model: builder.build(objective), variables: placed,
+      model: builder.build(objective),
+      variables: placed,
       decode: (values) => readRouting(problem, routed, values),
       encode: () => undefined,
     };
@@ -216,7 +217,8 @@ export function flowModel(
   };
   return {
     model,
-    variables: placed, target: worst && horizon,
+    variables: placed,
+    target: worst && horizon,
     decode: (values) => readRouting(problem, { ...routed, ...clock }, values),
     encode,
   };

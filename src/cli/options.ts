@@ -54,7 +54,7 @@ export function withProblemFlags(command: Command): Command {
     )
     .option('--formulation <name>', 'the exact model, such as timed or flow')
     .option('--function <name>', 'the function of a C file')
-.option('--profile <file>', "typical inputs of a C function, for DORA's trace")
+    .option('--profile <file>', "typical inputs of a C function, for DORA's trace")
     .option(
       '--pin <node=resource>',
       'fix a node, as in --pin sum=pe:1,2 (repeatable)',
@@ -77,5 +77,8 @@ export async function problemRequest(name: string, flags: ProblemFlags): Promise
     fifo,
     formulation,
     pins: pin,
-    forbid, off, profile };
+    forbid,
+    off,
+    profile,
+  };
 }

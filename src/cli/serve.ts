@@ -15,6 +15,10 @@ export function addServeCommand(program: Command): void {
   program
     .command('serve')
     .description('open the workbench and the course in a browser')
-    .option('--port <n>', 'on 127.0.0.1; 0 takes any free one (default: 8731, or any if that is taken)', wholeNumber)
+    .option(
+      '--port <n>',
+      'on 127.0.0.1; 0 takes any free one (default: 8731, or any if that is taken)',
+      wholeNumber,
+    )
     .action(run);
 }

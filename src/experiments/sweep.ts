@@ -119,7 +119,11 @@ export function recordResults(results: readonly ScheduleResult[], output: string
   const folder = new OutputFolder(output, [...byId.keys()]);
   try {
     for (const [id, result] of byId) {
-      if (!folder.has(id)) folder.add(rowOf({ ...result, id }, { result, seconds: result.seconds, host: describeHost() }), `${formatJson(result)}\n`);
+      if (!folder.has(id))
+        folder.add(
+          rowOf({ ...result, id }, { result, seconds: result.seconds, host: describeHost() }),
+          `${formatJson(result)}\n`,
+        );
     }
   } finally {
     folder.close();

@@ -30,9 +30,15 @@ export function unorderedAccesses(kernel: Kernel, stimulus: Stimulus): string | 
       const [cell, iteration] = [`${node.array ?? DEFAULT_ARRAY}[${address}]`, iterationNow()];
       const key = `${node.aliasSet} ${cell}`;
       for (const earlier of touched.get(key) ?? []) {
-        const chain = obtain(chains, earlier.node, () => distancesFrom(kernel, kernel.nodes.indexOf(earlier.node)));
+        const chain = obtain(chains, earlier.node, () =>
+          distancesFrom(kernel, kernel.nodes.indexOf(earlier.node)),
+        );
         const apart = iteration - earlier.iteration;
-        if (![node.op, earlier.node.op].includes('store') || (chain.get(kernel.nodes.indexOf(node)) ?? Infinity) <= apart) continue;
+        if (
+          ![node.op, earlier.node.op].includes('store') ||
+          (chain.get(kernel.nodes.indexOf(node)) ?? Infinity) <= apart
+        )
+          continue;
         const edge = `${earlier.node.name} -> ${node.name} [kind=order, distance=${Math.min(apart, 1)}]`;
         found ??= `${earlier.node.name} in iteration ${earlier.iteration} and ${node.name} in iteration ${iteration} both use ${cell}, but nothing orders them; add ${edge}`;
       }
@@ -42,7 +48,10 @@ export function unorderedAccesses(kernel: Kernel, stimulus: Stimulus): string | 
     return {
       ...plain,
       load: (access, address) => (touch(access as OpNode, address), plain.load(access, address)),
-      store: (access, address, value) => (touch(access as OpNode, address), plain.store(access, address, value)),
+      store: (access, address, value) => (
+        touch(access as OpNode, address),
+        plain.store(access, address, value)
+      ),
     };
   };
   interpret(kernel, stimulus, watched);

@@ -49,7 +49,12 @@ export function interpreterFor(kernel: Kernel): (stimulus: Stimulus) => Response
   return (stimulus) => runInOrder(kernel, order, stimulus);
 }
 
-function runInOrder(kernel: Kernel, order: readonly number[], stimulus: Stimulus, memoryFor: MemoryFor = () => createMemory(stimulus.memory)): Response {
+function runInOrder(
+  kernel: Kernel,
+  order: readonly number[],
+  stimulus: Stimulus,
+  memoryFor: MemoryFor = () => createMemory(stimulus.memory),
+): Response {
   const { nodes, results = [] } = kernel;
   let iteration = 0;
   const memory = memoryFor(() => iteration);

@@ -57,7 +57,8 @@ export const dedicated: Machine<DedicatedFabric, DedicatedMapping> = {
     return { ...configuration, switches: Object.fromEntries(configuration.switches) };
   },
   model: async (job, limits) => (await dedicated.openModel!(job, limits)).model,
- openModel: async (job, limits) => (await import('../schedulers/dedicated/models.js')).dedicatedModel(job, limits),
+  openModel: async (job, limits) =>
+    (await import('../schedulers/dedicated/models.js')).dedicatedModel(job, limits),
   lemmas: async (job, outcome) =>
     (await import('../schedulers/dedicated/models.js')).dedicatedLemmas(job, outcome),
   generate: (_, width, height) => uniformFabric(width, height),

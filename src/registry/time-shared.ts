@@ -18,11 +18,19 @@ import type { Job } from '../schedulers/scheduler.js';
 import { TIME_SHARED_SCHEDULERS } from '../schedulers/time-shared.js';
 import type { Machine } from './machine.js';
 
-async function openModel({ kernel, fabric, options }: Job<TimeSharedFabric>, limits: Metrics): Promise<OpenModel<TimeSharedMapping>> {
+async function openModel(
+  { kernel, fabric, options }: Job<TimeSharedFabric>,
+  limits: Metrics,
+): Promise<OpenModel<TimeSharedMapping>> {
   const ladder = timeSharedLadder(kernel, fabric, options);
-  if ('infeasible' in ladder) throw new InputError(`there is no model to write, since ${ladder.infeasible}`);
+  if ('infeasible' in ladder)
+    throw new InputError(`there is no model to write, since ${ladder.infeasible}`);
   if (limits.ii < 1) throw new InputError('the II is at least 1');
-  return (await import('../schedulers/open-model.js')).openTimed(ladder, `${kernel.name} on ${fabric.name}`, limits);
+  return (await import('../schedulers/open-model.js')).openTimed(
+    ladder,
+    `${kernel.name} on ${fabric.name}`,
+    limits,
+  );
 }
 
 export const timeShared: Machine<TimeSharedFabric, TimeSharedMapping> = {

@@ -162,7 +162,15 @@ function drawFabric(
       if (delays[hop + 1] > 0)
         badges.set(
           link,
-          delayBadge(along(points[1], peAt(coordinates(to)), 7), delays[hop + 1], colourOf(value)),
+          element(
+            'g',
+            { class: 'delay', 'data-value': value },
+            delayBadge(
+              along(points[1], peAt(coordinates(to)), 7),
+              delays[hop + 1],
+              colourOf(value),
+            ),
+          ),
         );
       if (to.startsWith('pe:') && hop < path.length - 2) passthroughs.set(to, value);
     });
@@ -249,14 +257,10 @@ export function drawDedicated(
   title: string,
 ): string {
   const { placed } = matchPlacements(kernel, mapping.placement);
+  const times = placed.map(({ time }) => time);
+  const [across, down] = [drawKernel(kernel, times, 'right'), drawKernel(kernel, times, 'down')];
   const body = beside(
-    [
-      drawKernel(
-        kernel,
-        placed.map(({ time }) => time),
-      ),
-      drawFabric(kernel, fabric, mapping, placed),
-    ],
+    [down.width < across.width ? down : across, drawFabric(kernel, fabric, mapping, placed)],
     16,
   );
   return svgDocument(title, body, [

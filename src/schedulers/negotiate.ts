@@ -42,7 +42,11 @@ export class Negotiator<Mapping> {
     const { ceiling, tasks, period } = climb.ladder.problemAt(level);
     // Larger kernels end further above their windows, which ignore congestion.
     const spread = Math.round(tasks.length / 10);
-    const slack = 2 + spread + (period === Infinity ? 0 : period) + below(climb.search.random, 4 + spread + Math.min(failures, 8));
+    const slack =
+      2 +
+      spread +
+      (period === Infinity ? 0 : period) +
+      below(climb.search.random, 4 + spread + Math.min(failures, 8));
     const horizon = Math.min(ceiling, climb.shortest(level).length + slack);
     const warm =
       climb.ladder.nested && this.attempts % 3 === 2 ? climb.search.best?.solution : undefined;

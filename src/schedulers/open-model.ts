@@ -31,38 +31,65 @@ export interface OpenModel<Mapping> {
 }
 
 function seatsOf({ tasks, sites }: Problem, { on }: PlacementVariables): Seat[] {
-  return on.flatMap((choices, task) => [...choices].map(([site, variable]) => ({ node: tasks[task].name, resource: sites[site].name, variable })));
+  return on.flatMap((choices, task) =>
+    [...choices].map(([site, variable]) => ({
+      node: tasks[task].name,
+      resource: sites[site].name,
+      variable,
+    })),
+  );
 }
 
 /** The timed model at the given limits; by default, the tightest that windows and counting allow. */
-export function openTimed<Mapping>(ladder: Ladder<Mapping>, name: string, limits: Metrics): OpenModel<Mapping> {
+export function openTimed<Mapping>(
+  ladder: Ladder<Mapping>,
+  name: string,
+  limits: Metrics,
+): OpenModel<Mapping> {
   const level = (ladder.level ? limits[ladder.level] : undefined) ?? ladder.lowest;
   const problem = ladder.problemAt(level);
   const horizon = Math.min(problem.ceiling, limits[ladder.length] ?? lengthBound(problem).length);
   const size = estimateVariables(problem, horizon);
   if (size > EXPORT_LIMIT.mostVariables) throw tooLarge(size, EXPORT_LIMIT);
-  const { model, variables, decode } = timedModel(problem, horizon, `${name}: ${ladder.level ? `${ladder.level} ${level}, ` : ''}${ladder.length} at most ${horizon}`);
-  const allFire = (values: Values): boolean => variables.fires.every((fires) => fires.some(({ variable }) => values[variable] > 0.5));
+  const { model, variables, decode } = timedModel(
+    problem,
+    horizon,
+    `${name}: ${ladder.level ? `${ladder.level} ${level}, ` : ''}${ladder.length} at most ${horizon}`,
+  );
+  const allFire = (values: Values): boolean =>
+    variables.fires.every((fires) => fires.some(({ variable }) => values[variable] > 0.5));
   return {
     model,
     seats: seatsOf(problem, variables),
     claims: () => ({ ...(ladder.level && { [ladder.level]: level }), [ladder.length]: horizon }),
-    decode: (values) => (allFire(values) ? ladder.decode(problem, decode(values))?.mapping : undefined),
+    decode: (values) =>
+      allFire(values) ? ladder.decode(problem, decode(values))?.mapping : undefined,
   };
 }
 
-export function openFlow(ladder: DedicatedLadder, name: string, limits: Metrics): OpenModel<ReturnType<DedicatedLadder['decode']>['mapping']> {
+export function openFlow(
+  ladder: DedicatedLadder,
+  name: string,
+  limits: Metrics,
+): OpenModel<ReturnType<DedicatedLadder['decode']>['mapping']> {
   const problem = ladder.problemAt(0);
-  if (flowSize(problem, 'timing') > EXPORT_LIMIT.mostVariables) throw tooLarge(flowSize(problem, 'timing'), EXPORT_LIMIT);
+  if (flowSize(problem, 'timing') > EXPORT_LIMIT.mostVariables)
+    throw tooLarge(flowSize(problem, 'timing'), EXPORT_LIMIT);
   const { model, variables, decode } = flowModel(problem, 'timing', name, limits);
-  const valueOf = (metric: string, values: Values): number => values[model.variables.findIndex((domain) => domain.name === `${metric}()`) + 1];
+  const valueOf = (metric: string, values: Values): number =>
+    values[model.variables.findIndex((domain) => domain.name === `${metric}()`) + 1];
   return {
     model,
     seats: seatsOf(problem, variables),
-    claims: (values) => ({ mismatch: valueOf('mismatch', values), latency: valueOf('latency', values) }),
+    claims: (values) => ({
+      mismatch: valueOf('mismatch', values),
+      latency: valueOf('latency', values),
+    }),
     decode(values) {
       const routing = decode(values);
-      return routing.firings.every(({ site }) => site >= 0) ? ladder.decode(problem, routing).mapping : undefined;
+      return routing.firings.every(({ site }) => site >= 0)
+        ? ladder.decode(problem, routing).mapping
+        : undefined;
     },
   };
 }

@@ -19,10 +19,17 @@ process.on('message', async (call: ActionCall | 'interrupt') => {
   try {
     if (!Object.hasOwn(ACTIONS, call.action)) throw new InputError('there is no such action');
     const context = { signal: current.signal, report: (progress: unknown) => send({ progress }) };
-    send({ value: (await ACTIONS[call.action as keyof typeof ACTIONS](JSON.parse(call.body), context)) ?? null });
+    send({
+      value:
+        (await ACTIONS[call.action as keyof typeof ACTIONS](JSON.parse(call.body), context)) ??
+        null,
+    });
   } catch (error) {
     const { line, column } = (error instanceof InputError && error.place) || {};
-    const message = error instanceof ZodError ? `bad request: ${error.issues[0].path.join('.')}: ${error.issues[0].message}` : messageOf(error);
+    const message =
+      error instanceof ZodError
+        ? `bad request: ${error.issues[0].path.join('.')}: ${error.issues[0].message}`
+        : messageOf(error);
     send({ error: { message, line, column } });
   }
 });

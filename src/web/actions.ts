@@ -37,7 +37,11 @@ export interface Setting {
   readonly hasFifo: boolean;
   readonly takesPins: boolean;
   readonly nodes: readonly string[];
-  readonly schedulers: readonly { name: string; summary: string; formulations?: readonly string[] }[];
+  readonly schedulers: readonly {
+    name: string;
+    summary: string;
+    formulations?: readonly string[];
+  }[];
 }
 
 export interface View {
@@ -52,7 +56,14 @@ export interface ModelView {
   readonly name: string;
   readonly variables: number;
   readonly changeable: boolean;
-  readonly families: readonly { name: string; formula: string; explanation: string; size: number; matching: number; rows: string[] }[];
+  readonly families: readonly {
+    name: string;
+    formula: string;
+    explanation: string;
+    size: number;
+    matching: number;
+    rows: string[];
+  }[];
 }
 
 const MOST_ROWS = 25;
@@ -68,7 +79,12 @@ async function viewOf(result: ScheduleResult, throttle = true): Promise<View> {
   const { objectives } = await machineNamed(result.fabric.machine);
   const { violations } = hasSchedule(result) ? await verify(result) : { violations: [] };
   const drawable = hasSchedule(result) && violations.length === 0;
-  return { result, objectives, violations, ...(drawable && { svg: await picture(result), replay: await replayOf(result, throttle) }) };
+  return {
+    result,
+    objectives,
+    violations,
+    ...(drawable && { svg: await picture(result), replay: await replayOf(result, throttle) }),
+  };
 }
 
 async function labFor(body: unknown): Promise<{ lab: Lab; model: LabModel }> {
@@ -76,21 +92,38 @@ async function labFor(body: unknown): Promise<{ lab: Lab; model: LabModel }> {
   const { kernel, fabric, fifo, formulation, pins } = await requestOf(body);
   const lab = await openLab({ kernel, fabric, fifo, formulation, pins });
   const model = await lab.model(limits);
-  return { lab, model: model.without(...without.filter((name) => model.model.families.some((family) => family.name === name))) };
+  return {
+    lab,
+    model: model.without(
+      ...without.filter((name) => model.model.families.some((family) => family.name === name)),
+    ),
+  };
 }
 
 export const ACTIONS = {
   async catalog(): Promise<Catalog> {
     const files = bundledKernels();
-    const kernels = (await CATALOG.kernels()).map((entry) => ({ ...entry, text: readSource(files.get(entry.name)!).text, file: basename(files.get(entry.name)!) }));
+    const kernels = (await CATALOG.kernels()).map((entry) => ({
+      ...entry,
+      text: readSource(files.get(entry.name)!).text,
+      file: basename(files.get(entry.name)!),
+    }));
     return { kernels, fabrics: await CATALOG.fabrics(), solvers: await CATALOG.solvers() };
   },
 
   async check(body: unknown): Promise<Setting> {
     const { kernel, fabric } = await requestOf(body);
     const machine = await machineNamed(fabric.machine);
-    const schedulers = Object.entries(machine.schedulers).map(([name, { summary, formulations }]) => ({ name, summary, formulations }));
-    return { fabric: fabric.name, hasFifo: Boolean(machine.withFifo), takesPins: Boolean(machine.takesPins), nodes: uniqueLabels(kernel), schedulers };
+    const schedulers = Object.entries(machine.schedulers).map(
+      ([name, { summary, formulations }]) => ({ name, summary, formulations }),
+    );
+    return {
+      fabric: fabric.name,
+      hasFifo: Boolean(machine.withFifo),
+      takesPins: Boolean(machine.takesPins),
+      nodes: uniqueLabels(kernel),
+      schedulers,
+    };
   },
 
   async schedule(body: unknown, { signal, report }: Context): Promise<View> {
@@ -99,7 +132,9 @@ export const ACTIONS = {
 
   /** Shows a result file. */
   async open(body: unknown): Promise<View> {
-    const { source, throttle } = z.object({ source: sourceSchema, throttle: z.boolean().optional() }).parse(body);
+    const { source, throttle } = z
+      .object({ source: sourceSchema, throttle: z.boolean().optional() })
+      .parse(body);
     return viewOf(await loadResult(source), throttle);
   },
 
@@ -110,20 +145,41 @@ export const ACTIONS = {
     const byFamily = groupBy(model.constraints, ({ family }) => family);
     const families = model.families.map((family) => {
       const all = byFamily.get(family.name) ?? [];
-      const matching = subject === undefined ? all : all.filter((constraint) => constraint.subject === subject);
-      return { ...family, size: all.length, matching: matching.length, rows: matching.slice(0, MOST_ROWS).map((row) => constraintText(row, names).slice(0, 400)) };
+      const matching =
+        subject === undefined ? all : all.filter((constraint) => constraint.subject === subject);
+      return {
+        ...family,
+        size: all.length,
+        matching: matching.length,
+        rows: matching.slice(0, MOST_ROWS).map((row) => constraintText(row, names).slice(0, 400)),
+      };
     });
-    return { name: model.name, variables: model.variables.length, changeable: seats.length > 0, families };
+    return {
+      name: model.name,
+      variables: model.variables.length,
+      changeable: seats.length > 0,
+      families,
+    };
   },
 
   /** Solves the model without some families, and draws whatever comes out. */
-  async ablate(body: unknown, { signal }: Context): Promise<Pick<Attempt, 'status' | 'violations'> & { svg?: string }> {
+  async ablate(
+    body: unknown,
+    { signal }: Context,
+  ): Promise<Pick<Attempt, 'status' | 'violations'> & { svg?: string }> {
     const { lab, model } = await labFor(body);
     const { status, violations, mapping } = await model.solve({ timeLimit: LAB_SECONDS, signal });
     const machine = await machineNamed(lab.fabric.machine);
-    const job = { ...lab, options: { scheduler: 'lab', timeLimit: LAB_SECONDS, seed: 1, threads: 1 } };
+    const job = {
+      ...lab,
+      options: { scheduler: 'lab', timeLimit: LAB_SECONDS, seed: 1, threads: 1 },
+    };
     // A schedule can be too broken to draw; the objections still say what is wrong with it.
-    const svg = mapping && (await machine.picture(job, mapping, `${lab.kernel.name} on ${lab.fabric.name}: ${status}`).catch(() => undefined));
+    const svg =
+      mapping &&
+      (await machine
+        .picture(job, mapping, `${lab.kernel.name} on ${lab.fabric.name}: ${status}`)
+        .catch(() => undefined));
     return { status, violations, svg };
   },
 

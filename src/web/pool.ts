@@ -8,7 +8,10 @@ export interface ActionCall {
   readonly ticket: string;
 }
 
-export type ActionMessage = { readonly progress: unknown } | { readonly value: unknown } | { readonly error: { message: string; line?: number; column?: number } };
+export type ActionMessage =
+  | { readonly progress: unknown }
+  | { readonly value: unknown }
+  | { readonly error: { message: string; line?: number; column?: number } };
 
 const SOLVING = ['schedule', 'ablate', 'relax', 'demo'];
 const [MOST_SOLVES, MOST_CALLS, MOST_IDLE] = [2, 6, 2];
@@ -29,7 +32,9 @@ export class ActionPool {
   }
 
   hasRoom(action: string): boolean {
-    const solves = [...this.running.values()].filter((call) => SOLVING.includes(call.action)).length;
+    const solves = [...this.running.values()].filter((call) =>
+      SOLVING.includes(call.action),
+    ).length;
     return this.busy < MOST_CALLS && !(SOLVING.includes(action) && solves >= MOST_SOLVES);
   }
 
@@ -45,7 +50,10 @@ export class ActionPool {
       if (last && release() && this.idle.push(child) > MOST_IDLE) this.dismiss(this.idle.shift()!);
       send(message, last);
     };
-    const died = (): void => void (release() && send({ error: { message: 'the process that ran this request died' } }, true));
+    const died = (): void =>
+      void (
+        release() && send({ error: { message: 'the process that ran this request died' } }, true)
+      );
     this.running.set(child, call);
     child.on('message', receive).on('exit', died).send(call);
     return () => void (release() && this.dismiss(child));
@@ -61,9 +69,15 @@ export class ActionPool {
   }
 
   private spawn(): ChildProcess {
-    const child = fork(new URL('./action-process.js', import.meta.url), { execArgv: [], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+    const child = fork(new URL('./action-process.js', import.meta.url), {
+      execArgv: [],
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
     child.on('error', () => child.kill('SIGKILL'));
-    child.on('exit', () => this.idle.includes(child) && this.idle.splice(this.idle.indexOf(child), 1));
+    child.on(
+      'exit',
+      () => this.idle.includes(child) && this.idle.splice(this.idle.indexOf(child), 1),
+    );
     return child;
   }
 

@@ -23,9 +23,18 @@ export interface Replay {
 function smallInputs(kernel: Kernel): Inputs | undefined {
   const ports = portsOf(kernel, 'input');
   const kinds = operandKinds(kernel);
-  if ('program' in kernel || ports.length === 0 || [...kinds.values()].includes('f32x2')) return undefined;
-  const lane = (node: number, firing: number): number => (kinds.get(node) === 'control' ? 0 : 1 + ((node + firing) % 5));
-  return { values: Object.fromEntries(ports.map(({ name, nodes }) => [name, range(ITERATIONS).map((firing) => nodes.map((node) => lane(node, firing)))])) };
+  if ('program' in kernel || ports.length === 0 || [...kinds.values()].includes('f32x2'))
+    return undefined;
+  const lane = (node: number, firing: number): number =>
+    kinds.get(node) === 'control' ? 0 : 1 + ((node + firing) % 5);
+  return {
+    values: Object.fromEntries(
+      ports.map(({ name, nodes }) => [
+        name,
+        range(ITERATIONS).map((firing) => nodes.map((node) => lane(node, firing))),
+      ]),
+    ),
+  };
 }
 
 function brief(word: bigint): string {
@@ -39,7 +48,8 @@ export async function replayOf(result: ScheduleResult, throttle: boolean): Promi
     inputs: smallInputs(result.kernel),
     iterations: 'program' in result.kernel ? undefined : ITERATIONS,
     throttle,
-    probe: (cycle, signal, value) => void (cycle < MOST_CYCLES && (frames[cycle] ??= []).push([signal, brief(value)])),
+    probe: (cycle, signal, value) =>
+      void (cycle < MOST_CYCLES && (frames[cycle] ??= []).push([signal, brief(value)])),
   });
   return { frames: Array.from(frames, (frame) => frame ?? []), cycles, fault };
 }

@@ -6,7 +6,13 @@ import { readSource } from '../base/files.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Fabric } from '../machines/machine.js';
 import type { Request } from '../workbench/job.js';
-import { bundledFabrics, defaultFabric, generateFabric, loadFabric, loadKernel } from '../workbench/load.js';
+import {
+  bundledFabrics,
+  defaultFabric,
+  generateFabric,
+  loadFabric,
+  loadKernel,
+} from '../workbench/load.js';
 
 const MOST_SECONDS = 600;
 
@@ -29,14 +35,26 @@ export type ProblemRequest = z.infer<typeof problemSchema>;
 async function fabricOf(given: NonNullable<ProblemRequest['fabric']>): Promise<Fabric> {
   if (typeof given !== 'string') return loadFabric(given);
   const file = bundledFabrics().get(given);
-  const fabric = file ? await loadFabric({ ...readSource(file), file: basename(file) }) : await generateFabric(given);
+  const fabric = file
+    ? await loadFabric({ ...readSource(file), file: basename(file) })
+    : await generateFabric(given);
   if (!fabric) throw unknownName('fabric', given, [...bundledFabrics().keys()]);
   return fabric;
 }
 
-export async function requestOf(body: unknown): Promise<Request & { kernel: Kernel; fabric: Fabric }> {
-  const { kernel: source, fabric: named, function: name, fifo, ...rest } = problemSchema.parse(body);
+export async function requestOf(
+  body: unknown,
+): Promise<Request & { kernel: Kernel; fabric: Fabric }> {
+  const {
+    kernel: source,
+    fabric: named,
+    function: name,
+    fifo,
+    ...rest
+  } = problemSchema.parse(body);
   const kernel = await loadKernel(source, { function: name });
-  const fabric = await (named ?? kernel.defaultFabric ? fabricOf((named ?? kernel.defaultFabric)!) : defaultFabric(kernel));
+  const fabric = await ((named ?? kernel.defaultFabric)
+    ? fabricOf((named ?? kernel.defaultFabric)!)
+    : defaultFabric(kernel));
   return { ...rest, kernel, fabric, ...('fifo' in fabric && { fifo }) };
 }

@@ -64,7 +64,8 @@ export function arraysOf(kernel: Kernel): string[] {
 function readStream(kernel: Kernel, inputs: Inputs, port: Port, given: unknown): Word[][] {
   const { name, nodes } = port;
   const kinds = operandKinds(kernel);
-    if (!Array.isArray(given)) throw errorIn(inputs, [name], 'expected a list with one entry per firing');
+  if (!Array.isArray(given))
+    throw errorIn(inputs, [name], 'expected a list with one entry per firing');
   return given.map((entry, firing) => {
     const lanes: unknown[] = Array.isArray(entry) ? entry : [entry];
     if (lanes.length !== nodes.length)

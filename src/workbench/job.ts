@@ -101,7 +101,14 @@ export async function prepareJob(
     throw new InputError(
       'a profile applies only to a C function or a listing on a dedicated-PE fabric',
     );
-  if (!adapts) return { machine, job: machine.streamsOnly && kernel.results?.length ? { ...job, kernel: streamResults(kernel) } : job };
+  if (!adapts)
+    return {
+      machine,
+      job:
+        machine.streamsOnly && kernel.results?.length
+          ? { ...job, kernel: streamResults(kernel) }
+          : job,
+    };
   const profile =
     request.profile === undefined
       ? undefined

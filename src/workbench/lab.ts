@@ -6,7 +6,15 @@ import type { Metrics, Violation } from '../machines/machine.js';
 import type { Seat } from '../schedulers/open-model.js';
 import { DEFAULT_MILP_SOLVER, DEFAULT_SAT_SOLVER } from '../solvers/catalog.js';
 import { obstacleToCnf } from '../solvers/cnf.js';
-import { ModelBuilder, evaluate, relax, restrictTo, type Family, type Model, type Rules } from '../solvers/model.js';
+import {
+  ModelBuilder,
+  evaluate,
+  relax,
+  restrictTo,
+  type Family,
+  type Model,
+  type Rules,
+} from '../solvers/model.js';
 import { simulate } from './check.js';
 import { prepareModelJob, type ModelRequest } from './products.js';
 import { RESULT_FORMAT, type ScheduleResult } from './result.js';
@@ -38,7 +46,9 @@ export interface LabModel {
   without(...families: readonly string[]): LabModel;
   solve(settings?: SolveSettings): Promise<Attempt>;
   /** The linear relaxation's objective, and how much of each node it puts where. Undefined if it has no solution in time. */
-  relax(settings?: SolveSettings): Promise<{ objective?: number; shares: (Seat & { share: number })[] } | undefined>;
+  relax(
+    settings?: SolveSettings,
+  ): Promise<{ objective?: number; shares: (Seat & { share: number })[] } | undefined>;
 }
 
 export interface Lab extends Pick<ScheduleResult, 'kernel' | 'fabric'> {
@@ -55,23 +65,67 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
   const { kernel, fabric } = job;
   const { withSolver } = await import('../solvers/session.js');
 
-  const judge = async (scheduler: string, mapping: object, seconds = 0, claims: Metrics = {}): Promise<Attempt> => {
+  const judge = async (
+    scheduler: string,
+    mapping: object,
+    seconds = 0,
+    claims: Metrics = {},
+  ): Promise<Attempt> => {
     const formed = machine.mappingSchema.safeParse(mapping);
-    if (!formed.success) return { status: 'illegal', mapping, violations: formed.error.issues.map(({ path, message }) => ({ rule: 'format', message: `${path.join('.')}: ${message}` })) };
+    if (!formed.success)
+      return {
+        status: 'illegal',
+        mapping,
+        violations: formed.error.issues.map(({ path, message }) => ({
+          rule: 'format',
+          message: `${path.join('.')}: ${message}`,
+        })),
+      };
     const { violations, metrics } = machine.verify(job, formed.data);
     if (!metrics) return { status: 'illegal', mapping, violations };
     const untrue = Object.keys(claims).filter((name) => metrics[name] > claims[name]);
-    if (untrue.length > 0) return { status: 'illegal', mapping, violations: untrue.map((name) => ({ rule: name, message: `the ${name} is ${metrics[name]}, but the model took it for ${claims[name]}` })) };
+    if (untrue.length > 0)
+      return {
+        status: 'illegal',
+        mapping,
+        violations: untrue.map((name) => ({
+          rule: name,
+          message: `the ${name} is ${metrics[name]}, but the model took it for ${claims[name]}`,
+        })),
+      };
     const history = [{ seconds, best: metrics, bound: {} }];
-    const common = { ...RESULT_FORMAT, status: 'feasible', metrics, bound: {}, reasons: {}, seconds, notes: [], history } as const;
-    const result = { ...common, ...formed.data, options: { ...job.options, scheduler }, packageVersion: packageVersion(), kernel, fabric };
+    const common = {
+      ...RESULT_FORMAT,
+      status: 'feasible',
+      metrics,
+      bound: {},
+      reasons: {},
+      seconds,
+      notes: [],
+      history,
+    } as const;
+    const result = {
+      ...common,
+      ...formed.data,
+      options: { ...job.options, scheduler },
+      packageVersion: packageVersion(),
+      kernel,
+      fabric,
+    };
     const { passed, reason, cycles, iterations, measured } = await simulate(result);
-    if (!passed) return { status: 'illegal', mapping, violations: [{ rule: 'simulation', message: reason! }] };
-    return { status: 'legal', mapping, violations: [], result: { ...result, simulation: { passed, cycles, iterations, ...measured } } };
+    if (!passed)
+      return { status: 'illegal', mapping, violations: [{ rule: 'simulation', message: reason! }] };
+    return {
+      status: 'legal',
+      mapping,
+      violations: [],
+      result: { ...result, simulation: { passed, cycles, iterations, ...measured } },
+    };
   };
 
   const model = async (limits: Metrics = {}): Promise<LabModel> => {
-    for (const name of Object.keys(limits)) if (!machine.objectives.includes(name)) throw unknownName('limit', name, machine.objectives);
+    for (const name of Object.keys(limits))
+      if (!machine.objectives.includes(name)) throw unknownName('limit', name, machine.objectives);
     const open = await machine.openModel?.(job, limits);
     const wrap = (current: Model): LabModel => ({
       model: current,
@@ -79,31 +133,61 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
       with(family, build) {
         const builder = new ModelBuilder(current.name);
         build(builder.family(family));
-        return wrap({ ...current, families: [...current.families, family], constraints: [...current.constraints, ...builder.build().constraints] });
+        return wrap({
+          ...current,
+          families: [...current.families, family],
+          constraints: [...current.constraints, ...builder.build().constraints],
+        });
       },
       without(...families) {
         const known = current.families.map(({ name }) => name);
-        for (const name of families) if (!known.includes(name)) throw unknownName('constraint family', name, known);
+        for (const name of families)
+          if (!known.includes(name)) throw unknownName('constraint family', name, known);
         return wrap(restrictTo(current, ({ family }) => !families.includes(family)));
       },
       async solve({ name = 'lab', solver, timeLimit = DEFAULT_SECONDS, signal } = {}) {
-        if (!open) throw new InputError(`the models of ${fabric.name} can be read and exported, but not solved after a change`);
+        if (!open)
+          throw new InputError(
+            `the models of ${fabric.name} can be read and exported, but not solved after a change`,
+          );
         const started = performance.now();
-        const chosen = solver ?? (obstacleToCnf(current) ? DEFAULT_MILP_SOLVER : DEFAULT_SAT_SOLVER);
-        const { status, values } = await withSolver(chosen, (opened) => opened.solve(current, { seconds: timeLimit }, signal));
-        if (!values) return { status: status === 'infeasible' ? 'infeasible' : 'timeout', violations: [] };
+        const chosen =
+          solver ?? (obstacleToCnf(current) ? DEFAULT_MILP_SOLVER : DEFAULT_SAT_SOLVER);
+        const { status, values } = await withSolver(chosen, (opened) =>
+          opened.solve(current, { seconds: timeLimit }, signal),
+        );
+        if (!values)
+          return { status: status === 'infeasible' ? 'infeasible' : 'timeout', violations: [] };
         const mapping = open.decode(values);
-        if (!mapping) return { status: 'illegal', violations: [{ rule: 'placement', message: 'the solution leaves some node without a place or a time' }] };
+        if (!mapping)
+          return {
+            status: 'illegal',
+            violations: [
+              {
+                rule: 'placement',
+                message: 'the solution leaves some node without a place or a time',
+              },
+            ],
+          };
         return judge(name, mapping, (performance.now() - started) / 1000, open.claims(values));
       },
       async relax({ solver = DEFAULT_MILP_SOLVER, timeLimit = DEFAULT_SECONDS, signal } = {}) {
-        const { values } = await withSolver(solver, (opened) => opened.solve(relax(current), { seconds: timeLimit }, signal));
+        const { values } = await withSolver(solver, (opened) =>
+          opened.solve(relax(current), { seconds: timeLimit }, signal),
+        );
         if (!values) return undefined;
-        const shares = (open?.seats ?? []).map((seat) => ({ ...seat, share: values[seat.variable] })).filter(({ share }) => share > 1e-6);
+        const shares = (open?.seats ?? [])
+          .map((seat) => ({ ...seat, share: values[seat.variable] }))
+          .filter(({ share }) => share > 1e-6);
         return { objective: current.objective && evaluate(current.objective, values), shares };
       },
     });
     return wrap(open?.model ?? (await machine.model(job, limits)));
   };
-  return { kernel, fabric, model, judge: (name, mapping, seconds) => judge(name, mapping, seconds) };
+  return {
+    kernel,
+    fabric,
+    model,
+    judge: (name, mapping, seconds) => judge(name, mapping, seconds),
+  };
 }

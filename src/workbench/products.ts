@@ -39,16 +39,26 @@ export async function picture(result: ScheduleResult): Promise<string> {
 }
 
 /** A job with the formulation settled, whichever scheduler would use it. */
-export async function prepareModelJob({ formulation, ...request }: Omit<ModelRequest, 'limits'>): ReturnType<typeof prepareJob> {
+export async function prepareModelJob({
+  formulation,
+  ...request
+}: Omit<ModelRequest, 'limits'>): ReturnType<typeof prepareJob> {
   const { machine, job } = await prepareJob(request);
-  const known = [...new Set(Object.values(machine.schedulers).flatMap((each) => each.formulations ?? []))];
-  if (formulation !== undefined && !known.includes(formulation)) throw unknownName('formulation', formulation, known);
-  return { machine, job: { ...job, options: { ...job.options, formulation: formulation ?? known[0] } } };
+  const known = [
+    ...new Set(Object.values(machine.schedulers).flatMap((each) => each.formulations ?? [])),
+  ];
+  if (formulation !== undefined && !known.includes(formulation))
+    throw unknownName('formulation', formulation, known);
+  return {
+    machine,
+    job: { ...job, options: { ...job.options, formulation: formulation ?? known[0] } },
+  };
 }
 
 async function buildModel({ limits = {}, ...request }: ModelRequest): Promise<Model> {
   const { machine, job } = await prepareModelJob(request);
-  for (const name of Object.keys(limits)) if (!machine.objectives.includes(name)) throw unknownName('limit', name, machine.objectives);
+  for (const name of Object.keys(limits))
+    if (!machine.objectives.includes(name)) throw unknownName('limit', name, machine.objectives);
   return machine.model(job, limits);
 }
 

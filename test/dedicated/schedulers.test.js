@@ -127,7 +127,14 @@ test('a bound is explained by its critical path, or by a small conflict', async 
   expect((await schedule({ kernel: 'mac', fabric: 'paper5x4' })).reasons.latency).toMatch(
     /critical path \w+ -> product -> sum -> out:sum takes 5 cycles/,
   );
-  const result = await schedule({ kernel: await kernelFrom('Input: x\np = Mul64(x, x)\nq = Mul64(p, x)\ny = Add64(Add64(q, p), x)\nOutput: y'), fabric: 'teaching2x2', fifo: 0, scheduler: 'exact' });
+  const result = await schedule({
+    kernel: await kernelFrom(
+      'Input: x\np = Mul64(x, x)\nq = Mul64(p, x)\ny = Add64(Add64(q, p), x)\nOutput: y',
+    ),
+    fabric: 'teaching2x2',
+    fifo: 0,
+    scheduler: 'exact',
+  });
   expect(result.reasons.latency).toMatch(
     /proved that no schedule has mismatch 0 and latency at most/,
   );

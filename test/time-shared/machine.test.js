@@ -351,12 +351,19 @@ describe('what users of other mappers report', () => {
 });
 
 test('accesses that meet without an ordering edge are named, with the edge to add', async () => {
-  const kernel = await dot('k [opcode=const, value=0]; get [opcode=load, array=A]; more [opcode=neg]; put [opcode=store, array=A]; k -> get -> more -> put; k -> put [operand=1]');
-  await expect(fast(kernel, 'torus4x4')).rejects.toThrow(/put in iteration 0 and get in iteration 1 both use A\[0\].*add put -> get \[kind=order, distance=1\]/);
+  const kernel = await dot(
+    'k [opcode=const, value=0]; get [opcode=load, array=A]; more [opcode=neg]; put [opcode=store, array=A]; k -> get -> more -> put; k -> put [operand=1]',
+  );
+  await expect(fast(kernel, 'torus4x4')).rejects.toThrow(
+    /put in iteration 0 and get in iteration 1 both use A\[0\].*add put -> get \[kind=order, distance=1\]/,
+  );
 });
 
 test('a plain DOT graph runs on a dedicated-PE fabric, and a .dfg on a time-shared one', async () => {
-  const graph = await fast(await dot('x [label=imp]; square [label=MUL]; x -> square; x -> square'), 'paper5x5');
+  const graph = await fast(
+    await dot('x [label=imp]; square [label=MUL]; x -> square; x -> square'),
+    'paper5x5',
+  );
   expect((await simulate(graph, { inputs: { x: [3, -4] } })).outputs).toEqual({ square: [9, 16] });
   const inputs = { a: [2, 3], b: [5, 7], control: [2, 1] };
   expect((await simulate(await fast('mac', 'mesh4x4'), { inputs })).outputs).toEqual({ sum: [31] });

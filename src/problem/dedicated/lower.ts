@@ -102,7 +102,9 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
       laneSites.set(node, [...new Set(fitting ?? lanes[kind])]);
     });
     // Input lanes that share no hardware port have nothing to agree on.
-    return kind === 'input' && !racks ? nodes.map((node) => ({ name: labels[node], tasks: [node] })) : [{ name, tasks: nodes, racks }];
+    return kind === 'input' && !racks
+      ? nodes.map((node) => ({ name: labels[node], tasks: [node] }))
+      : [{ name, tasks: nodes, racks }];
   };
   const units = [
     ...portsOf(kernel).flatMap(portUnits),

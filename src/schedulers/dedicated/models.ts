@@ -12,7 +12,8 @@ import type { Outcome } from '../search.js';
 
 export function dedicatedModel(
   { kernel, fabric, options }: Job<DedicatedFabric>,
-  limits: Metrics): OpenModel<DedicatedMapping> {
+  limits: Metrics,
+): OpenModel<DedicatedMapping> {
   const ladder = dedicatedLadder(kernel, fabric, options);
   if ('infeasible' in ladder)
     throw new InputError(`there is no model to write, since ${ladder.infeasible}`);

@@ -15,6 +15,9 @@ export function constraintText(constraint: Constraint, names: readonly string[])
     return when.length > 0 ? `${when.map(name).join(' and ')} => ${relation}` : relation;
   }
   const { kind, literals, count } = constraint;
+  const [first, ...rest] = literals;
+  if (kind === 'exactly' && count === 1 && first < 0)
+    return `${rest.map(name).join(' + ') || 0} = ${names[-first]}`;
   if (kind !== 'clause')
     return `${kind === 'atMost' ? 'at most' : 'exactly'} ${count} of ${literals.map(name).join(', ') || 'nothing'}`;
   const premises = literals.filter((literal) => literal < 0).map((literal) => names[-literal]);

@@ -27,18 +27,37 @@ export interface Shown {
 const KERNELS = {
   axpy: 'Input: a\nInput: x\nInput: b\nax = Mul64(a, x)\ny = Add64(ax, b)\nOutput: y',
   'square-diff': 'Input: x\nsquare = Mul64(x, x)\ny = Sub64(square, x)\nOutput: y',
-  cubic: 'Input: x\nsquare = Mul64(x, x)\ncube = Mul64(square, x)\nsum = Add64(cube, square)\ny = Add64(sum, x)\nOutput: y',
+  cubic:
+    'Input: x\nsquare = Mul64(x, x)\ncube = Mul64(square, x)\nsum = Add64(cube, square)\ny = Add64(sum, x)\nOutput: y',
 };
 
-async function problem(name: keyof typeof KERNELS, fifo: number): Promise<Request & { kernel: ScheduleResult['kernel']; fabric: DedicatedFabric }> {
-  const fabric = (await loadFabric(readSource(packagePath('models', 'teaching2x2.json')))) as DedicatedFabric;
-  return { kernel: await loadKernel({ file: `${name}.dfg`, text: KERNELS[name] }), fabric: { ...fabric, fifo }, threads: 1 };
+async function problem(
+  name: keyof typeof KERNELS,
+  fifo: number,
+): Promise<Request & { kernel: ScheduleResult['kernel']; fabric: DedicatedFabric }> {
+  const fabric = (await loadFabric(
+    readSource(packagePath('models', 'teaching2x2.json')),
+  )) as DedicatedFabric;
+  return {
+    kernel: await loadKernel({ file: `${name}.dfg`, text: KERNELS[name] }),
+    fabric: { ...fabric, fifo },
+    threads: 1,
+  };
 }
 
-const figures = ({ metrics }: ScheduleResult): string => `mismatch ${metrics.mismatch}, latency ${metrics.latency}`;
-const verdict = ({ status, result, violations }: Attempt): string => (result ? figures(result) : violations.length > 0 ? `rejected by the rule ${violations[0].rule}` : status);
+const figures = ({ metrics }: ScheduleResult): string =>
+  `mismatch ${metrics.mismatch}, latency ${metrics.latency}`;
+const verdict = ({ status, result, violations }: Attempt): string =>
+  result
+    ? figures(result)
+    : violations.length > 0
+      ? `rejected by the rule ${violations[0].rule}`
+      : status;
 
-async function linesOf<Item>(items: readonly Item[], line: (item: Item) => Promise<string>): Promise<string> {
+async function linesOf<Item>(
+  items: readonly Item[],
+  line: (item: Item) => Promise<string>,
+): Promise<string> {
   const lines: string[] = [];
   for (const item of items) lines.push(await line(item));
   return lines.join('\n');
@@ -49,20 +68,30 @@ const DEMOS: Readonly<Record<string, () => Promise<Shown>>> = {
     const request = await problem('axpy', 2);
     const { model } = await (await openLab({ ...request, formulation: 'flow' })).model();
     const names = variableNames(model);
-    const rows = model.constraints.filter(({ family, subject }) => family === 'placement' && ['ax', 'y'].includes(subject));
-    const text = [...rows.map((row) => constraintText(row, names)), `${names.filter((name) => name.startsWith('on(')).length} placement variables in all`].join('\n');
+    const rows = model.constraints.filter(
+      ({ family, subject }) => family === 'placement' && ['ax', 'y'].includes(subject),
+    );
+    const text = [
+      ...rows.map((row) => constraintText(row, names)),
+      `${names.filter((name) => name.startsWith('on(')).length} placement variables in all`,
+    ].join('\n');
     return { text, svg: await picture(await schedule(request)) };
   },
 
   async routing() {
     const request = await problem('cubic', 3);
     const model = await (await openLab(request)).model({ mismatch: 0, latency: 10 });
-    const text = await linesOf([[], ['capacity'], ['flow']], async (off) => `${off.length > 0 ? `without ${off}` : 'every family'}: ${verdict(await model.without(...off).solve())}`);
+    const text = await linesOf(
+      [[], ['capacity'], ['flow']],
+      async (off) =>
+        `${off.length > 0 ? `without ${off}` : 'every family'}: ${verdict(await model.without(...off).solve())}`,
+    );
     return { text, svg: await picture(await schedule(request)) };
   },
 
   async timing() {
-    const solve = async (fifo: number): Promise<ScheduleResult> => schedule({ ...(await problem('cubic', fifo)), scheduler: 'list' });
+    const solve = async (fifo: number): Promise<ScheduleResult> =>
+      schedule({ ...(await problem('cubic', fifo)), scheduler: 'list' });
     const text = await linesOf([0, 1, 2, 3, 7], async (fifo) => {
       const { metrics, simulation } = await solve(fifo);
       return `FIFO ${fifo}: mismatch ${metrics.mismatch}, predicted ${metrics.throughput.toFixed(2)}, simulated ${simulation!.throughput!.toFixed(2)}`;
@@ -71,7 +100,9 @@ const DEMOS: Readonly<Record<string, () => Promise<Shown>>> = {
   },
 
   async 'big-m'() {
-    const model = await (await openLab({ ...(await problem('cubic', 0)), formulation: 'flow' })).model({ latency: 12 });
+    const model = await (
+      await openLab({ ...(await problem('cubic', 0)), formulation: 'flow' })
+    ).model({ latency: 12 });
     const text = await linesOf([[], ['no_loops']], async (off) => {
       const attempt = await model.without(...off).solve();
       return `${off.length > 0 ? `without ${off}` : 'every family'}: ${attempt.violations[0]?.message ?? verdict(attempt)}`;
@@ -81,37 +112,75 @@ const DEMOS: Readonly<Record<string, () => Promise<Shown>>> = {
 
   async relaxation() {
     const { kernel, fabric } = await problem('cubic', 2);
-    const { model } = flowModel((dedicatedLadder(kernel, fabric) as DedicatedLadder).problemAt(0), 'mapping', 'placement');
+    const { model } = flowModel(
+      (dedicatedLadder(kernel, fabric) as DedicatedLadder).problemAt(0),
+      'mapping',
+      'placement',
+    );
     const tree = await withSolver('lp-solver', (solver) => branchAndBound(model, solver));
     return { text: treeText(tree), svg: drawTree(tree) };
   },
 
   async timed() {
     const request = await problem('square-diff', 1);
-    const text = await linesOf([['flow', 5], ['flow', 20], ['timed', 5], ['timed', 10], ['timed', 20]] as const, async ([formulation, latency]) => {
-      const model = await (await openLab({ ...request, formulation })).model({ mismatch: 0, latency });
-      const kinds = groupBy(model.model.variables, ({ upper }) => upper > 1);
-      return `${formulation}, latency <= ${latency}: ${kinds.get(false)?.length ?? 0} binary, ${kinds.get(true)?.length ?? 0} integer`;
-    });
+    const text = await linesOf(
+      [
+        ['flow', 5],
+        ['flow', 20],
+        ['timed', 5],
+        ['timed', 10],
+        ['timed', 20],
+      ] as const,
+      async ([formulation, latency]) => {
+        const model = await (
+          await openLab({ ...request, formulation })
+        ).model({ mismatch: 0, latency });
+        const kinds = groupBy(model.model.variables, ({ upper }) => upper > 1);
+        return `${formulation}, latency <= ${latency}: ${kinds.get(false)?.length ?? 0} binary, ${kinds.get(true)?.length ?? 0} integer`;
+      },
+    );
     return { text };
   },
 
   async smt() {
-    const open = await (await openLab({ ...(await problem('square-diff', 1)), formulation: 'flow' })).model({ latency: 6 });
+    const open = await (
+      await openLab({ ...(await problem('square-diff', 1)), formulation: 'flow' })
+    ).model({ latency: 6 });
     const { model } = open;
     const names = variableNames(model);
-    const rule = model.constraints.find(({ kind, family, subject }) => kind === 'linear' && family === 'last_operand' && subject === 'y')!;
+    const rule = model.constraints.find(
+      ({ kind, family, subject }) =>
+        kind === 'linear' && family === 'last_operand' && subject === 'y',
+    )!;
     const [{ terms, sense, bound }] = rowsOfConstraint(model, rule);
-    const forms = [`model: ${constraintText(rule, names)}`, `MILP:  ${sumText(terms, names)} ${sense} ${bound}`, `SMT:   ${new SmtWriter(model, names.map((name) => `|${name}|`)).assertion(rule)}`];
-    return { text: [...forms, await linesOf(['glpk', 'z3'], async (solver) => `${solver}: ${verdict(await open.solve({ solver }))}`)].join('\n') };
+    const forms = [
+      `model: ${constraintText(rule, names)}`,
+      `MILP:  ${sumText(terms, names)} ${sense} ${bound}`,
+      `SMT:   ${new SmtWriter(
+        model,
+        names.map((name) => `|${name}|`),
+      ).assertion(rule)}`,
+    ];
+    return {
+      text: [
+        ...forms,
+        await linesOf(
+          ['glpk', 'z3'],
+          async (solver) => `${solver}: ${verdict(await open.solve({ solver }))}`,
+        ),
+      ].join('\n'),
+    };
   },
 
   async phases() {
     const request = await problem('cubic', 1);
-    const text = await linesOf(['list', 'M.R.T', 'MR.T', 'MR.RT', 'H.RT', 'MRT'], async (scheduler) => {
-      const result = await schedule({ ...request, scheduler });
-      return `${scheduler.padEnd(6)} ${result.status.padEnd(9)} ${result.simulation ? figures(result) : ''}`.trimEnd();
-    });
+    const text = await linesOf(
+      ['list', 'M.R.T', 'MR.T', 'MR.RT', 'H.RT', 'MRT'],
+      async (scheduler) => {
+        const result = await schedule({ ...request, scheduler });
+        return `${scheduler.padEnd(6)} ${result.status.padEnd(9)} ${result.simulation ? figures(result) : ''}`.trimEnd();
+      },
+    );
     return { text };
   },
 };

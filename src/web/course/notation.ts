@@ -24,17 +24,31 @@ type Scope = ReadonlyMap<string, string>;
 type Lazy<Value> = (scope: Scope) => Value;
 
 const [MOST_DEPTH, MOST_STEPS] = [30, 5000];
-const scaled = ({ terms, constant }: Affine, by: number): Affine => ({ terms: terms.map(([weight, variable]) => [weight * by, variable]), constant: constant * by });
-const added = (parts: readonly Affine[]): Affine => ({ terms: parts.flatMap(({ terms }) => terms), constant: parts.reduce((total, { constant }) => total + constant, 0) });
+const scaled = ({ terms, constant }: Affine, by: number): Affine => ({
+  terms: terms.map(([weight, variable]) => [weight * by, variable]),
+  constant: constant * by,
+});
+const added = (parts: readonly Affine[]): Affine => ({
+  terms: parts.flatMap(({ terms }) => terms),
+  constant: parts.reduce((total, { constant }) => total + constant, 0),
+});
 
 class LineParser {
   private readonly tokens: { text: string; column: number }[];
   private at = 0;
   private depth = 0;
 
-  constructor(text: string, private readonly line: number, private readonly vocabulary: Vocabulary, private readonly budget: { steps: number }) {
+  constructor(
+    text: string,
+    private readonly line: number,
+    private readonly vocabulary: Vocabulary,
+    private readonly budget: { steps: number },
+  ) {
     const plain = text.replaceAll('≤', '<=').replaceAll('≥', '>=').replaceAll('−', '-');
-    this.tokens = [...plain.matchAll(/[a-z_]\w*|\d+(?:\.\d+)?|[<>=]=|=>|\S/gi)].map((match) => ({ text: match[0], column: match.index + 1 }));
+    this.tokens = [...plain.matchAll(/[a-z_]\w*|\d+(?:\.\d+)?|[<>=]=|=>|\S/gi)].map((match) => ({
+      text: match[0],
+      column: match.index + 1,
+    }));
     this.tokens.push({ text: '', column: plain.length + 1 });
   }
 
@@ -43,7 +57,11 @@ class LineParser {
   }
 
   private fail(problem: string, at = this.at): never {
-    throw new InputError(problem, { file: 'constraint', line: this.line, column: this.tokens[at].column });
+    throw new InputError(problem, {
+      file: 'constraint',
+      line: this.line,
+      column: this.tokens[at].column,
+    });
   }
 
   private accept(text: string): boolean {
@@ -51,7 +69,10 @@ class LineParser {
   }
 
   private expect(pattern: RegExp, wanted: string): string {
-    if (!pattern.test(this.next)) this.fail(`expected ${wanted}, found ${this.next ? quote(this.next) : 'the end of the line'}`);
+    if (!pattern.test(this.next))
+      this.fail(
+        `expected ${wanted}, found ${this.next ? quote(this.next) : 'the end of the line'}`,
+      );
     return this.tokens[this.at++].text;
   }
 
@@ -61,23 +82,33 @@ class LineParser {
     const indices: Lazy<string>[] = [];
     while (this.accept(indices.length === 0 ? '[' : ',')) {
       const [where, base] = [this.at, this.expect(/^\w/, 'an index')];
-      const shift = /^[+-]$/.test(this.next) ? Number(this.expect(/./, '') + this.expect(/^\d+$/, 'a whole number')) : 0;
+      const shift = /^[+-]$/.test(this.next)
+        ? Number(this.expect(/./, '') + this.expect(/^\d+$/, 'a whole number'))
+        : 0;
       indices.push((scope) => {
         const value = scope.get(base) ?? base;
-        if (shift !== 0 && !/^\d+$/.test(value)) this.fail(`${value} is not a number, so nothing can be added to it`, where);
+        if (shift !== 0 && !/^\d+$/.test(value))
+          this.fail(`${value} is not a number, so nothing can be added to it`, where);
         return shift === 0 ? value : String(Number(value) + shift);
       });
     }
     if (indices.length > 0) this.expect(/^\]$/, '"]"');
-    return (scope) => (indices.length > 0 ? `${name}[${indices.map((index) => index(scope))}]` : name);
+    return (scope) =>
+      indices.length > 0 ? `${name}[${indices.map((index) => index(scope))}]` : name;
   }
 
   private binders(): Lazy<Scope[]> {
     const [name] = [this.expect(/^[a-z_]/i, 'a name'), this.expect(/^in$/, '"in"')];
     const [where, set, { sets = {} }] = [this.at, this.reference(), this.vocabulary];
-    const rest = this.accept(',') ? this.binders() : (this.expect(/^:$/, '":"'), (scope: Scope): Scope[] => [scope]);
+    const rest = this.accept(',')
+      ? this.binders()
+      : (this.expect(/^:$/, '":"'), (scope: Scope): Scope[] => [scope]);
     return (scope) => {
-      if (!Object.hasOwn(sets, set(scope))) this.fail(`there is no set ${set(scope)}${didYouMean(set(scope), Object.keys(sets))}`, where);
+      if (!Object.hasOwn(sets, set(scope)))
+        this.fail(
+          `there is no set ${set(scope)}${didYouMean(set(scope), Object.keys(sets))}`,
+          where,
+        );
       if (--this.budget.steps < 0) this.fail('this expands to too many terms', where);
       return sets[set(scope)].flatMap((member) => rest(new Map(scope).set(name, member)));
     };
@@ -88,11 +119,14 @@ class LineParser {
     return (scope) => {
       const name = reference(scope);
       if (--this.budget.steps < 0) this.fail('this expands to too many terms', where);
-      if (variables.includes(name)) return { terms: [[1, variables.indexOf(name) + 1]], constant: 0 };
-      if (/^\d+$/.test(scope.get(name) ?? '')) return { terms: [], constant: Number(scope.get(name)) };
+      if (variables.includes(name))
+        return { terms: [[1, variables.indexOf(name) + 1]], constant: 0 };
+      if (/^\d+$/.test(scope.get(name) ?? ''))
+        return { terms: [], constant: Number(scope.get(name)) };
       // A cycle outside the horizon has no variable, and counts as 0.
       const timeless = (text: string): string => text.replace(/(?<=[[,])-?\d+(?=[\],])/g, '#');
-      if (variables.some((known) => timeless(known) === timeless(name))) return { terms: [], constant: 0 };
+      if (variables.some((known) => timeless(known) === timeless(name)))
+        return { terms: [], constant: 0 };
       return this.fail(`there is no variable ${name}${didYouMean(name, variables)}`, where);
     };
   }
@@ -111,7 +145,10 @@ class LineParser {
     }
     const summing = this.accept('sum');
     this.expect(/^\($/, '"("');
-    const [scopes, inner] = [summing ? this.binders() : (scope: Scope): Scope[] => [scope], this.sum()];
+    const [scopes, inner] = [
+      summing ? this.binders() : (scope: Scope): Scope[] => [scope],
+      this.sum(),
+    ];
     this.expect(/^\)$/, '")"');
     this.depth--;
     return (scope) => added(scopes(scope).map(inner));
@@ -121,10 +158,15 @@ class LineParser {
     const [where, factors] = [this.at, [this.factor()]];
     while (this.accept('*') || /^[a-z_(]/i.test(this.next)) factors.push(this.factor());
     return (scope) =>
-      factors.map((factor) => factor(scope)).reduce((left, right) => {
-        if (left.terms.length > 0 && right.terms.length > 0) this.fail('a product of two variables is not linear', where);
-        return left.terms.length > 0 ? scaled(left, right.constant) : scaled(right, left.constant);
-      });
+      factors
+        .map((factor) => factor(scope))
+        .reduce((left, right) => {
+          if (left.terms.length > 0 && right.terms.length > 0)
+            this.fail('a product of two variables is not linear', where);
+          return left.terms.length > 0
+            ? scaled(left, right.constant)
+            : scaled(right, left.constant);
+        });
   }
 
   private sum(): Lazy<Affine> {
@@ -137,7 +179,8 @@ class LineParser {
   constraints(): Linear[] {
     const scopes = this.accept('for') ? this.binders() : (scope: Scope): Scope[] => [scope];
     const arrow = this.tokens.findIndex(({ text }) => text === '=>');
-    if (arrow >= 0 && !this.vocabulary.allowsImplication) this.fail('a MILP has no "=>"; write an inequality', arrow);
+    if (arrow >= 0 && !this.vocabulary.allowsImplication)
+      this.fail('a MILP has no "=>"; write an inequality', arrow);
     const premise = arrow >= 0 ? this.variable() : undefined;
     if (premise) this.expect(/^=>$/, '"=>"');
     const left = this.sum();
@@ -146,8 +189,18 @@ class LineParser {
     this.expect(/^$/, 'the end of the line');
     return scopes(new Map()).map((scope) => {
       const { terms, constant } = added([left(scope), scaled(right(scope), -1)]);
-      const subject = [`line ${this.line}`, ...[...scope].map((pair) => pair.join(' = '))].join(', ');
-      return { kind: 'linear', family: 'your constraint', subject, terms, sense, bound: -constant, when: premise?.(scope).terms.map(([, variable]) => variable) };
+      const subject = [`line ${this.line}`, ...[...scope].map((pair) => pair.join(' = '))].join(
+        ', ',
+      );
+      return {
+        kind: 'linear',
+        family: 'your constraint',
+        subject,
+        terms,
+        sense,
+        bound: -constant,
+        when: premise?.(scope).terms.map(([, variable]) => variable),
+      };
     });
   }
 }
@@ -157,6 +210,8 @@ export function parseConstraints(text: string, vocabulary: Vocabulary): Linear[]
   const budget = { steps: MOST_STEPS };
   return text.split(/\r?\n/).flatMap((line, index) => {
     const statement = line.replace(/#.*/, '');
-    return statement.trim() ? new LineParser(statement, index + 1, vocabulary, budget).constraints() : [];
+    return statement.trim()
+      ? new LineParser(statement, index + 1, vocabulary, budget).constraints()
+      : [];
   });
 }

@@ -15,10 +15,21 @@ export interface CallOptions {
 }
 
 /** Throws a `Failure` with the server's message. */
-export async function call<Name extends keyof Actions>(action: Name | 'stop', body: object = {}, { ticket = '', signal, onProgress }: CallOptions = {}): Promise<Answer<Name>> {
+export async function call<Name extends keyof Actions>(
+  action: Name | 'stop',
+  body: object = {},
+  { ticket = '', signal, onProgress }: CallOptions = {},
+): Promise<Answer<Name>> {
   const headers = { 'Content-Type': 'application/json', 'X-Ticket': ticket };
-  const response = await fetch(`api/${action}`, { method: 'POST', headers, body: JSON.stringify(body), signal }).catch((error) => {
-    throw signal?.aborted ? error : new Error('The server does not answer; is "cgra serve" still running?');
+  const response = await fetch(`api/${action}`, {
+    method: 'POST',
+    headers,
+    body: JSON.stringify(body),
+    signal,
+  }).catch((error) => {
+    throw signal?.aborted
+      ? error
+      : new Error('The server does not answer; is "cgra serve" still running?');
   });
   const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader();
   for (let [chunk, pending] = [await reader.read(), '']; !chunk.done; chunk = await reader.read()) {

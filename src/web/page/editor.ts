@@ -14,7 +14,10 @@ const graphs = simpleMode({
   start: [
     { regex: /(?:#|\/\/).*/, token: 'comment' },
     { regex: /"(?:[^\\"]|\\.)*"?/, token: 'string' },
-    { regex: /(?:(?:input|output)(?:vec)?(?=\s*:)|digraph\b|subgraph\b|->|-{3,})/i, token: 'keyword' },
+    {
+      regex: /(?:(?:input|output)(?:vec)?(?=\s*:)|digraph\b|subgraph\b|->|-{3,})/i,
+      token: 'keyword',
+    },
     { regex: /[a-z_]\w*(?=\()/i, token: 'type' },
     { regex: /[a-z_]\w*/i, token: null },
     { regex: /-?\d[\w.]*/, token: 'number' },
@@ -46,7 +49,9 @@ export function createEditor(parent: HTMLElement, onEdit: (text: string) => void
         StreamLanguage.define(/\.c$/i.test(file) ? c : graphs),
         syntaxHighlighting(colours),
         EditorView.contentAttributes.of({ 'aria-label': 'Kernel source' }),
-        EditorView.updateListener.of((update) => update.docChanged && onEdit(update.state.doc.toString())),
+        EditorView.updateListener.of(
+          (update) => update.docChanged && onEdit(update.state.doc.toString()),
+        ),
       ];
       view.setState(EditorState.create({ doc: text, extensions }));
     },
@@ -56,7 +61,9 @@ export function createEditor(parent: HTMLElement, onEdit: (text: string) => void
       const line = doc.line(Math.min(failure.line, doc.lines));
       const from = Math.min(line.to, line.from + (failure.column ?? 1) - 1);
       const to = failure.column ? (view.state.wordAt(from)?.to ?? line.to) : line.to;
-      view.dispatch(setDiagnostics(view.state, [{ from, to, severity: 'error', message: failure.message }]));
+      view.dispatch(
+        setDiagnostics(view.state, [{ from, to, severity: 'error', message: failure.message }]),
+      );
     },
   };
 }

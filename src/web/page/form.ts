@@ -38,9 +38,19 @@ export function createForm(catalog: Catalog): Form {
     const { formulations = [] } = scheduler;
     request.scheduler = scheduler.name;
     request.formulation = formulations.find((name) => name === request.formulation);
-    request.pins = Object.fromEntries(Object.entries(request.pins ?? {}).filter(([node]) => takesPins && nodes.includes(node)));
-    setChoices(byId('scheduler'), schedulers.map(({ name, summary }) => ({ value: name, title: summary })), scheduler.name);
-    setChoices(byId('formulation'), formulations.map((value) => ({ value })), request.formulation);
+    request.pins = Object.fromEntries(
+      Object.entries(request.pins ?? {}).filter(([node]) => takesPins && nodes.includes(node)),
+    );
+    setChoices(
+      byId('scheduler'),
+      schedulers.map(({ name, summary }) => ({ value: name, title: summary })),
+      scheduler.name,
+    );
+    setChoices(
+      byId('formulation'),
+      formulations.map((value) => ({ value })),
+      request.formulation,
+    );
     byId('formulation').disabled = byId('solver').disabled = formulations.length === 0;
     byId('fifo').disabled = !hasFifo;
     byId('fabric').placeholder = fabric;
@@ -54,32 +64,73 @@ export function createForm(catalog: Catalog): Form {
     save();
   }
   const showKernel = (): void => {
-    const files = [...new Set([...catalog.kernels.map(({ file }) => file), ...Object.keys(drafts), request.kernel.file])];
-    setChoices(byId('example'), files.map((value) => ({ value, title: catalog.kernels.find(({ file }) => file === value)?.summary })), request.kernel.file);
+    const files = [
+      ...new Set([
+        ...catalog.kernels.map(({ file }) => file),
+        ...Object.keys(drafts),
+        request.kernel.file,
+      ]),
+    ];
+    setChoices(
+      byId('example'),
+      files.map((value) => ({
+        value,
+        title: catalog.kernels.find(({ file }) => file === value)?.summary,
+      })),
+      request.kernel.file,
+    );
     editor.load(request.kernel);
-    byId('fabric').value = typeof request.fabric === 'object' ? OWN_FILE + request.fabric.file : (request.fabric ?? '');
+    byId('fabric').value =
+      typeof request.fabric === 'object' ? OWN_FILE + request.fabric.file : (request.fabric ?? '');
     changed();
   };
-  const textOf = (file: string): string => drafts[file] ?? catalog.kernels.find((kernel) => kernel.file === file)?.text ?? '';
+  const textOf = (file: string): string =>
+    drafts[file] ?? catalog.kernels.find((kernel) => kernel.file === file)?.text ?? '';
   const loadKernel = (source: Source): void => {
     // A fabric that suited the last kernel may not hold this one; a user's own file stays.
-    Object.assign(request, { kernel: source, pins: {}, fabric: typeof request.fabric === 'object' ? request.fabric : undefined });
+    Object.assign(request, {
+      kernel: source,
+      pins: {},
+      fabric: typeof request.fabric === 'object' ? request.fabric : undefined,
+    });
     showKernel();
   };
 
-  byId('example').onchange = () => loadKernel({ file: byId('example').value, text: textOf(byId('example').value) });
+  byId('example').onchange = () =>
+    loadKernel({ file: byId('example').value, text: textOf(byId('example').value) });
   byId('fabric').onchange = () => {
     const { value } = byId('fabric');
-    if (!value.startsWith(OWN_FILE)) Object.assign(request, { fabric: value.trim() || undefined, pins: {} });
+    if (!value.startsWith(OWN_FILE))
+      Object.assign(request, { fabric: value.trim() || undefined, pins: {} });
     changed();
   };
-  setChoices(byId('fabrics'), catalog.fabrics.map(({ name, summary }) => ({ value: name.replace('WxH', '4x4'), text: summary })));
-  setChoices(byId('solver'), [{ value: '', text: 'default' }, ...catalog.solvers.map(({ name, summary }) => ({ value: name, title: summary }))], request.solver);
+  setChoices(
+    byId('fabrics'),
+    catalog.fabrics.map(({ name, summary }) => ({
+      value: name.replace('WxH', '4x4'),
+      text: summary,
+    })),
+  );
+  setChoices(
+    byId('solver'),
+    [
+      { value: '', text: 'default' },
+      ...catalog.solvers.map(({ name, summary }) => ({ value: name, title: summary })),
+    ],
+    request.solver,
+  );
   for (const field of ['scheduler', 'formulation', 'solver', 'fifo', 'timeLimit'] as const) {
     const input = byId(field);
     if (input.type === 'number') input.value = String(request[field] ?? '');
     input.onchange = () => {
-      Object.assign(request, { [field]: input.value === '' ? undefined : input.type === 'number' ? Number(input.value) : input.value });
+      Object.assign(request, {
+        [field]:
+          input.value === ''
+            ? undefined
+            : input.type === 'number'
+              ? Number(input.value)
+              : input.value,
+      });
       changed();
     };
   }

@@ -4,7 +4,8 @@ import { save, state } from './state.js';
 import { startWorkbench } from './workbench.js';
 
 function applyTheme(): void {
-  document.documentElement.dataset.theme = state.theme ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light');
+  document.documentElement.dataset.theme =
+    state.theme ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light');
 }
 
 function route(): void {
@@ -14,7 +15,8 @@ function route(): void {
     link.ariaCurrent = link.hash === `#${section}` ? 'page' : null;
     byId(link.hash.slice(1)).hidden = link.hash !== `#${section}`;
   }
-  if (section === 'course') showLesson(lesson).catch((failure) => (byId('lesson').textContent = failure.message));
+  if (section === 'course')
+    showLesson(lesson).catch((failure) => (byId('lesson').textContent = failure.message));
 }
 
 byId('theme').onclick = () => {

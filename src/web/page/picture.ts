@@ -6,7 +6,8 @@ export interface Gestures {
   drop(node: string, resource: string): void;
 }
 
-const marked = (target: EventTarget | null, selector: string): SVGElement | null => (target as Element | null)?.closest?.<SVGElement>(selector) ?? null;
+const marked = (target: EventTarget | null, selector: string): SVGElement | null =>
+  (target as Element | null)?.closest?.<SVGElement>(selector) ?? null;
 
 /** The PE that a mark stands for, where it stands for one. */
 export function placeOf(mark: SVGElement | null): string | undefined {
@@ -18,7 +19,9 @@ export function placeOf(mark: SVGElement | null): string | undefined {
 export function boundsOf(mark: SVGGraphicsElement): DOMRect {
   const toPicture = mark.ownerSVGElement!.getScreenCTM()!.inverse();
   const { left, top, right, bottom } = mark.getBoundingClientRect();
-  const [from, to] = [new DOMPoint(left, top), new DOMPoint(right, bottom)].map((corner) => corner.matrixTransform(toPicture));
+  const [from, to] = [new DOMPoint(left, top), new DOMPoint(right, bottom)].map((corner) =>
+    corner.matrixTransform(toPicture),
+  );
   return new DOMRect(from.x, from.y, to.x - from.x, to.y - from.y);
 }
 
@@ -32,7 +35,8 @@ export function freshOverlay(holder: HTMLElement): SVGElement {
 export function linkOnHover(holder: HTMLElement): void {
   const light = (node?: string): void => {
     holder.classList.toggle('linking', node !== undefined);
-    for (const mark of holder.querySelectorAll<SVGElement>('[data-node], [data-value]')) mark.classList.toggle('linked', (mark.dataset.node ?? mark.dataset.value) === node);
+    for (const mark of holder.querySelectorAll<SVGElement>('[data-node], [data-value]'))
+      mark.classList.toggle('linked', (mark.dataset.node ?? mark.dataset.value) === node);
   };
   holder.addEventListener('pointerover', ({ target }) => {
     const mark = marked(target, '[data-node], [data-value]');
@@ -45,22 +49,33 @@ export function linkOnHover(holder: HTMLElement): void {
 export function listenForGestures(holder: HTMLElement, { select, drop }: Gestures): void {
   let dragged: SVGElement | null = null;
   const labelOf = (mark: SVGElement | null): string | undefined =>
-    mark ? holder.querySelector<SVGElement>(`[data-label][data-node="${Number(mark.dataset.node)}"]`)?.dataset.label : undefined;
+    mark
+      ? holder.querySelector<SVGElement>(`[data-label][data-node="${Number(mark.dataset.node)}"]`)
+          ?.dataset.label
+      : undefined;
   const aim = (at: SVGElement | null): void => {
     holder.querySelector('.target')?.classList.remove('target');
     if (dragged && at !== dragged && placeOf(at)) at!.classList.add('target');
   };
-  const under = ({ clientX, clientY }: PointerEvent): SVGElement | null => marked(document.elementFromPoint(clientX, clientY), '[data-resource]');
+  const under = ({ clientX, clientY }: PointerEvent): SVGElement | null =>
+    marked(document.elementFromPoint(clientX, clientY), '[data-resource]');
   holder.addEventListener('pointerdown', ({ target }) => (dragged = marked(target, '[data-node]')));
   holder.addEventListener('pointermove', (event) => aim(under(event)));
   document.addEventListener('pointerup', (event) => {
-    const [node, place, moved] = [labelOf(dragged), placeOf(under(event)), under(event) !== dragged];
+    const [node, place, moved] = [
+      labelOf(dragged),
+      placeOf(under(event)),
+      under(event) !== dragged,
+    ];
     dragged = null;
     aim(null);
     if (node && place && moved) drop(node, place);
   });
   holder.addEventListener('click', ({ target }) => {
-    const subject = labelOf(marked(target, '[data-node]')) ?? marked(target, '[data-link]')?.dataset.link ?? placeOf(marked(target, '[data-resource]'));
+    const subject =
+      labelOf(marked(target, '[data-node]')) ??
+      marked(target, '[data-link]')?.dataset.link ??
+      placeOf(marked(target, '[data-resource]'));
     if (subject) select(subject);
   });
 }

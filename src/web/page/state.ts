@@ -14,7 +14,17 @@ export interface State {
 }
 
 const KEY = 'cgra-workbench/1';
-const FRESH: State = { request: { kernel: { file: 'horner3.dfg', text: '' }, fabric: 'dedicated:3x3', fifo: 2, timeLimit: 10 }, drafts: {}, answers: {}, without: [] };
+const FRESH: State = {
+  request: {
+    kernel: { file: 'laplace5.dfg', text: '' },
+    fabric: 'dedicated:3x3',
+    fifo: 2,
+    timeLimit: 10,
+  },
+  drafts: {},
+  answers: {},
+  without: [],
+};
 
 function restore(): State {
   try {

@@ -1,0 +1,48 @@
+// What every scheduler of every machine must do.
+import { describe, expect, test } from 'vitest';
+import { formatJson } from '../dist/src/base/json.js';
+import { exportModel, loadResult, picture, schedule, simulate, verify } from '../dist/src/index.js';
+import { MACHINES } from '../dist/src/registry/index.js';
+import { CATALOG } from '../dist/src/workbench/catalog.js';
+import { kernelFrom } from './support.js';
+
+const kernel = await kernelFrom(
+  'digraph { a [opcode=input]; k [opcode=const, value=3]; m [opcode=mul]; s [opcode=add]; y [opcode=output]; a -> m; k -> m; m -> s; a -> s; s -> y }',
+  'small.dot',
+);
+const fabrics = await CATALOG.fabrics();
+const machines = await Promise.all(
+  MACHINES.map(async ({ name, load }) => ({
+    name,
+    schedulers: Object.keys((await load()).schedulers),
+  })),
+);
+
+describe.each(machines)('$name', ({ name, schedulers }) => {
+  const fabric =
+    name === 'dedicated' ? 'teaching2x2' : fabrics.find(({ kind }) => kind === name).name;
+  const request = { kernel, fabric, threads: 1, timeLimit: 60 };
+
+  test.each(schedulers)(
+    '%s gives a schedule that survives its file, and the same one for the same seed',
+    async (scheduler) => {
+      const result = await schedule({ ...request, scheduler });
+      const stored = await loadResult({ file: 'result.json', text: formatJson(result) });
+      expect((await verify(stored)).violations).toEqual([]);
+      expect((await simulate(stored, { inputs: { a: [1, -2] } })).outputs).toEqual({ y: [4, -8] });
+      expect(await picture(stored)).toContain('small on');
+      // A search that runs to its limit may end anywhere.
+      const again = result.seconds < 1 ? await schedule({ ...request, scheduler }) : result;
+      expect({ ...again, seconds: 0, history: [] }).toEqual({ ...result, seconds: 0, history: [] });
+    },
+  );
+
+  test('an interrupted search ends with a status that claims nothing false', async () => {
+    const { status } = await schedule({ ...request, signal: AbortSignal.abort() });
+    expect(status).not.toBe('infeasible');
+  });
+
+  test('its model explains itself', async () => {
+    expect(await exportModel(request, 'md')).toMatch(/\n## .*\n\n\w/);
+  });
+});

@@ -1,0 +1,121 @@
+// Damaged copies of real files: each must load, or be refused with an InputError.
+import { readFileSync } from 'node:fs';
+import { basename, extname } from 'node:path';
+import { expect, test } from 'vitest';
+import { formatJson } from '../dist/src/base/json.js';
+import { groupBy, range } from '../dist/src/base/lists.js';
+import { below, pick, seededRandom } from '../dist/src/base/random.js';
+import {
+  InputError,
+  loadFabric,
+  loadKernel,
+  loadResult,
+  schedule,
+  simulate,
+} from '../dist/src/index.js';
+import { interpret } from '../dist/src/kernel/interpreter.js';
+import { randomStimulus } from '../dist/src/kernel/random-stimulus.js';
+import { checkExercise } from '../dist/src/web/course/exercises.js';
+import { readInputs } from '../dist/src/workbench/input-files.js';
+import { stimulusFrom } from '../dist/src/workbench/inputs.js';
+import { bundledFabrics, bundledKernels } from '../dist/src/workbench/load.js';
+
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 150);
+const ODD = [
+  '-1',
+  '0',
+  '7',
+  '99999999999999999999',
+  '1e999',
+  '""',
+  '__proto__',
+  'constructor',
+  '[',
+  '(',
+  '{',
+  '}',
+  ',',
+  '\n',
+  'é',
+  'null',
+];
+
+/** Drops, repeats or replaces a few tokens. */
+function damage(random, text) {
+  const tokens = text.match(/\w+|\s+|[^]/g);
+  for (let edits = 1 + below(random, 3); edits > 0; edits--) {
+    const at = below(random, tokens.length);
+    tokens[at] = pick(random, [
+      '',
+      pick(random, tokens),
+      pick(random, tokens),
+      pick(random, ODD),
+      tokens[at].repeat(2),
+    ]);
+  }
+  return tokens.join('');
+}
+
+async function fuzz(sources, use) {
+  const random = seededRandom(1);
+  let refused = 0;
+  for (const round of range(ROUNDS)) {
+    const { file, text } = sources[round % sources.length];
+    const damaged = { file, text: damage(random, text) };
+    try {
+      await use(damaged);
+    } catch (error) {
+      if (!(error instanceof InputError))
+        throw new Error(`${error.stack}\non\n${damaged.text.slice(0, 3000)}`, { cause: error });
+      refused++;
+    }
+  }
+  expect(refused).toBeGreaterThan(ROUNDS / 10);
+}
+
+const read = (file) => ({ file: basename(file), text: readFileSync(file, 'utf8') });
+const XML =
+  '<DFG count="2"><Node idx="1" CONST="4"><OP>LOAD</OP><Outputs><Output idx="2" nextiter="0" type="I1"/></Outputs></Node><Node idx="2" CONST="8"><OP>STORE</OP><RecParents><RecParent idx="1"/></RecParents></Node></DFG>';
+const SBMODEL =
+  '[fu-model]\nFU_TYPE A: Add64:1\n[sub-model]\nwidth: 2\nheight: 1\nio_layout: three_sides_in\nSB_LAYOUT: FULL\nA A\n[io-model]\nVPORT_IN 0: 1:0, 2:1\n';
+const kernels = groupBy(
+  [...[...bundledKernels().values()].map(read), { file: 'k.xml', text: XML }],
+  ({ file }) => extname(file),
+);
+
+test.each([...kernels.keys()])('kernels in %s', (extension) =>
+  fuzz(kernels.get(extension), async (source) => {
+    const kernel = await loadKernel(source);
+    if (!kernel.program) interpret(kernel, randomStimulus(kernel, 2, 1));
+  }),
+);
+
+test('fabrics in JSON', () => fuzz([...bundledFabrics().values()].map(read), loadFabric));
+test('fabrics in .sbmodel', () => fuzz([{ file: 'm.sbmodel', text: SBMODEL }], loadFabric));
+
+test.each(['axpy', 'count-bins'])('a result file of %s', async (kernel) => {
+  const text = formatJson(
+    await schedule({
+      kernel,
+      scheduler: 'negotiate',
+      fabric: kernel === 'axpy' ? 'teaching2x2' : 'mesh:2x2',
+    }),
+  );
+  await fuzz([{ file: 'result.json', text }], async (source) =>
+    simulate(await loadResult(source), { iterations: 2 }),
+  );
+});
+
+test('inputs in JSON and CSV', async () => {
+  const kernel = await loadKernel('laplace5');
+  const sources = [
+    { file: 'in.json', text: '{ "ring": [[1, 2, "0x3", {"i16": [4]}]], "centre": [5] }' },
+    { file: 'in.csv', text: 'ring0,ring1,ring2,ring3,centre\n1,2,3,4,5\n6,7,8,9,0\n' },
+  ];
+  await fuzz(sources, (source) => stimulusFrom(kernel, readInputs(source, kernel), undefined, 1));
+});
+
+test("the course's notation", () =>
+  fuzz([{ text: 'for p in PEs: sum(v in Nodes: 2 * on[v,p]) - (1 - on[y,p0]) <= 1' }], ({ text }) =>
+    checkExercise('placement', text),
+  ));
