@@ -12,6 +12,21 @@ export const MACHINES: readonly MachineEntry[] = [
     fileFormat: { extension: '.sbmodel', looksLike: /^[ \t]*\[sub-model\]/im },
     load: async () => (await import('./dedicated.js')).dedicated,
   },
+  {
+    name: 'relay',
+    summary: 'tiles of PEs with row and column channels and bypass registers',
+    load: async () => (await import('./relay.js')).relay,
+  },
+  {
+    name: 'grid',
+    summary: 'a spatial grid whose cells compute or pass values on',
+    load: async () => (await import('./grid.js')).grid,
+  },
+  {
+    name: 'streaming',
+    summary: 'a modulo-scheduled array fed by column and row buses',
+    load: async () => (await import('./streaming.js')).streaming,
+  },
 ];
 
 export async function machineNamed(name: string): Promise<Machine> {

@@ -22,6 +22,11 @@ const FORMATS: readonly KernelFormat[] = [
     looksLike: /^[ \t]*(input|output)(vec|\d+)?[ \t]*:/im,
     read: async (source, name) => (await import('./dfg.js')).readDfg(source, name),
   },
+  {
+    extensions: ['.csv', '.json'],
+    looksLike: /^\s*\[\s*\[/,
+    read: async (source, name) => (await import('./weights.js')).readWeights(source, name),
+  },
 ];
 
 export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);

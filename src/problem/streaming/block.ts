@@ -1,0 +1,113 @@
+// A kernel on a streaming array, and a schedule for it before and after binding.
+import { counted, sum } from '../../base/lists.js';
+import { isUse, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
+import { nodeReference } from '../../machines/machine.js';
+import { beyondStreaming } from '../../machines/streaming/fabric.js';
+import type { StreamingFabric, StreamingMapping, Via } from '../../machines/streaming/fabric.js';
+import { sumsOf, type Sum } from '../../machines/streaming/sums.js';
+import type { Candidate, Refusal } from '../ladder.js';
+
+export interface Block {
+  readonly kernel: Kernel;
+  readonly fabric: StreamingFabric;
+  /** By node. */
+  readonly names: readonly string[];
+  readonly producers: readonly (readonly number[])[];
+  readonly consumers: readonly (readonly number[])[];
+  readonly constants: readonly number[];
+  readonly sums: readonly Sum[];
+  readonly operations: number;
+  /** No II is lower, for the given reason. */
+  readonly mii: number;
+  readonly miiReason: string;
+}
+
+export type TaskKind = 'input' | 'op' | 'route' | 'output';
+
+export interface Task {
+  readonly kind: TaskKind;
+  readonly time: number;
+  /** Set on a further copy of an input. */
+  readonly of?: number;
+}
+
+export interface Link {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** Times without places. Task i is node i of the kernel; copies and routing operations follow. */
+export interface Plan {
+  readonly ii: number;
+  readonly tasks: readonly Task[];
+  readonly links: readonly Link[];
+}
+
+export interface Binding {
+  /** By task. An input has only a column, and an output only a row. */
+  readonly places: readonly { readonly column: number; readonly row: number }[];
+  /** By link. */
+  readonly vias: readonly Via[];
+}
+
+export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusal {
+  const beyond = beyondStreaming(kernel, fabric);
+  if (beyond) return { infeasible: beyond };
+  const { nodes } = kernel;
+  const { rows, columns, localRegisters, contexts } = fabric;
+  const names = uniqueLabels(kernel);
+  const producers = nodes.map(({ operands }) => [...new Set(operands.filter(isUse).map((use) => use.node))]);
+  const consumers = nodes.map((): number[] => []);
+  producers.forEach((list, node) => list.forEach((from) => consumers[from].push(node)));
+  const constants = nodes.map(({ operands }) => operands.filter((operand) => !isUse(operand)).length);
+  const greedy = constants.findIndex((count) => count > localRegisters);
+  if (greedy >= 0)
+    return { infeasible: `${names[greedy]} has ${counted(constants[greedy], 'fixed operand')}, and a PE has ${counted(localRegisters, 'register')}` };
+  if (sum(constants) > rows * columns * localRegisters)
+    return { infeasible: `${sum(constants)} weights and other fixed operands need a local register each, and ${fabric.name} has ${rows * columns * localRegisters}` };
+
+  const count = (kind: TaskKind): number => nodes.filter((node) => node.kind === kind).length;
+  const [{ mii, miiReason }] = (
+    [
+      [count('op'), 'operation', rows * columns, 'PE'],
+      [count('input'), 'input', columns, 'column'],
+      [count('output'), 'output', rows, 'row'],
+    ] as const
+  )
+    .map(([users, user, units, unit]) => ({
+      mii: Math.ceil(users / units),
+      miiReason: `${counted(users, user)} on ${counted(units, unit)}`,
+    }))
+    .sort((left, right) => right.mii - left.mii);
+  if (mii > contexts) return { infeasible: `${miiReason} need II ${mii}, and ${fabric.name} has ${counted(contexts, 'context')}` };
+  return { kernel, fabric, names, producers, consumers, constants, sums: sumsOf(kernel), operations: count('op'), mii, miiReason };
+}
+
+export function figuresOf({ ii, tasks, links }: Plan): { ii: number; cops: number; mcids: number } {
+  return {
+    ii,
+    cops: tasks.filter(({ kind }) => kind === 'route').length,
+    mcids: links.filter(({ from, to }) => tasks[to].time > tasks[from].time + 1).length,
+  };
+}
+
+export function candidateOf({ kernel }: Block, plan: Plan, { places, vias }: Binding): Candidate<StreamingMapping> {
+  const times = plan.tasks.map(({ time }) => time);
+  const start = Math.min(...times);
+  const spots = plan.tasks.map(({ kind, time }, task) => {
+    const { column, row } = places[task];
+    const resource = kind === 'input' ? `column:${column}` : kind === 'output' ? `row:${row}` : `pe:${column},${row}`;
+    return { resource, time: time - start };
+  });
+  const mapping = {
+    ii: plan.ii,
+    placement: kernel.nodes.map((node, task) => ({ ...nodeReference(node), ...spots[task] })),
+    added: plan.tasks
+      .map(({ of }, task) =>
+        of === undefined ? { kind: 'route' as const, ...spots[task] } : { kind: 'copy' as const, of, ...spots[task] },
+      )
+      .slice(kernel.nodes.length),
+    routes: plan.links.map(({ from, to }, link) => ({ from, to, via: vias[link] })),
+  };
+  return { mapping, metrics: { ...figuresOf(plan), latency: Math.max(...times) - start + 1 } };
+}

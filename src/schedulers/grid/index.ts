@@ -1,0 +1,114 @@
+import { counted } from '../../base/lists.js';
+import type { GridFabric, GridMapping } from '../../machines/grid/fabric.js';
+import { candidateOf, circuitOf, rectanglesOf } from '../../problem/grid/circuit.js';
+import type { Circuit, Layout } from '../../problem/grid/circuit.js';
+import type { Options, Scheduler } from '../scheduler.js';
+import type { Search } from '../search.js';
+import { FULL_EFFORT, anneal } from './annealing.js';
+import { anytimeAStar, treeRollup, type Walk } from './anytime.js';
+import { PatternTree } from './tree.js';
+
+type GridScheduler = Scheduler<GridFabric, GridMapping>;
+type Method = (circuit: Circuit, search: Search<GridMapping>, options: Options) => Promise<unknown>;
+
+export const GRID_TECHNIQUES = {
+  patterns: 'cycles of up to six operations are placed as a whole, not node by node',
+  learning: 'arrangements come from good layouts of other kernels, not from a listing of cheap ones',
+  dictionary: 'a node is tried only where the dictionary says, not in every cell within distance 10',
+};
+
+const ANNEALING_RUNS = 30;
+/** The exact search runs annealing once for this many questions to the solver. */
+const QUESTIONS_PER_RUN = 10;
+
+function offerTo(search: Search<GridMapping>, circuit: Circuit): (layout: Layout) => void {
+  return (layout) => void search.offer(candidateOf(circuit, layout));
+}
+
+function walkOf(circuit: Circuit, search: Search<GridMapping>, { off = [] }: Options): Walk {
+  return {
+    tree: new PatternTree(circuit, off),
+    incumbent: () => search.best?.metrics.cost ?? Infinity,
+    found: offerTo(search, circuit),
+  };
+}
+
+const aStar: Method = async (circuit, search, options) => {
+  let floor = 0;
+  await search.drive(anytimeAStar(walkOf(circuit, search, options), (cost) => (floor = cost)));
+  if (search.best && search.status !== 'optimal' && floor > 0)
+    search.notes.add(`Among the layouts that the dictionary can express, none costs less than ${floor}`);
+};
+
+/** The first runs are short, so that there is an early answer. */
+function annealingRun(circuit: Circuit, search: Search<GridMapping>, run: number): Promise<boolean> {
+  const effort = Math.min(FULL_EFFORT, 2 ** run);
+  return search.drive(anneal(circuit, search.random, effort, offerTo(search, circuit)));
+}
+
+const annealing: Method = async (circuit, search) => {
+  for (let run = 0; run < ANNEALING_RUNS && !search.over; run++) await annealingRun(circuit, search, run);
+};
+
+const exactly: Method = async (circuit, search, options) => {
+  await search.drive(treeRollup(walkOf(circuit, search, options), 30));
+  if (!search.over) await annealingRun(circuit, search, 1);
+  if (search.over) return;
+  const [{ withSolver }, { rectangleProver, solverFor }] = await Promise.all([
+    import('../../solvers/session.js'),
+    import('./exact.js'),
+  ]);
+  await withSolver(options.solver ?? solverFor(circuit), async (solver) => {
+    const ask = rectangleProver(circuit, search, solver);
+    let [runs, open] = [2, true];
+    const prove = async (questions: number): Promise<void> => {
+      for (let asked = 0; open && asked < questions; asked++) open = await ask();
+    };
+    const improve = async (until: number): Promise<void> => {
+      while (runs < until && !search.over) await annealingRun(circuit, search, runs++);
+    };
+    try {
+      if (options.threads > 1) await Promise.all([prove(Infinity), improve(ANNEALING_RUNS)]);
+      while (!search.over && (open || runs < ANNEALING_RUNS)) {
+        await improve(runs + 1);
+        await prove(QUESTIONS_PER_RUN);
+      }
+    } finally {
+      search.stop();
+    }
+  });
+};
+
+function onCircuit(method: Method): GridScheduler['run'] {
+  return async ({ kernel, fabric, options }, search) => {
+    const circuit = circuitOf(kernel, fabric);
+    if ('infeasible' in circuit) return search.refute(circuit.infeasible);
+    const { length } = circuit.names;
+    if (length === 0) {
+      search.prove('cost', 0, 'the kernel has no operations');
+      return offerTo(search, circuit)({ cells: [], passgates: [] });
+    }
+    const [{ base, width, height }] = rectanglesOf(circuit);
+    search.prove('cost', base, `it takes ${counted(width * height, 'cell')} to hold ${counted(length, 'operation')}`);
+    await method(circuit, search, options);
+  };
+}
+
+const formulations = ['rectangles'];
+
+export const GRID_SCHEDULERS: Readonly<Record<string, GridScheduler>> = {
+  auto: { summary: 'exact, with a limit of 10 s', timeLimit: 10, formulations, run: onCircuit(exactly) },
+  exact: {
+    summary: 'rollup and annealing from above, rectangles refuted from below',
+    timeLimit: 60,
+    formulations,
+    run: onCircuit(exactly),
+  },
+  astar: { summary: 'Anytime A* over a dictionary of patterns', timeLimit: 10, run: onCircuit(aStar) },
+  rollup: {
+    summary: 'Anytime Multiline Tree Rollup over a dictionary of patterns',
+    timeLimit: 10,
+    run: onCircuit((circuit, search, options) => search.drive(treeRollup(walkOf(circuit, search, options)))),
+  },
+  annealing: { summary: 'simulated annealing, the best of 30 runs', timeLimit: 10, run: onCircuit(annealing) },
+};

@@ -1,0 +1,69 @@
+import type { StreamingFabric, StreamingMapping } from '../../machines/streaming/fabric.js';
+import { blockOf } from '../../problem/streaming/block.js';
+import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
+import type { Solver } from '../../solvers/session.js';
+import type { Options, Scheduler } from '../scheduler.js';
+import { bandMap, mapWith, sparseMap, tabuBinder } from './heuristics.js';
+import { Standing } from './standing.js';
+
+type StreamingScheduler = Scheduler<StreamingFabric, StreamingMapping>;
+type Method = (standing: Standing, options: Options) => Promise<void>;
+
+export const STREAMING_TECHNIQUES = {
+  multicast: "an input may take several buses (BandMap's port allocation, SparseMap's Mul-CI)",
+  association: "inputs that feed the same outputs are read together (SparseMap's AIBA)",
+  'adder-trees': "sums are rebuilt to suit the times of their terms (SparseMap's RID-AT)",
+};
+
+function published(heuristic: typeof bandMap): Method {
+  return (standing, { off = [] }) => mapWith(standing, heuristic(standing.block, off), tabuBinder(standing));
+}
+
+async function withExact(
+  { solver = DEFAULT_SAT_SOLVER }: Options,
+  use: (exact: typeof import('./exact.js'), solver: Solver) => Promise<void>,
+): Promise<void> {
+  const [{ withSolver }, exact] = await Promise.all([import('../../solvers/session.js'), import('./exact.js')]);
+  await withSolver(solver, (opened) => use(exact, opened));
+}
+
+const exactly: Method = async (standing, options) => {
+  await published(sparseMap)(standing, options);
+  if (!standing.search.over) await withExact(options, ({ solveStreaming }, solver) => solveStreaming(standing, solver));
+};
+
+const hybrid: Method = (standing, options) =>
+  withExact(options, ({ solverBinder }, solver) =>
+    mapWith(standing, sparseMap(standing.block, options.off ?? []), solverBinder(standing, solver)),
+  );
+
+function onBlock(method: Method): StreamingScheduler['run'] {
+  return async ({ kernel, fabric, options }, search) => {
+    const block = blockOf(kernel, fabric);
+    if ('infeasible' in block) return search.refute(block.infeasible);
+    await method(new Standing(block, search), options);
+  };
+}
+
+const formulations = ['joint'];
+
+export const STREAMING_SCHEDULERS: Readonly<Record<string, StreamingScheduler>> = {
+  auto: { summary: 'exact, with a limit of 10 s', timeLimit: 10, formulations, run: onBlock(exactly) },
+  exact: {
+    summary: 'sparsemap, then times, places and adder trees solved together',
+    timeLimit: 60,
+    formulations,
+    run: onBlock(exactly),
+  },
+  bandmap: {
+    summary: 'BandMap: more input buses in place of routing PEs, bound by tabu search',
+    timeLimit: 10,
+    run: onBlock(published(bandMap)),
+  },
+  sparsemap: {
+    summary: 'SparseMap: associated reads, multicast and rebuilt adder trees, bound by tabu search',
+    timeLimit: 10,
+    run: onBlock(published(sparseMap)),
+  },
+  hybrid: { summary: "sparsemap's times, with the binding solved exactly", timeLimit: 60, formulations, run: onBlock(hybrid) },
+};

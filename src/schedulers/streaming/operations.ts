@@ -1,0 +1,65 @@
+// Schedules what follows the inputs: operations by height, sums as rebuilt trees, and outputs.
+import { evaluationOrder } from '../../kernel/graph.js';
+import type { Sum } from '../../machines/streaming/sums.js';
+import type { Block } from '../../problem/streaming/block.js';
+import type { Detours } from './reads.js';
+import type { Timetable } from './timetable.js';
+
+/** By node: the length of the longest path from it. */
+export function heightsOf({ kernel, consumers }: Block): number[] {
+  const heights: number[] = [];
+  for (const node of evaluationOrder(kernel).reverse())
+    heights[node] = Math.max(0, ...consumers[node].map((next) => heights[next] + 1));
+  return heights;
+}
+
+/** RID-AT: steps through time, and adds the two newest partial sums whenever a PE is free. */
+export function rebuildSum(table: Timetable, { adders, terms }: Sum): boolean {
+  const timeOf = (task: number): number => table.tasks[task].time;
+  const unsummed = [...terms];
+  let earliest = 0;
+  for (const adder of adders) {
+    unsummed.sort((left, right) => timeOf(left) - timeOf(right));
+    const time = table.first(Math.max(earliest, timeOf(unsummed[1]) + 1), (each) => table.free('op', each) > 0);
+    if (time === undefined) return false;
+    const newest = unsummed.findLastIndex((task) => timeOf(task) < time);
+    unsummed.push(table.enter({ kind: 'op', time }, unsummed.splice(newest - 1, 2), adder));
+    earliest = time;
+  }
+  return true;
+}
+
+/** An output leaves one cycle after its value is made, or after a COP that waits for a free bus. */
+function scheduleWrite(table: Timetable, output: number, source: number): boolean {
+  const made = table.tasks[source].time;
+  const writing = table.links.some(({ from, to }) => from === source && table.tasks[to].kind === 'output');
+  let from = source;
+  if (writing || table.free('output', made + 1) === 0) {
+    const time = table.first(made + 1, (each) => table.free('route', each) > 0 && table.free('output', each + 1) > 0);
+    if (time === undefined) return false;
+    from = table.enter({ kind: 'route', time }, [source]);
+  }
+  table.enter({ kind: 'output', time: table.tasks[from].time + 1 }, [from], output);
+  return true;
+}
+
+/** False if something finds no free slot in any layer. */
+export function scheduleOperations(block: Block, table: Timetable, detours: Detours, rebuild: boolean): boolean {
+  const { kernel, producers } = block;
+  const heights = heightsOf(block);
+  const sums = new Map(rebuild ? block.sums.flatMap((each) => each.adders.map((adder) => [adder, each])) : []);
+  const waiting = [...kernel.nodes.keys()].filter((node) => !table.tasks[node]);
+  const isOutput = (node: number): number => Number(kernel.nodes[node].kind === 'output');
+  return waiting
+    .sort((left, right) => heights[right] - heights[left] || isOutput(left) - isOutput(right))
+    .every((node) => {
+      const sum = sums.get(node);
+      if (sum) return node !== sum.adders.at(-1) || rebuildSum(table, sum);
+      const sources = producers[node].map((from) => detours.get(`${from} ${node}`) ?? from);
+      if (isOutput(node)) return scheduleWrite(table, node, sources[0]);
+      const ready = Math.max(0, ...sources.map((from) => table.tasks[from].time + 1));
+      const time = table.first(ready, (each) => table.free('op', each) > 0);
+      if (time !== undefined) table.enter({ kind: 'op', time }, sources, node);
+      return time !== undefined;
+    });
+}
