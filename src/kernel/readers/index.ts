@@ -23,6 +23,16 @@ const FORMATS: readonly KernelFormat[] = [
     read: async (source, name) => (await import('./dfg.js')).readDfg(source, name),
   },
   {
+    extensions: ['.dot', '.gv'],
+    looksLike: /^\s*(strict\s+)?digraph\b/im,
+    read: async (source, name) => (await import('./dot.js')).readDot(source, name),
+  },
+  {
+    extensions: ['.xml'],
+    looksLike: /<DFG\b/i,
+    read: async (source, name) => (await import('./morpher.js')).readMorpher(source, name),
+  },
+  {
     extensions: ['.csv', '.json'],
     looksLike: /^\s*\[\s*\[/,
     read: async (source, name) => (await import('./weights.js')).readWeights(source, name),

@@ -25,6 +25,8 @@ export class Negotiation {
   private readonly consumers: number[][];
   private readonly opens: number[];
   private readonly closes: number[];
+  /** Some task is tied to cycle 0. */
+  private readonly anchored: boolean;
   /** Set when some unit has no place at all within the horizon. */
   hopeless = false;
   moves = 0;
@@ -54,6 +56,7 @@ export class Negotiation {
     this.closes = units.map(({ tasks }) =>
       Math.min(...tasks.map((task) => Math.max(...latest[task]))),
     );
+    this.anchored = problem.tasks.some(({ starts }) => starts);
     this.allowLag();
   }
 
@@ -98,30 +101,34 @@ export class Negotiation {
     );
   }
 
-  /** Places lifted units depth first, producers before consumers, but inputs just after theirs. */
+  /**
+   * Places lifted units depth first. Where inputs fire at cycle 0, time is counted from them:
+   * producers go before consumers, and each input just after its first consumer. Where nothing is
+   * tied to cycle 0, consumers go first, so that each value is made just in time.
+   */
   private *placeAll(units: readonly number[]): Generator<void> {
+    const { problem, opens, closes, anchored } = this;
     const waiting = new Set(units);
-    const starts = (unit: number): boolean =>
-      this.problem.tasks[this.problem.units[unit].tasks[0]].starts;
+    const starts = (unit: number): boolean => problem.tasks[problem.units[unit].tasks[0]].starts;
+    const earlier = anchored ? this.producers : this.consumers;
+    const deepestLast = (some: readonly number[]): number[] =>
+      shuffled(this.random, some).sort((left, right) =>
+        anchored ? opens[left] - opens[right] : closes[right] - closes[left],
+      );
     const order: number[] = [];
-    const stack = shuffled(this.random, units).sort(
-      (left, right) => this.opens[left] - this.opens[right],
-    );
+    const stack = deepestLast(units);
     const opened = new Set<number>();
     while (stack.length > 0) {
       const unit = stack.at(-1)!;
       if (waiting.has(unit) && !opened.has(unit)) {
         opened.add(unit);
-        const before = this.producers[unit].filter((other) => !opened.has(other) && !starts(other));
         stack.push(
-          ...shuffled(this.random, before).sort(
-            (left, right) => this.opens[left] - this.opens[right],
-          ),
+          ...deepestLast(earlier[unit].filter((other) => !opened.has(other) && !starts(other))),
         );
       } else if (waiting.delete(stack.pop()!)) {
         order.push(
           unit,
-          ...this.producers[unit].filter((other) => starts(other) && waiting.delete(other)),
+          ...earlier[unit].filter((other) => starts(other) && waiting.delete(other)),
         );
       }
     }
@@ -146,6 +153,17 @@ export class Negotiation {
     }
     const [opens, closes] = [this.opens[unit], this.closes[unit]];
     const clamp = (time: number): number => Math.max(opens, Math.min(closes, time));
+    if (!this.anchored) {
+      // A value can always wait, but waiting costs: a period is enough to try every context.
+      const span = Math.min(problem.period, 8) + 1;
+      if (after === -Infinity)
+        [after, before] = [Math.min(before, closes) - span, Math.min(before, closes)];
+      if (before === Infinity) before = after + span;
+      return [
+        clamp(Math.min(after, before) - TUNING.reach2),
+        clamp(Math.max(after, before) + TUNING.reach2),
+      ];
+    }
     return [
       clamp(Math.min(after, before) - TUNING.reach),
       clamp(Math.max(after, before) + TUNING.reach),
@@ -190,6 +208,29 @@ export class Negotiation {
     this.settle(unit, limit);
   }
 
+  /** Routes a unit's edges again where it stands. True if that ends its conflicts. */
+  private rerouteValues(unit: number): boolean {
+    const { draft } = this;
+    const { room } = draft.congestion;
+    const crowded = this.edgesOf[unit].filter((edge) =>
+      draft.routes[edge]?.some((step) => room[draft.slotOf(step)] < 0),
+    );
+    for (const edge of crowded) draft.setRoute(edge, undefined);
+    for (const edge of shuffled(this.random, crowded)) this.connect(edge);
+    return !this.inConflict(unit);
+  }
+
+  /** Another unit that holds a place which this one has just overfilled, or -1. */
+  private rivalOf(unit: number): number {
+    const { draft } = this;
+    const contested = draft.claimsOf(unit).filter((slot) => draft.congestion.room[slot] < 0);
+    if (contested.length === 0) return -1;
+    return this.problem.units.findIndex(
+      (_, other) =>
+        other !== unit && draft.claimsOf(other).some((slot) => contested.includes(slot)),
+    );
+  }
+
   private unmet(precedence: number): boolean {
     const { from, to, gap } = this.problem.precedences[precedence];
     const carried = carriedCycles(this.problem, this.problem.precedences[precedence]);
@@ -209,6 +250,10 @@ export class Negotiation {
     return this.problem.units[unit].tasks.some(
       (task) => scorer.before[task].some(unmet) || scorer.after[task].some(unmet),
     );
+  }
+
+  conflicted(): number[] {
+    return range(this.problem.units.length).filter((unit) => this.inConflict(unit));
   }
 
   /** Overuses, unrouted edges and unmet precedences. At zero the draft is a solution. */
@@ -243,15 +288,24 @@ export class Negotiation {
         const lifted = new Set([unit]);
         if (draw < TUNING.cone)
           for (const member of lifted)
-            for (const consumer of this.consumers[member]) {
-              if (lifted.size < 12) lifted.add(consumer);
+            for (const consumer of (this.anchored ? this.consumers : this.producers)[member]) {
+              if (lifted.size < TUNING.coneSize) lifted.add(consumer);
             }
         else
           for (const other of [...this.producers[unit], ...this.consumers[unit]])
             if (lifted.size < 6) lifted.add(other);
         for (const member of lifted) draft.lift(member);
         yield* this.placeAll([...lifted]);
-      } else yield this.move(unit);
+      } else if (troubled && random() < TUNING.reroute && this.rerouteValues(unit)) yield;
+      else {
+        yield this.move(unit);
+        let last = unit;
+        for (let chain = 0; chain < TUNING.eject; chain++) {
+          const evicted = this.rivalOf(last);
+          if (evicted < 0) break;
+          yield this.move((last = evicted));
+        }
+      }
       if (this.hopeless || (draft.congestion.overuse === 0 && this.conflicts() === 0)) return;
     }
   }
