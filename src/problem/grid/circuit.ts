@@ -6,6 +6,7 @@ import { PORT, beyondGrid, cellName, linkCost, wiresOf } from '../../machines/gr
 import type { Cell, GridFabric, GridMapping } from '../../machines/grid/fabric.js';
 import { nodeReference } from '../../machines/machine.js';
 import type { Candidate, Refusal } from '../ladder.js';
+import { isPlanar } from './planarity.js';
 
 export interface Link {
   readonly x: number;
@@ -62,7 +63,10 @@ function shortageOf({ fabric, names, wires, wiresAt, links }: Circuit): string |
     if (needed > links.length)
       return `${names[operation]} needs ${needed} links for its edges, and a cell of ${fabric.name} has ${links.length}${hint}`;
   }
-  return undefined;
+  const crossable = links.some(({ x, y }) => Math.abs(x) + Math.abs(y) > 1);
+  return crossable || isPlanar(wires.map(({ from, to }) => [from, to]))
+    ? undefined
+    : `the kernel cannot be drawn without crossing edges, and no two links of ${fabric.name} cross`;
 }
 
 export function circuitOf(kernel: Kernel, fabric: GridFabric): Circuit | Refusal {

@@ -10,6 +10,11 @@ const MOST_STATES = 200_000;
 /** A* shelves a dead end after this many expansions that get no deeper. */
 const PATIENCE = 30;
 
+/** Compact layouts wall themselves in, so until a walk has its first layout, crowding counts as cost. */
+function cautionAfter(failures: number): number {
+  return failures === 0 ? 0 : 2 ** (failures % 4);
+}
+
 export interface Walk {
   readonly tree: PatternTree;
   /** The cost of the best layout known, from any method. */
@@ -59,9 +64,9 @@ class OpenSet {
  * It reports the least C + G still open, below which the tree holds no layout.
  */
 export function* anytimeAStar({ tree, incumbent, found }: Walk, bounded: (cost: number) => void): Generator<void> {
-  let epsilon = FIRST_EPSILON;
+  let [epsilon, caution] = [FIRST_EPSILON, 0];
   const floor = (state: State): number => state.cost + tree.remaining[state.depth];
-  const rank = (state: State): number => floor(state) + epsilon * tree.remaining[state.depth];
+  const rank = (state: State): number => floor(state) + epsilon * tree.remaining[state.depth] + caution * state.crowding;
   const open = new OpenSet(rank);
   let shelved: State[] = [];
   /** The least C + G of the states that were dropped to save memory. */
@@ -94,6 +99,7 @@ export function* anytimeAStar({ tree, incumbent, found }: Walk, bounded: (cost: 
     if (state.depth === tree.levels.length) {
       found(tree.layout(state));
       epsilon *= EPSILON_DECAY;
+      caution = 0;
       rerank(Infinity);
       [reached, idle, stalls] = [0, 0, 0];
       continue;
@@ -104,6 +110,7 @@ export function* anytimeAStar({ tree, incumbent, found }: Walk, bounded: (cost: 
       // It backs up by 1, 2, 1, 4, 1, 2, 1, 8, ... pairs of levels.
       stalls++;
       [reached, idle] = [Math.max(1, reached - 2 * (stalls & -stalls)), 0];
+      if (epsilon === FIRST_EPSILON) caution = cautionAfter(stalls);
       shelve(reached);
     }
     yield;
@@ -131,7 +138,9 @@ export function rollUp<Item extends { readonly cost: number }>(states: readonly 
 
 /** Anytime Multiline Tree Rollup: a beam that keeps variety, run again and again half as wide again. */
 export function* treeRollup({ tree, incumbent, found }: Walk, widest = Infinity): Generator<void> {
+  let [failures, succeeded] = [0, false];
   for (let width = 5, complete = false; !complete && width <= widest; width = Math.ceil(1.5 * width)) {
+    const caution = succeeded ? 0 : cautionAfter(failures++);
     let beam = [ROOT];
     complete = true;
     for (let depth = 1; depth <= tree.levels.length; depth++) {
@@ -143,8 +152,10 @@ export function* treeRollup({ tree, incumbent, found }: Walk, widest = Infinity)
         yield;
       }
       complete &&= children.length <= width;
-      beam = rollUp(children, width);
+      const ranked = children.map((state) => ({ state, cost: state.cost + caution * state.crowding }));
+      beam = rollUp(ranked, width).map(({ state }) => state);
     }
+    succeeded ||= beam.length > 0;
     if (beam.length > 0) found(tree.layout(beam.reduce((best, state) => (state.cost < best.cost ? state : best))));
   }
 }

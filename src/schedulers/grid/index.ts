@@ -15,9 +15,12 @@ export const GRID_TECHNIQUES = {
   patterns: 'cycles of up to six operations are placed as a whole, not node by node',
   learning: 'arrangements come from good layouts of other kernels, not from a listing of cheap ones',
   dictionary: 'a node is tried only where the dictionary says, not in every cell within distance 10',
+  rescue: 'a pattern search that is slow to find its first layout gets one from annealing',
 };
 
 const ANNEALING_RUNS = 30;
+/** Expansions without a layout, after which annealing is asked for one. */
+const RESCUE_AFTER = 1000;
 /** The exact search runs annealing once for this many questions to the solver. */
 const QUESTIONS_PER_RUN = 10;
 
@@ -33,26 +36,43 @@ function walkOf(circuit: Circuit, search: Search<GridMapping>, { off = [] }: Opt
   };
 }
 
+/** Drives a pattern search, which on a crowded grid can take minutes to find any layout. */
+async function walk(circuit: Circuit, search: Search<GridMapping>, { off = [] }: Options, steps: Iterable<void>): Promise<void> {
+  function* rescue(): Generator<void> {
+    if (search.best || off.includes('rescue')) return;
+    for (let run = 0; run < ANNEALING_RUNS && !search.best; run++) yield* annealingSteps(circuit, search, run);
+    if (search.best) search.notes.add('The pattern search was slow to start, so its first layout came from annealing');
+  }
+  function* watched(): Generator<void> {
+    let count = 0;
+    for (const step of steps) {
+      if (++count === RESCUE_AFTER) yield* rescue();
+      yield step;
+    }
+    yield* rescue();
+  }
+  await search.drive(watched());
+}
+
 const aStar: Method = async (circuit, search, options) => {
   let floor = 0;
-  await search.drive(anytimeAStar(walkOf(circuit, search, options), (cost) => (floor = cost)));
-  if (search.best && search.status !== 'optimal' && floor > 0)
+  await walk(circuit, search, options, anytimeAStar(walkOf(circuit, search, options), (cost) => (floor = cost)));
+  if (search.best && floor > search.bound.cost)
     search.notes.add(`Among the layouts that the dictionary can express, none costs less than ${floor}`);
 };
 
 /** The first runs are short, so that there is an early answer. */
-function annealingRun(circuit: Circuit, search: Search<GridMapping>, run: number): Promise<boolean> {
-  const effort = Math.min(FULL_EFFORT, 2 ** run);
-  return search.drive(anneal(circuit, search.random, effort, offerTo(search, circuit)));
+function annealingSteps(circuit: Circuit, search: Search<GridMapping>, run: number): Generator<void> {
+  return anneal(circuit, search.random, Math.min(FULL_EFFORT, 2 ** run), offerTo(search, circuit));
 }
 
 const annealing: Method = async (circuit, search) => {
-  for (let run = 0; run < ANNEALING_RUNS && !search.over; run++) await annealingRun(circuit, search, run);
+  for (let run = 0; run < ANNEALING_RUNS && !search.over; run++) await search.drive(annealingSteps(circuit, search, run));
 };
 
 const exactly: Method = async (circuit, search, options) => {
-  await search.drive(treeRollup(walkOf(circuit, search, options), 30));
-  if (!search.over) await annealingRun(circuit, search, 1);
+  await search.drive(treeRollup(walkOf(circuit, search, options), 18));
+  if (!search.over) await search.drive(annealingSteps(circuit, search, 1));
   if (search.over) return;
   const [{ withSolver }, { rectangleProver, solverFor }] = await Promise.all([
     import('../../solvers/session.js'),
@@ -65,7 +85,7 @@ const exactly: Method = async (circuit, search, options) => {
       for (let asked = 0; open && asked < questions; asked++) open = await ask();
     };
     const improve = async (until: number): Promise<void> => {
-      while (runs < until && !search.over) await annealingRun(circuit, search, runs++);
+      while (runs < until && !search.over) await search.drive(annealingSteps(circuit, search, runs++));
     };
     try {
       if (options.threads > 1) await Promise.all([prove(Infinity), improve(ANNEALING_RUNS)]);
@@ -108,7 +128,7 @@ export const GRID_SCHEDULERS: Readonly<Record<string, GridScheduler>> = {
   rollup: {
     summary: 'Anytime Multiline Tree Rollup over a dictionary of patterns',
     timeLimit: 10,
-    run: onCircuit((circuit, search, options) => search.drive(treeRollup(walkOf(circuit, search, options)))),
+    run: onCircuit((circuit, search, options) => walk(circuit, search, options, treeRollup(walkOf(circuit, search, options)))),
   },
   annealing: { summary: 'simulated annealing, the best of 30 runs', timeLimit: 10, run: onCircuit(annealing) },
 };

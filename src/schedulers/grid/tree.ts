@@ -25,11 +25,13 @@ export interface State {
   /** How many levels are placed. */
   readonly depth: number;
   readonly cost: number;
+  /** The price of the taken cells around operations that still have wires to come. */
+  readonly crowding: number;
   /** The cells of its level's fresh operations; then, for each wire, a count and its passgates. */
   readonly moves: readonly number[];
 }
 
-export const ROOT: State = { depth: 0, cost: 0, moves: [] };
+export const ROOT: State = { depth: 0, cost: 0, crowding: 0, moves: [] };
 
 function shoresOf({ neighbours }: Circuit, placed: ReadonlySet<number>): number[][] {
   const left = new Set(range(neighbours.length).filter((operation) => !placed.has(operation)));
@@ -148,6 +150,17 @@ export class PatternTree {
     });
   }
 
+  private crowding({ shores }: Level): number {
+    const { occupant, steps, cellOf, circuit } = this.board;
+    let total = 0;
+    for (const operation of shores.flat()) {
+      let taken = 0;
+      for (const step of steps) if (occupant[cellOf[operation] + step] !== EMPTY) taken++;
+      total += taken / (steps.length - taken + 1);
+    }
+    return total * Math.max(1, circuit.fabric.costs.passgate);
+  }
+
   /** Where the first placed member of a level is; for a new part, every free cell in or by the layout. */
   private anchors({ members, placed }: Level, depth: number): number[] {
     const { board } = this;
@@ -167,9 +180,10 @@ export class PatternTree {
     const cost = routed ? board.cost() : Infinity;
     const moves = cost < Infinity && this.viable(level) &&
       cells.concat(...wires.map((wire) => [board.routes[wire]!.length, ...board.routes[wire]!]));
+    const crowding = moves ? this.crowding(level) : 0;
     for (const wire of wires) board.cut(wire);
     for (const position of fresh) board.lift(members[position]);
-    return moves ? { parent, depth: parent.depth + 1, cost, moves } : undefined;
+    return moves ? { parent, depth: parent.depth + 1, cost, crowding, moves } : undefined;
   }
 
   /**

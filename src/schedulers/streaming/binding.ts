@@ -1,6 +1,6 @@
 // The phases after scheduling: routing resources, binding by tabu search, and repair.
 import { range, sum } from '../../base/lists.js';
-import type { Random } from '../../base/random.js';
+import { shuffled, type Random } from '../../base/random.js';
 import type { Binding, Block } from '../../problem/streaming/block.js';
 import { ConflictGraph } from './conflicts.js';
 import { UNBOUND, largestIndependentSet } from './tabu.js';
@@ -33,16 +33,16 @@ function reserve({ fabric }: Block, table: Timetable, global: Set<number>, link:
  * A long link waits in a local register, which ties its ends to one PE. Where that would put two
  * tasks of one layer there, it gets the global file or a routing operation. False if it has neither.
  */
-function preallocate(block: Block, table: Timetable, global: Set<number>): boolean {
+function preallocate(block: Block, table: Timetable, global: Set<number>, random: Random): boolean {
   const { tasks, links, ii } = table;
   const households = tasks.map((_, task) => [task]);
-  for (let link = 0; link < links.length; link++) {
+  for (const link of shuffled(random, range(links.length))) {
     const { from, to } = links[link];
     if (global.has(link) || waitOf(table, link) <= 1) continue;
     const joined = [...new Set([...households[from], ...households[to]])];
     if (new Set(joined.map((task) => tasks[task].time % ii)).size === joined.length)
       for (const member of joined) households[member] = joined;
-    else if (!reserve(block, table, global, link)) return table.split(link) && preallocate(block, table, global);
+    else if (!reserve(block, table, global, link)) return table.split(link) && preallocate(block, table, global, random);
   }
   return true;
 }
@@ -64,12 +64,13 @@ export function* bind(block: Block, table: Timetable, random: Random): Generator
   const global = new Set<number>();
   const betweenPes = (link: number): boolean => waitOf(table, link) > 0 && tasks[links[link].to].kind !== 'output';
   const longestFirst = (): number[] =>
-    range(links.length)
+    shuffled(random, range(links.length))
       .filter((link) => betweenPes(link) && !global.has(link))
       .sort((left, right) => waitOf(table, right) - waitOf(table, left));
-  for (let repairs = 0; repairs <= REPAIRS && preallocate(block, table, global); repairs++) {
-    // What is left of the global file goes to the other long links, until a repair needs it.
+  for (let repairs = 0; repairs <= REPAIRS; repairs++) {
+    // Only what a repair has put in the global file stays there; the rest is dealt out afresh.
     const lent = new Set(global);
+    if (!preallocate(block, table, lent, random)) continue;
     for (const link of longestFirst()) if (waitOf(table, link) > 1) reserve(block, table, lent, link);
     const graph = new ConflictGraph(block.fabric, table, lent);
     const chosen = yield* largestIndependentSet(graph, random);

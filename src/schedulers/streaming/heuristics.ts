@@ -1,4 +1,5 @@
 // BandMap and SparseMap: schedule from the least II, bind, and raise the II when either fails.
+import { pick } from '../../base/random.js';
 import { candidateOf, figuresOf } from '../../problem/streaming/block.js';
 import type { Binding, Block, Plan } from '../../problem/streaming/block.js';
 import { bind } from './binding.js';
@@ -7,9 +8,14 @@ import { byAssociation, byHeight, scheduleReads, type ReadPolicy } from './reads
 import type { Standing } from './standing.js';
 import { Timetable } from './timetable.js';
 
+const SHUFFLES = 200;
+const BOUND_PER_II = 4;
+
 export interface Heuristic extends ReadPolicy {
   /** Whether sums get new adder trees. */
   readonly rebuild: boolean;
+  /** Whether an operation waits until its output will find a free bus, which saves a COP. */
+  readonly patient?: boolean;
 }
 
 /** Returns a plan as it was bound, which may have more routing operations, and its binding. */
@@ -33,10 +39,10 @@ export function sparseMap(block: Block, off: readonly string[]): Heuristic {
   };
 }
 
-export function scheduleAt(block: Block, heuristic: Heuristic, ii: number, pes?: number): Timetable | undefined {
-  const table = new Timetable(block, ii, pes);
+export function scheduleAt(block: Block, heuristic: Heuristic, ii: number, reserved = 0): Timetable | undefined {
+  const table = new Timetable(block, ii, reserved);
   const detours = scheduleReads(block, table, heuristic);
-  return detours && scheduleOperations(block, table, detours, heuristic.rebuild) ? table : undefined;
+  return detours && scheduleOperations(block, table, detours, heuristic) ? table : undefined;
 }
 
 export function tabuBinder({ block, search }: Standing): Binder {
@@ -51,6 +57,28 @@ export function tabuBinder({ block, search }: Standing): Binder {
   };
 }
 
+/** Our addition: SparseMap with inputs in random orders. The plans with the best figures are bound. */
+export async function mapShuffled(standing: Standing): Promise<void> {
+  const { block, search } = standing;
+  const published = sparseMap(block, []);
+  const next: Heuristic['next'] = (waiting, table, time) =>
+    search.random() < 0.5 ? pick(search.random, waiting) : published.next(waiting, table, time);
+  const beats = (table: Timetable): boolean => !search.best || search.compare(figuresOf(table), search.best.metrics) < 0;
+  for (let ii = block.mii; ii <= (search.best?.metrics.ii ?? block.fabric.contexts); ii++) {
+    const tables: Timetable[] = [];
+    for (let draw = 0; draw < SHUFFLES && !search.over; draw++) {
+      const table = scheduleAt(block, { ...published, next, patient: draw % 2 === 0 }, ii, (draw % 3) * (ii - block.mii));
+      if (table) tables.push(table);
+      if (search.due) await search.pause();
+    }
+    const burden = (table: Timetable): number => 2 * figuresOf(table).cops + figuresOf(table).mcids;
+    for (const table of tables.sort((left, right) => burden(left) - burden(right)).slice(0, BOUND_PER_II)) {
+      const bound = !search.over && beats(table) && (await tabuBinder(standing)(table));
+      if (bound) standing.offer(candidateOf(block, ...bound));
+    }
+  }
+}
+
 /** Offers the first plan that binds, unless its II would be above the incumbent's. */
 export async function mapWith(standing: Standing, heuristic: Heuristic, binder: Binder): Promise<void> {
   const { block, search } = standing;
@@ -59,7 +87,7 @@ export async function mapWith(standing: Standing, heuristic: Heuristic, binder: 
   for (let ii = block.mii; ii <= (search.best?.metrics.ii ?? contexts) && !search.over; ii++) {
     // A larger II alone would leave the first layers as crowded as ever, so they are thinned too.
     const thinned = Math.ceil((rows * columns * ((scheduled?.ii ?? ii) + 1)) / ii);
-    const table = scheduleAt(block, heuristic, ii, Math.min(rows * columns, Math.max(2, thinned)));
+    const table = scheduleAt(block, heuristic, ii, Math.max(0, rows * columns - Math.max(2, thinned)));
     if (search.due) await search.pause();
     if (!table) continue;
     scheduled ??= figuresOf(table);

@@ -3,7 +3,7 @@ import { blockOf } from '../../problem/streaming/block.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
 import type { Solver } from '../../solvers/session.js';
 import type { Options, Scheduler } from '../scheduler.js';
-import { bandMap, mapWith, sparseMap, tabuBinder } from './heuristics.js';
+import { bandMap, mapShuffled, mapWith, sparseMap, tabuBinder } from './heuristics.js';
 import { Standing } from './standing.js';
 
 type StreamingScheduler = Scheduler<StreamingFabric, StreamingMapping>;
@@ -29,6 +29,8 @@ async function withExact(
 
 const exactly: Method = async (standing, options) => {
   await published(sparseMap)(standing, options);
+  await published(bandMap)(standing, options);
+  await mapShuffled(standing);
   if (!standing.search.over) await withExact(options, ({ solveStreaming }, solver) => solveStreaming(standing, solver));
 };
 
@@ -50,7 +52,7 @@ const formulations = ['joint'];
 export const STREAMING_SCHEDULERS: Readonly<Record<string, StreamingScheduler>> = {
   auto: { summary: 'exact, with a limit of 10 s', timeLimit: 10, formulations, run: onBlock(exactly) },
   exact: {
-    summary: 'sparsemap, then times, places and adder trees solved together',
+    summary: 'both heuristics, then times, places and adder trees solved together',
     timeLimit: 60,
     formulations,
     run: onBlock(exactly),

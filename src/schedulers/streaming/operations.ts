@@ -14,13 +14,13 @@ export function heightsOf({ kernel, consumers }: Block): number[] {
 }
 
 /** RID-AT: steps through time, and adds the two newest partial sums whenever a PE is free. */
-export function rebuildSum(table: Timetable, { adders, terms }: Sum): boolean {
+export function rebuildSum(table: Timetable, { adders, terms }: Sum, fits: (adder: number, time: number) => boolean): boolean {
   const timeOf = (task: number): number => table.tasks[task].time;
   const unsummed = [...terms];
   let earliest = 0;
   for (const adder of adders) {
     unsummed.sort((left, right) => timeOf(left) - timeOf(right));
-    const time = table.first(Math.max(earliest, timeOf(unsummed[1]) + 1), (each) => table.free('op', each) > 0);
+    const time = table.first(Math.max(earliest, timeOf(unsummed[1]) + 1), (each) => fits(adder, each));
     if (time === undefined) return false;
     const newest = unsummed.findLastIndex((task) => timeOf(task) < time);
     unsummed.push(table.enter({ kind: 'op', time }, unsummed.splice(newest - 1, 2), adder));
@@ -44,22 +44,34 @@ function scheduleWrite(table: Timetable, output: number, source: number): boolea
 }
 
 /** False if something finds no free slot in any layer. */
-export function scheduleOperations(block: Block, table: Timetable, detours: Detours, rebuild: boolean): boolean {
-  const { kernel, producers } = block;
+export function scheduleOperations(
+  block: Block,
+  table: Timetable,
+  detours: Detours,
+  { rebuild, patient }: { rebuild: boolean; patient?: boolean },
+): boolean {
+  const { kernel, producers, consumers } = block;
   const heights = heightsOf(block);
   const sums = new Map(rebuild ? block.sums.flatMap((each) => each.adders.map((adder) => [adder, each])) : []);
-  const waiting = [...kernel.nodes.keys()].filter((node) => !table.tasks[node]);
-  const isOutput = (node: number): number => Number(kernel.nodes[node].kind === 'output');
-  return waiting
-    .sort((left, right) => heights[right] - heights[left] || isOutput(left) - isOutput(right))
-    .every((node) => {
-      const sum = sums.get(node);
-      if (sum) return node !== sum.adders.at(-1) || rebuildSum(table, sum);
-      const sources = producers[node].map((from) => detours.get(`${from} ${node}`) ?? from);
-      if (isOutput(node)) return scheduleWrite(table, node, sources[0]);
-      const ready = Math.max(0, ...sources.map((from) => table.tasks[from].time + 1));
-      const time = table.first(ready, (each) => table.free('op', each) > 0);
-      if (time !== undefined) table.enter({ kind: 'op', time }, sources, node);
-      return time !== undefined;
-    });
+  const outputsOf = (node: number): number[] => consumers[node].filter((next) => kernel.nodes[next].kind === 'output');
+  const sourceOf = (from: number, to: number): number => detours.get(`${from} ${to}`) ?? from;
+  const fits = (node: number, time: number): boolean =>
+    table.free('op', time) > 0 && !(patient && outputsOf(node).length > 0 && table.free('output', time + 1) === 0);
+  const enter = (node: number): boolean => {
+    const sum = sums.get(node);
+    if (sum) return node !== sum.adders.at(-1) || rebuildSum(table, sum, fits);
+    const sources = producers[node].map((from) => sourceOf(from, node));
+    const ready = Math.max(0, ...sources.map((from) => table.tasks[from].time + 1));
+    const time = table.first(ready, (each) => fits(node, each));
+    if (time !== undefined) table.enter({ kind: 'op', time }, sources, node);
+    return time !== undefined;
+  };
+  return [...kernel.nodes.keys()]
+    .filter((node) => kernel.nodes[node].kind !== 'output')
+    .sort((left, right) => heights[right] - heights[left])
+    .every(
+      (node) =>
+        (table.tasks[node] !== undefined || enter(node)) &&
+        outputsOf(node).every((output) => scheduleWrite(table, output, sourceOf(node, output))),
+    );
 }

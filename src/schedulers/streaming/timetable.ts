@@ -7,20 +7,20 @@ export class Timetable implements Plan {
   readonly links: Link[] = [];
   private readonly room: Record<TaskKind, number[]>;
 
-  /** With `pes` below the fabric's, layers are left part empty. */
+  /** `reserved` PEs of each layer are kept for routing operations. */
   constructor(
     { kernel, fabric }: Block,
     readonly ii: number,
-    pes = fabric.rows * fabric.columns,
+    private readonly reserved = 0,
   ) {
     const perLayer = (count: number): number[] => range(ii).map(() => count);
-    const slots = perLayer(pes);
+    const slots = perLayer(fabric.rows * fabric.columns);
     this.room = { input: perLayer(fabric.columns), op: slots, route: slots, output: perLayer(fabric.rows) };
     this.tasks = new Array(kernel.nodes.length);
   }
 
   free(kind: TaskKind, time: number): number {
-    return this.room[kind][time % this.ii];
+    return Math.max(0, this.room[kind][time % this.ii] - (kind === 'op' ? this.reserved : 0));
   }
 
   /** The first cycle from `from` on that passes the test. Each layer is tried once. */
