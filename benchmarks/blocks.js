@@ -13,7 +13,9 @@ export function blockWeights(channels, kernels, nonZeros = channels * kernels, w
   for (let draw = 0; possible && draw < DRAWS; draw++) {
     const kept = new Set(shuffled(random, range(channels * kernels)).slice(0, nonZeros));
     const weight = (at) => (kept.has(at) ? (1 + below(random, 9)) * (random() < 0.5 ? -1 : 1) : 0);
-    const rows = range(kernels).map((row) => range(channels).map((column) => weight(row * channels + column)));
+    const rows = range(kernels).map((row) =>
+      range(channels).map((column) => weight(row * channels + column)),
+    );
     const uses = range(channels).map((column) => rows.filter((row) => row[column]).length);
     const isWide = wide === undefined || uses.filter((count) => count > 4).length === wide;
     if (isWide && uses.every(Boolean) && rows.every((row) => row.some(Boolean))) return rows;

@@ -4,7 +4,9 @@ import { schedule } from '../dist/src/index.js';
 export const GRID_FABRICS = ['grid-4way', 'grid-8way', 'grid-4way1hop', 'grid-4way2hop'];
 export const GRID_KERNELS = [
   'four-squares',
-  ...['sobel', 'laplace', 'gsm', 'adpcm-decode', 'adpcm-encode', 'idct-row', 'idct-column'].map((name) => `${name}-like`),
+  ...['sobel', 'laplace', 'gsm', 'adpcm-decode', 'adpcm-encode', 'idct-row', 'idct-column'].map(
+    (name) => `${name}-like`,
+  ),
 ];
 
 export function printTable(heads, rows) {
@@ -28,5 +30,7 @@ export function percent(ratio) {
 export function printFootprint(what, results) {
   const slowest = Math.max(...results.map(firstAnswer).filter(Number.isFinite));
   const megabytes = Math.round(process.resourceUsage().maxRSS / 1024);
-  console.log(`${what}: first schedule within ${slowest.toFixed(2)} s; peak memory ${megabytes} MB.\n`);
+  console.log(
+    `${what}: first schedule within ${slowest.toFixed(2)} s; peak memory ${megabytes} MB.\n`,
+  );
 }

@@ -29,7 +29,8 @@ const capacity: GridFamily = (model, { names, wires }, variables) => {
   const rules = model.family({
     name: 'capacity',
     formula: String.raw`\sum_{v} \mathit{on}_{v,c} + \sum_{e,k} \mathit{gate}_{e,k,c} \le 1 \quad \forall c`,
-    explanation: 'A cell has one occupant. Where passgates are shared, those of one value count once.',
+    explanation:
+      'A cell has one occupant. Where passgates are shared, those of one value count once.',
   });
   const { cells, gate, passes } = variables;
   cells.forEach((at, cell) => {
@@ -62,7 +63,11 @@ const flow: GridFamily = (model, { names, wires }, { on, gate, longer, linked, t
           const paid = pays[wire][k].slice(level, level + 1);
           rules.implies(names[to], here[cell], [...goesOn, ...paid, ...around(on[to], toll)]);
           if (goesOn.length > 0)
-            rules.implies(names[to], here[cell], [-goesOn[0], ...paid, ...around(stops[k + 1], toll)]);
+            rules.implies(names[to], here[cell], [
+              -goesOn[0],
+              ...paid,
+              ...around(stops[k + 1], toll),
+            ]);
         });
         rules.implies(names[to], on[to][cell], [...reached, ...goesOn, ...around(here)]);
         if (k === 0) return;
@@ -84,34 +89,46 @@ const cost: GridFamily = (model, circuit, variables, allowances) => {
   const rules = model.family({
     name: 'cost',
     formula: String.raw`\mathit{box}_{w,h} \Rightarrow (P - E) \sum_{e,k} \mathit{longer}_{e,k} + \sum_{e,k} \mathit{link}_{e,k} \le C - E\,w\,h - (O - E)\,|V|`,
-    explanation: 'All occupants lie in one rectangle, whose area leaves enough of the cost limit for passgates and links.',
+    explanation:
+      'All occupants lie in one rectangle, whose area leaves enough of the cost limit for passgates and links.',
   });
   const { cells, longer, passes, tolls, pays } = variables;
   const { passgate, empty } = circuit.fabric.costs;
   const step = costStep(circuit);
-  const gates = passes.length === 0 ? longer.flat() : cells.map((at, cell) => {
-    const used = model.binary(`passgate(${at})`);
-    for (const row of passes) rules.implies(`cell:${at}`, row[cell], [used]);
-    return used;
-  });
+  const gates =
+    passes.length === 0
+      ? longer.flat()
+      : cells.map((at, cell) => {
+          const used = model.binary(`passgate(${at})`);
+          for (const row of passes) rules.implies(`cell:${at}`, row[cell], [used]);
+          return used;
+        });
   const spending = [
     ...times((passgate - empty) / step, gates),
-    ...pays.flat().flatMap((hop) => hop.map((pay, level): Term => [(tolls[level] - (tolls[level - 1] ?? 0)) / step, pay])),
+    ...pays
+      .flat()
+      .flatMap((hop) =>
+        hop.map((pay, level): Term => [(tolls[level] - (tolls[level - 1] ?? 0)) / step, pay]),
+      ),
   ].filter(([weight]) => weight > 0);
   const boxes = allowances.map(({ width, height }) => model.binary(`box(${width},${height})`));
   rules.exactly('the rectangle', 1, boxes);
   allowances.forEach((allowance, box) => {
     const subject = `${allowance.width}x${allowance.height}`;
     const when = boxes.length > 1 ? [boxes[box]] : undefined;
-    if (spending.length > 0) rules.linear(subject, spending, '<=', Math.floor(allowance.budget / step), when);
+    if (spending.length > 0)
+      rules.linear(subject, spending, '<=', Math.floor(allowance.budget / step), when);
     const room = mostPassgates(circuit, allowance);
     if (room * (passgate - empty) < allowance.budget && gates.length > 0)
       rules.linear(subject, times(1, gates), '<=', room, when);
   });
   cells.forEach(([x, y], cell) => {
-    const covering = boxes.filter((_, box) => x < allowances[box].width && y < allowances[box].height);
+    const covering = boxes.filter(
+      (_, box) => x < allowances[box].width && y < allowances[box].height,
+    );
     if (covering.length < boxes.length)
-      for (const occupant of occupantsOf(variables, cell)) rules.implies(`cell:${x},${y}`, occupant, covering);
+      for (const occupant of occupantsOf(variables, cell))
+        rules.implies(`cell:${x},${y}`, occupant, covering);
   });
 };
 
@@ -119,7 +136,8 @@ const symmetry: GridFamily = (model, { names, neighbours }, { on, cells }, allow
   const rules = model.family({
     name: 'symmetry',
     formula: String.raw`\mathit{on}_{r,(x,y)} \Rightarrow 2x < w \land 2y < h`,
-    explanation: 'Redundant: a layout can be mirrored, so the busiest operation may keep to one quadrant.',
+    explanation:
+      'Redundant: a layout can be mirrored, so the busiest operation may keep to one quadrant.',
   });
   if (allowances.length !== 1) return;
   const [{ width, height }] = allowances;

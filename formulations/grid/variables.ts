@@ -29,9 +29,15 @@ export interface GridVariables {
 }
 
 /** The most passgates that one wire can have within an allowance. */
-export function mostPassgates({ fabric, names }: Circuit, { width, height, budget }: Allowance): number {
+export function mostPassgates(
+  { fabric, names }: Circuit,
+  { width, height, budget }: Allowance,
+): number {
   const extra = fabric.costs.passgate - fabric.costs.empty;
-  return Math.min(width * height - names.length, extra === 0 ? Infinity : Math.floor(budget / extra));
+  return Math.min(
+    width * height - names.length,
+    extra === 0 ? Infinity : Math.floor(budget / extra),
+  );
 }
 
 export function cellsOf(allowances: readonly Allowance[]): Cell[] {
@@ -69,7 +75,9 @@ export function gridVariables(
     longer: wireNames.map((name) => range(depth).map((k) => model.binary(`longer(${name},k${k})`))),
     passes: fabric.sharedPassgates ? names.map((name) => perCell('passes', name)) : [],
     pays: wireNames.map((name) =>
-      range(depth + 1).map((hop) => tolls.map((toll) => model.binary(`pays(${name},k${hop},${toll})`))),
+      range(depth + 1).map((hop) =>
+        tolls.map((toll) => model.binary(`pays(${name},k${hop},${toll})`)),
+      ),
     ),
   };
 }

@@ -47,7 +47,10 @@ const LEAST_WRAP = 6;
 export const MOST_PROVABLE_COPS = 1;
 
 /** Times, places, adder trees and up to one routing operation for each value are all open. */
-export function openSketch({ kernel, names, producers, consumers, sums }: Block, question: Question): Sketch {
+export function openSketch(
+  { kernel, names, producers, consumers, sums }: Block,
+  question: Question,
+): Sketch {
   const { ii, cops, mcids, horizon } = question;
   const wrap = horizon === undefined ? ii * Math.ceil(LEAST_WRAP / ii) : undefined;
   const times = range(horizon ?? wrap!);
@@ -66,13 +69,18 @@ export function openSketch({ kernel, names, producers, consumers, sums }: Block,
   const adders = sums.flatMap((sum) => sum.adders);
   producers.forEach((list, node) => {
     if (adders.includes(node)) return;
-    const reaches = (source: number): boolean => tasks[source].kind !== 'input' || tasks[node].kind !== 'output';
+    const reaches = (source: number): boolean =>
+      tasks[source].kind !== 'input' || tasks[node].kind !== 'output';
     for (const from of list) uses.push({ sources: holders[from].filter(reaches), sinks: [node] });
   });
   for (const sum of sums) {
     for (const term of sum.terms) uses.push({ sources: holders[term], sinks: sum.adders });
     // Any tree can be numbered so that each adder feeds a later one.
-    sum.adders.slice(0, -1).forEach((adder, at) => uses.push({ sources: holders[adder], sinks: sum.adders.slice(at + 1) }));
+    sum.adders
+      .slice(0, -1)
+      .forEach((adder, at) =>
+        uses.push({ sources: holders[adder], sinks: sum.adders.slice(at + 1) }),
+      );
   }
   return { ii, tasks, uses, adders, wrap, cops, mcids };
 }
@@ -83,7 +91,11 @@ export function fixedSketch({ names }: Block, { ii, tasks, links }: Plan): Sketc
   const numberOf = (task: number): number => kept.indexOf(tasks[task].of ?? task);
   return {
     ii,
-    tasks: kept.map((task) => ({ name: names[task] ?? `route${task}`, kind: tasks[task].kind, times: [tasks[task].time] })),
+    tasks: kept.map((task) => ({
+      name: names[task] ?? `route${task}`,
+      kind: tasks[task].kind,
+      times: [tasks[task].time],
+    })),
     uses: links.map(({ from, to }) => ({ sources: [numberOf(from)], sinks: [numberOf(to)] })),
     adders: [],
   };

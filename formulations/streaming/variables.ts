@@ -33,7 +33,11 @@ export interface StreamingVariables {
   readonly uses: readonly UseVariables[];
 }
 
-export function streamingVariables(model: ModelBuilder, { rows, columns }: StreamingFabric, sketch: Sketch): StreamingVariables {
+export function streamingVariables(
+  model: ModelBuilder,
+  { rows, columns }: StreamingFabric,
+  sketch: Sketch,
+): StreamingVariables {
   const pes = range(rows * columns).map((pe) => `pe:${pe % columns},${Math.floor(pe / columns)}`);
   const places = {
     op: pes,
@@ -41,7 +45,11 @@ export function streamingVariables(model: ModelBuilder, { rows, columns }: Strea
     input: range(columns).map((column) => `column:${column}`),
     output: range(rows).map((row) => `row:${row}`),
   };
-  const whereabouts = (name: string, times: readonly number[], spots: readonly string[]): Whereabouts => ({
+  const whereabouts = (
+    name: string,
+    times: readonly number[],
+    spots: readonly string[],
+  ): Whereabouts => ({
     at: new Map(times.map((time) => [time, model.binary(`at(${name},t${time})`)])),
     on: spots.map((spot) => model.binary(`on(${name},${spot})`)),
   });
@@ -54,10 +62,13 @@ export function streamingVariables(model: ModelBuilder, { rows, columns }: Strea
     const [first, sink] = [sketch.tasks[sources[0]], sketch.tasks[sinks.at(-1)!]];
     const name = `${first?.name},${sink.name}`;
     const choice = (end: string, options: readonly number[]): Variable[] =>
-      options.length === 1 ? [] : options.map((task) => model.binary(`${end}(${name},${sketch.tasks[task].name})`));
+      options.length === 1
+        ? []
+        : options.map((task) => model.binary(`${end}(${name},${sketch.tasks[task].name})`));
     const from = choice('from', sources);
     const flag = (kind: string): Variable => model.binary(`${kind}(${name})`);
-    const betweenPes = sink.kind !== 'output' && sources.some((task) => sketch.tasks[task].kind !== 'input');
+    const betweenPes =
+      sink.kind !== 'output' && sources.some((task) => sketch.tasks[task].kind !== 'input');
     const allTimes = [...new Set(sinks.flatMap((task) => sketch.tasks[task].times))];
     const { at, on } = sinks.length === 1 ? tasks[sinks[0]] : whereabouts(name, allTimes, pes);
     return {
@@ -67,7 +78,9 @@ export function streamingVariables(model: ModelBuilder, { rows, columns }: Strea
       from,
       to: choice('to', sinks),
       unless: sources.map((_, index) => from.slice(index, index + 1).map((chosen) => -chosen)),
-      way: betweenPes ? { far: flag('far'), row: flag('row'), column: flag('column'), global: flag('global') } : undefined,
+      way: betweenPes
+        ? { far: flag('far'), row: flag('row'), column: flag('column'), global: flag('global') }
+        : undefined,
     };
   });
   return { tasks, uses };

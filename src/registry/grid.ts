@@ -46,6 +46,12 @@ export const grid: Machine<GridFabric, GridMapping> = {
     const claim = `No layout costs less than ${cost}`;
     if (cost <= rectanglesOf(circuit)[0].base)
       return [{ name: 'counting', claim: `${claim}: the operations alone cost that much.` }];
-    return [{ name: `no-cost-${cost - 1}`, claim: `${claim}.`, model: await modelWithin(circuit, cost - 1) }];
+    return [
+      {
+        name: `no-cost-${cost - 1}`,
+        claim: `${claim}.`,
+        model: await modelWithin(circuit, cost - 1),
+      },
+    ];
   },
 };

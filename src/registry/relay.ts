@@ -18,8 +18,10 @@ function ladderOf({ kernel, fabric }: Job<RelayFabric>): Ladder<RelayMapping> {
   return ladder;
 }
 
-const configure = ({ kernel, fabric }: Job<RelayFabric>, mapping: RelayMapping): RelayConfiguration =>
-  configureRelay(kernel, fabric, mapping);
+const configure = (
+  { kernel, fabric }: Job<RelayFabric>,
+  mapping: RelayMapping,
+): RelayConfiguration => configureRelay(kernel, fabric, mapping);
 
 export const relay: Machine<RelayFabric, RelayMapping> = {
   objectives: ['cycles'],

@@ -12,15 +12,17 @@ import type { Model } from '../solvers/model.js';
 import type { Question } from '../../formulations/streaming/sketch.js';
 import type { Machine } from './machine.js';
 
-const loadExact = (): Promise<typeof import('../schedulers/streaming/exact.js')> => import('../schedulers/streaming/exact.js');
+const loadExact = (): Promise<typeof import('../schedulers/streaming/exact.js')> =>
+  import('../schedulers/streaming/exact.js');
 
 async function modelFor(block: Block, question: Question): Promise<Model> {
-  const [{ streamingModel, streamingModelSize }, { openSketch }, { EXPORT_LIMIT }, { claimOf }] = await Promise.all([
-    import('../../formulations/streaming/index.js'),
-    import('../../formulations/streaming/sketch.js'),
-    import('../schedulers/certificate.js'),
-    loadExact(),
-  ]);
+  const [{ streamingModel, streamingModelSize }, { openSketch }, { EXPORT_LIMIT }, { claimOf }] =
+    await Promise.all([
+      import('../../formulations/streaming/index.js'),
+      import('../../formulations/streaming/sketch.js'),
+      import('../schedulers/certificate.js'),
+      loadExact(),
+    ]);
   const sketch = openSketch(block, question);
   const size = streamingModelSize(block, sketch);
   if (size > EXPORT_LIMIT.mostVariables) throw tooLarge(size, EXPORT_LIMIT);
@@ -45,7 +47,9 @@ export const streaming: Machine<StreamingFabric, StreamingMapping> = {
     return [
       `extra input buses: ${copies}; global registers: ${global}`,
       ...(scheduled
-        ? [`before binding: II ${scheduled.ii}, ${counted(scheduled.cops, 'COP')}, ${counted(scheduled.mcids, 'MCID')}`]
+        ? [
+            `before binding: II ${scheduled.ii}, ${counted(scheduled.cops, 'COP')}, ${counted(scheduled.mcids, 'MCID')}`,
+          ]
         : []),
     ];
   },
@@ -54,7 +58,8 @@ export const streaming: Machine<StreamingFabric, StreamingMapping> = {
     const block = blockOf(kernel, fabric);
     if ('infeasible' in block) throw new InputError(`there is no model: ${block.infeasible}`);
     const { ii = block.mii, cops, mcids } = limits;
-    if (ii < 1 || ii > fabric.contexts) throw new InputError(`the II on ${fabric.name} must be from 1 to ${fabric.contexts}`);
+    if (ii < 1 || ii > fabric.contexts)
+      throw new InputError(`the II on ${fabric.name} must be from 1 to ${fabric.contexts}`);
     return modelFor(block, { ii, cops, mcids, horizon: (await loadExact()).horizonAt(block, ii) });
   },
   async lemmas({ kernel, fabric }, { bound, metrics }) {
@@ -62,7 +67,9 @@ export const streaming: Machine<StreamingFabric, StreamingMapping> = {
     if ('infeasible' in block) return [{ name: 'counting', claim: `${block.infeasible}.` }];
     const { claimOf, spareAt } = await loadExact();
     const questions: Question[] = [
-      ...range(bound.ii ?? fabric.contexts + 1).slice(block.mii).map((ii) => ({ ii, cops: spareAt(block, ii) })),
+      ...range(bound.ii ?? fabric.contexts + 1)
+        .slice(block.mii)
+        .map((ii) => ({ ii, cops: spareAt(block, ii) })),
       ...(bound.cops > 0 ? [{ ii: metrics.ii, cops: bound.cops - 1 }] : []),
       ...(bound.mcids > 0 ? [{ ii: metrics.ii, cops: metrics.cops, mcids: bound.mcids - 1 }] : []),
     ];
@@ -71,7 +78,10 @@ export const streaming: Machine<StreamingFabric, StreamingMapping> = {
       claim: `No schedule has ${claimOf(question)}. The model counts time on a circle, so it covers schedules of any length.`,
       model: await modelFor(block, question),
     }));
-    const counting = { name: 'counting', claim: `No schedule has an II below ${block.mii}: ${block.miiReason}.` };
+    const counting = {
+      name: 'counting',
+      claim: `No schedule has an II below ${block.mii}: ${block.miiReason}.`,
+    };
     return [counting, ...(await Promise.all(refutations))];
   },
 };

@@ -11,7 +11,12 @@ const CELL: Position = [56, 38];
 const PITCH: Position = [88, 70];
 
 /** The bounding rectangle of the layout, above the kernel. */
-export function drawGrid(kernel: Kernel, fabric: GridFabric, { placement, routes }: GridMapping, title: string): string {
+export function drawGrid(
+  kernel: Kernel,
+  fabric: GridFabric,
+  { placement, routes }: GridMapping,
+  title: string,
+): string {
   const { placed } = matchPlacements(kernel, placement);
   const wires = wiresOf(kernel);
   const operations = new Map(placed.map(({ resource }, node) => [resource, node]));
@@ -19,7 +24,9 @@ export function drawGrid(kernel: Kernel, fabric: GridFabric, { placement, routes
     routes.flatMap(({ path }, wire) => path.slice(1, -1).map((name) => [name, wires[wire].from])),
   );
   const used = [...operations.keys(), ...passgates.keys()].map((name) => cellNamed(fabric, name));
-  const [columns, rows] = [0, 1].map((axis) => Math.max(0, ...used.map((cell) => (cell?.[axis] ?? -1) + 1)));
+  const [columns, rows] = [0, 1].map((axis) =>
+    Math.max(0, ...used.map((cell) => (cell?.[axis] ?? -1) + 1)),
+  );
   const centre = (name: string): Position => {
     const [x, y] = cellNamed(fabric, name)!;
     return [(x + 0.5) * PITCH[0], (y + 0.5) * PITCH[1]];
@@ -34,14 +41,20 @@ export function drawGrid(kernel: Kernel, fabric: GridFabric, { placement, routes
     }
     if (value === undefined) return box(at, ...CELL);
     return [
-      box(at, ...CELL, colourOf(value), { ...signal, 'fill-opacity': 0, 'stroke-dasharray': '4 3' }),
+      box(at, ...CELL, colourOf(value), {
+        ...signal,
+        'fill-opacity': 0,
+        'stroke-dasharray': '4 3',
+      }),
       label(at, labelOf(kernel.nodes[value]), { size: 10, tone: 'muted', width: CELL[0] - 4 }),
     ];
   });
   const arrows = routes.map(({ path }, wire) =>
     path.slice(1).map((name, hop) => {
       const [from, to] = [centre(path[hop]), centre(name)];
-      const apart = Math.max(...[0, 1].map((axis) => Math.abs(to[axis] - from[axis]) / PITCH[axis]));
+      const apart = Math.max(
+        ...[0, 1].map((axis) => Math.abs(to[axis] - from[axis]) / PITCH[axis]),
+      );
       const bow = apart < 1.5 ? 0 : (from[0] === to[0] ? 30 : 20) + 5 * apart;
       return bowedArrow(from, to, CELL, bow, colourOf(wires[wire].from));
     }),

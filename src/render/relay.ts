@@ -49,18 +49,28 @@ export function drawRelay(
       if (hop < 0) return;
       const [from, to] = path.slice(hop);
       const [start, end] = [centre(from), centre(to)];
-      const cellsApart = Math.abs(end[0] - start[0]) / PITCH[0] + Math.abs(end[1] - start[1]) / PITCH[1];
+      const cellsApart =
+        Math.abs(end[0] - start[0]) / PITCH[0] + Math.abs(end[1] - start[1]) / PITCH[1];
       const bow = cellsApart < 1.5 ? 5 : start[0] === end[0] ? 30 : 19;
       const link = { 'data-link': channelBetween(fabric, from, to) };
-      hops.set(`${from} ${to}`, bowedArrow(start, end, CELL, bow, colourOf(edges[edge].from), link));
+      hops.set(
+        `${from} ${to}`,
+        bowedArrow(start, end, CELL, bow, colourOf(edges[edge].from), link),
+      );
     });
     const heading = `cycle ${cycle}: ${counted(running.size, 'operation')}, ${counted(hops.size, 'link')}`;
     return stacked([caption(heading), { width, height, content: [cells, [...hops.values()]] }], 4);
   };
   const cycles = Math.max(...placed.map(({ time }) => time + 1));
   const frames = Array.from({ length: Math.min(cycles, MOST_CYCLES) }, (_, cycle) => frame(cycle));
-  return svgDocument(title, wrapped(frames, Math.max(1, Math.floor(1500 / (width + 28)) - (width < 300 ? 1 : 0))), [
-    'An arrow is a hop, in the colour of its value. PEs with square corners load and store.',
-    ...(cycles > MOST_CYCLES ? [`Only the first ${MOST_CYCLES} of ${cycles} cycles are drawn.`] : []),
-  ]);
+  return svgDocument(
+    title,
+    wrapped(frames, Math.max(1, Math.floor(1500 / (width + 28)) - (width < 300 ? 1 : 0))),
+    [
+      'An arrow is a hop, in the colour of its value. PEs with square corners load and store.',
+      ...(cycles > MOST_CYCLES
+        ? [`Only the first ${MOST_CYCLES} of ${cycles} cycles are drawn.`]
+        : []),
+    ],
+  );
 }

@@ -21,13 +21,17 @@ export function configureGrid(kernel: Kernel, { placement, routes }: GridMapping
   );
   // A shared passgate listens to the route that reaches it first, which rules out loops.
   const hops = routes
-    .flatMap(({ path }) => path.slice(1, -1).map((name, depth) => ({ name, depth, source: path[depth] })))
+    .flatMap(({ path }) =>
+      path.slice(1, -1).map((name, depth) => ({ name, depth, source: path[depth] })),
+    )
     .sort((left, right) => right.depth - left.depth);
   const passgates = new Map(hops.map(({ name, source }) => [name, { name, sources: [source] }]));
   const units = kernel.nodes.map(({ operands }, node) => ({
     name: names[node],
     node,
-    sources: operands.filter(isUse).map((use) => lastHops.get(`${use.node} ${node}`) ?? names[use.node]),
+    sources: operands
+      .filter(isUse)
+      .map((use) => lastHops.get(`${use.node} ${node}`) ?? names[use.node]),
   }));
   return [...units, ...passgates.values()];
 }
@@ -47,7 +51,11 @@ export function simulateGrid(
         const ready = waiting.filter(({ sources }) => sources.every((name) => outputs.has(name)));
         if (ready.length === 0) {
           const resource = waiting[0].name;
-          throw new HardwareFault({ cycle, resource, message: `${resource} never gets its operands` });
+          throw new HardwareFault({
+            cycle,
+            resource,
+            message: `${resource} never gets its operands`,
+          });
         }
         for (const { name, sources, node } of ready) {
           const wired = sources.map((source) => outputs.get(source)!);

@@ -14,7 +14,9 @@ interface Subject {
 
 function hopCosts(fabric: GridFabric, path: readonly string[]): (number | undefined)[] {
   const cells = path.map((name) => cellNamed(fabric, name));
-  return cells.slice(1).map((cell, hop) => cell && cells[hop] && linkCost(fabric, cells[hop], cell));
+  return cells
+    .slice(1)
+    .map((cell, hop) => cell && cells[hop] && linkCost(fabric, cells[hop], cell));
 }
 
 function placement({ kernel, fabric, placed, labels }: Subject): Violation[] {
@@ -59,7 +61,9 @@ function arrival({ kernel, placed, paths, labels }: Subject): Violation[] {
     wiresOf(kernel).map(({ from, to }, wire) => [`${from} ${to}`, paths[wire].length - 1]),
   );
   return edgesOf(kernel)
-    .filter(({ from, to }) => placed[to].time < placed[from].time + (hops.get(`${from} ${to}`) ?? 1))
+    .filter(
+      ({ from, to }) => placed[to].time < placed[from].time + (hops.get(`${from} ${to}`) ?? 1),
+    )
     .map(({ from, to }) => ({
       rule: 'arrival',
       message: `${labels[from]} has not reached ${labels[to]} by cycle ${placed[to].time}`,
@@ -78,14 +82,19 @@ export function verifyGrid(kernel: Kernel, fabric: GridFabric, mapping: GridMapp
   }
 
   const operations = placed.map(({ resource }) => resource).filter((name) => name !== PORT);
-  const used = [...new Set([...operations, ...paths.flat()])].map((name) => cellNamed(fabric, name)!);
+  const used = [...new Set([...operations, ...paths.flat()])].map((name) =>
+    cellNamed(fabric, name)!,
+  );
   const [width, height] = [0, 1].map((axis) => {
     const along = used.map((cell) => cell[axis]);
     return used.length === 0 ? 0 : Math.max(...along) - Math.min(...along) + 1;
   });
   const passgates = used.length - operations.length;
   const { operation, passgate, empty } = fabric.costs;
-  const cells = operation * operations.length + passgate * passgates + empty * (width * height - used.length);
-  const cost = paths.flatMap((path) => hopCosts(fabric, path)).reduce<number>((total, hop) => total + hop!, cells);
+  const cells =
+    operation * operations.length + passgate * passgates + empty * (width * height - used.length);
+  const cost = paths
+    .flatMap((path) => hopCosts(fabric, path))
+    .reduce<number>((total, hop) => total + hop!, cells);
   return { violations: [], metrics: { cost, area: width * height, passgates } };
 }

@@ -66,9 +66,12 @@ export function configureRelay(
   { placement, routes }: RelayMapping,
 ): RelayConfiguration {
   const { placed } = matchPlacements(kernel, placement);
-  const contexts = range(1 + Math.max(...placed.map(({ time }) => time))).map(
-    (): Context => ({ sends: [], operations: [], frees: [], writes: [] }),
-  );
+  const contexts = range(1 + Math.max(...placed.map(({ time }) => time))).map((): Context => ({
+    sends: [],
+    operations: [],
+    frees: [],
+    writes: [],
+  }));
   const edges = edgesOf(kernel);
   const waiting = new Map<string, Stay[]>();
   const journeys = edges.map(({ from, to }, edge) => {
@@ -80,7 +83,8 @@ export function configureRelay(
           : { kind: 'channel', pe, channel: channelBetween(fabric, path[stop - 1], pe)! };
       const arrives = times[stop - 1] ?? placed[from].time + 1;
       const stay = { source, arrives, leaves: times[stop] ?? placed[to].time, tap: source };
-      if (stay.leaves > arrives) obtain(waiting, `${from} ${pe} ${source.kind}`, () => []).push(stay);
+      if (stay.leaves > arrives)
+        obtain(waiting, `${from} ${pe} ${source.kind}`, () => []).push(stay);
       return stay;
     });
   });
@@ -95,7 +99,8 @@ export function configureRelay(
     stays.slice(1).forEach(({ source, arrives }, hop) => {
       if (source.kind !== 'channel') return;
       const key = `${from} ${source.channel} ${arrives}`;
-      if (!sent.has(key)) contexts[arrives].sends.push({ channel: source.channel, from: stays[hop].tap });
+      if (!sent.has(key))
+        contexts[arrives].sends.push({ channel: source.channel, from: stays[hop].tap });
       sent.add(key);
     });
   });

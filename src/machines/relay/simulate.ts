@@ -39,7 +39,8 @@ export function simulateRelay(
       const read = (tap: Tap, sending = false): Token => {
         if (sending || tap.kind === 'bypass') takePort(tap, 'read', fabric.readPorts);
         if (tap.kind === 'channel') takePort(tap, 'write', fabric.writePorts);
-        const holder = tap.kind === 'channel' ? channels : tap.kind === 'result' ? results : registers;
+        const holder =
+          tap.kind === 'channel' ? channels : tap.kind === 'result' ? results : registers;
         const token = holder.get(nameOf(tap));
         return token === undefined ? fail(nameOf(tap), 'is read but holds nothing') : token;
       };

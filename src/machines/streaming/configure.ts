@@ -35,7 +35,10 @@ export interface StreamingConfiguration {
   readonly registers: Readonly<Record<string, number>>;
 }
 
-export function configureStreaming(kernel: Kernel, mapping: StreamingMapping): StreamingConfiguration {
+export function configureStreaming(
+  kernel: Kernel,
+  mapping: StreamingMapping,
+): StreamingConfiguration {
   const { ii, routes } = mapping;
   const tasks = tasksOf(kernel, mapping);
   const contexts = range(ii).map((): StreamingContext => ({ drives: [], steps: [] }));
@@ -59,7 +62,8 @@ export function configureStreaming(kernel: Kernel, mapping: StreamingMapping): S
       });
     }
     const bus = via === 'column' ? `column:${source.column}` : `row:${source.row}`;
-    if (!driven.has(`${from} ${bus}`)) add('drives', tasks[to].time, { reads: [[source.resource]], writes: [[bus]] });
+    if (!driven.has(`${from} ${bus}`))
+      add('drives', tasks[to].time, { reads: [[source.resource]], writes: [[bus]] });
     driven.add(`${from} ${bus}`);
     return [bus];
   };

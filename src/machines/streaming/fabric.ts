@@ -48,7 +48,8 @@ export type StreamingMapping = z.infer<typeof streamingMappingSchema>;
 export function beyondStreaming(kernel: Kernel, { name }: StreamingFabric): string | undefined {
   const access = kernel.nodes.find(isMemoryAccess);
   if (access) return `${access.name} is a ${access.op}, and the PEs of ${name} do no addressing`;
-  if (kernel.orders?.length) return `the kernel has ordering edges, and ${name} cannot enforce them`;
+  if (kernel.orders?.length)
+    return `the kernel has ordering edges, and ${name} cannot enforce them`;
   const constant = kernel.nodes.find((node) => node.kind === 'output' && !isUse(node.operands[0]));
   if (constant) return `output ${labelOf(constant)} is a constant, and only a PE can hold one`;
   return carriedValue(kernel, name);

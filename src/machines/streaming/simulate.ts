@@ -17,7 +17,9 @@ export function simulateStreaming(
   { probe }: SimulatorOptions,
 ): Simulation {
   const ii = contexts.length;
-  const stages = Math.max(...contexts.flatMap(({ drives, steps }) => [...drives, ...steps].map(({ stage }) => stage)));
+  const stages = Math.max(
+    ...contexts.flatMap(({ drives, steps }) => [...drives, ...steps].map(({ stage }) => stage)),
+  );
   return runDatapath(kernel, stimulus, (execute) => {
     let [cycle, cycles] = [0, 0];
     const fail = (resource: string, problem: string): never => {

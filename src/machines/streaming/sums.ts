@@ -13,7 +13,9 @@ export interface Sum {
 
 export function sumsOf({ nodes, results = [] }: Kernel): Sum[] {
   const readers = nodes.map((): number[] => []);
-  nodes.forEach(({ operands }, node) => operands.filter(isUse).forEach((use) => readers[use.node].push(node)));
+  nodes.forEach(({ operands }, node) =>
+    operands.filter(isUse).forEach((use) => readers[use.node].push(node)),
+  );
   for (const { value } of results) if (isUse(value)) readers[value.node].push(-1);
   const sources = nodes.map(({ operands }) => operands.filter(isUse).map((use) => use.node));
   const additions = nodes.map(
@@ -26,12 +28,17 @@ export function sumsOf({ nodes, results = [] }: Kernel): Sum[] {
       node.op,
   );
   const isInner = (node: number): boolean =>
-    additions[node] !== false && readers[node].length === 1 && additions[readers[node][0]] === additions[node];
+    additions[node] !== false &&
+    readers[node].length === 1 &&
+    additions[readers[node][0]] === additions[node];
   return [...nodes.keys()]
     .filter((node) => additions[node] && !isInner(node))
     .flatMap((root) => {
       const [adders, terms] = [[root], [] as number[]];
-      for (const adder of adders) for (const source of sources[adder]) (isInner(source) ? adders : terms).push(source);
-      return adders.length > 1 && new Set(terms).size === terms.length ? [{ adders: adders.reverse(), terms }] : [];
+      for (const adder of adders)
+        for (const source of sources[adder]) (isInner(source) ? adders : terms).push(source);
+      return adders.length > 1 && new Set(terms).size === terms.length
+        ? [{ adders: adders.reverse(), terms }]
+        : [];
     });
 }

@@ -24,7 +24,10 @@ function coordinates(resource: string): { column: number; row: number } {
 }
 
 /** Every node must have been placed. */
-export function tasksOf(kernel: Kernel, { placement, added, routes }: StreamingMapping): PlacedTask[] {
+export function tasksOf(
+  kernel: Kernel,
+  { placement, added, routes }: StreamingMapping,
+): PlacedTask[] {
   const labels = uniqueLabels(kernel);
   const own = matchPlacements(kernel, placement).placed.map(({ kind, resource, time }, node) => {
     const constants = kernel.nodes[node].operands.filter((operand) => !isUse(operand)).length;
@@ -33,7 +36,12 @@ export function tasksOf(kernel: Kernel, { placement, added, routes }: StreamingM
   const extra = added.map((task, index) => {
     const common = { resource: task.resource, time: task.time, constants: 0 };
     return task.kind === 'copy'
-      ? { ...common, kind: 'input' as const, label: `copy ${index} of ${labels[task.of]}`, node: task.of }
+      ? {
+          ...common,
+          kind: 'input' as const,
+          label: `copy ${index} of ${labels[task.of]}`,
+          node: task.of,
+        }
       : { ...common, kind: 'route' as const, label: `routing operation ${index}` };
   });
   const tasks = [...own, ...extra].map((task) => ({

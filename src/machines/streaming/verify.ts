@@ -2,7 +2,12 @@ import { range } from '../../base/lists.js';
 import { isUse, type Kernel } from '../../kernel/kernel.js';
 import { matchPlacements, type Verdict, type Violation } from '../machine.js';
 import { Tally } from '../tally.js';
-import { beyondStreaming, type StreamingFabric, type StreamingMapping, type Via } from './fabric.js';
+import {
+  beyondStreaming,
+  type StreamingFabric,
+  type StreamingMapping,
+  type Via,
+} from './fabric.js';
 import { sumsOf } from './sums.js';
 import { originOf, tasksOf, type PlacedTask } from './tasks.js';
 
@@ -19,14 +24,24 @@ const onPe = ({ kind }: PlacedTask): boolean => kind === 'op' || kind === 'route
 
 function placement({ kernel, fabric, tasks, ii }: Subject): string[] {
   const faults = tasks.flatMap(({ kind, label, resource, time, column, row, node }) => {
-    const expected = kind === 'input' ? `column:${column}` : kind === 'output' ? `row:${row}` : `pe:${column},${row}`;
-    const exists = (kind === 'output' || column < fabric.columns) && (kind === 'input' || row < fabric.rows);
+    const expected =
+      kind === 'input'
+        ? `column:${column}`
+        : kind === 'output'
+          ? `row:${row}`
+          : `pe:${column},${row}`;
+    const exists =
+      (kind === 'output' || column < fabric.columns) && (kind === 'input' || row < fabric.rows);
     if (resource !== expected || !exists) return [`${label} cannot be on ${resource}`];
-    if (time < 0 || time > LAST_CYCLE) return [`${label} is in cycle ${time}, outside 0 to ${LAST_CYCLE}`];
-    const stray = kind === 'input' && (kernel.nodes[node!]?.kind !== 'input' || tasks[node!].time !== time);
+    if (time < 0 || time > LAST_CYCLE)
+      return [`${label} is in cycle ${time}, outside 0 to ${LAST_CYCLE}`];
+    const stray =
+      kind === 'input' && (kernel.nodes[node!]?.kind !== 'input' || tasks[node!].time !== time);
     return stray ? [`${label} is not in the cycle in which an input is read`] : [];
   });
-  return ii > fabric.contexts ? [`II ${ii} needs more than the ${fabric.contexts} contexts`] : faults;
+  return ii > fabric.contexts
+    ? [`II ${ii} needs more than the ${fabric.contexts} contexts`]
+    : faults;
 }
 
 /** Whether a way of travel can join two tasks that are `wait` cycles apart. */
@@ -45,7 +60,8 @@ function carries(via: Via, from: PlacedTask, to: PlacedTask, wait: number): bool
 }
 
 function arrival({ tasks, routes }: Subject): string[] {
-  const describe = ({ label, resource, time }: PlacedTask): string => `${label} (${resource}, cycle ${time})`;
+  const describe = ({ label, resource, time }: PlacedTask): string =>
+    `${label} (${resource}, cycle ${time})`;
   return routes.flatMap(({ from, to, via }) => {
     const [source, sink] = [tasks[from], tasks[to]];
     if (!source || !sink) return [`there is no task ${Math.max(from, to)}`];
@@ -59,7 +75,8 @@ function arrival({ tasks, routes }: Subject): string[] {
 function operands({ kernel, tasks }: Subject): string[] {
   const idle = tasks.filter(({ kind, incoming }) => kind === 'route' && incoming.length !== 1);
   if (idle.length > 0) return idle.map(({ label }) => `${label} must pass on exactly one value`);
-  const given = (node: number): number[] => tasks[node].incoming.map(({ from }) => originOf(tasks, from));
+  const given = (node: number): number[] =>
+    tasks[node].incoming.map(({ from }) => originOf(tasks, from));
   const same = (left: readonly number[], right: readonly number[]): boolean =>
     left.toSorted().join() === right.toSorted().join();
   const sums = sumsOf(kernel);
@@ -74,7 +91,9 @@ function operands({ kernel, tasks }: Subject): string[] {
     return !inSums.has(node) && !same(given(node), [...needed]);
   });
   return [
-    ...wrongSums.map(({ adders }) => `the tree of ${tasks[adders.at(-1)!].label} does not add each term once`),
+    ...wrongSums.map(
+      ({ adders }) => `the tree of ${tasks[adders.at(-1)!].label} does not add each term once`,
+    ),
     ...wrongNodes.map((node) => `${tasks[node].label} does not get exactly its operands`),
   ];
 }
@@ -91,15 +110,24 @@ function capacity({ fabric, tasks, routes, ii }: Subject): string[] {
   }
   for (const { from, to, via } of routes) {
     const source = tasks[from];
-    if (via === 'row' || via === 'column') take(`${via}:${source[via]}`, source.time + 1, `the value of ${source.label}`);
+    if (via === 'row' || via === 'column')
+      take(`${via}:${source[via]}`, source.time + 1, `the value of ${source.label}`);
     if (via !== 'local' && via !== 'global') continue;
-    const [file, name] = via === 'local' ? [local, source.resource] : [global, 'the global register file'];
-    for (const index of range(Math.ceil((tasks[to].time - source.time) / ii))) file.add(name, `${source.label}#${index}`);
+    const [file, name] =
+      via === 'local' ? [local, source.resource] : [global, 'the global register file'];
+    for (const index of range(Math.ceil((tasks[to].time - source.time) / ii)))
+      file.add(name, `${source.label}#${index}`);
   }
-  return [slots, local, global].flatMap((tally) => tally.violations().map(({ message }) => message));
+  return [slots, local, global].flatMap((tally) =>
+    tally.violations().map(({ message }) => message),
+  );
 }
 
-export function verifyStreaming(kernel: Kernel, fabric: StreamingFabric, mapping: StreamingMapping): Verdict {
+export function verifyStreaming(
+  kernel: Kernel,
+  fabric: StreamingFabric,
+  mapping: StreamingMapping,
+): Verdict {
   const beyond = beyondStreaming(kernel, fabric);
   if (beyond) return { violations: [{ rule: 'kernel', message: beyond }] };
   const unmatched = matchPlacements(kernel, mapping.placement).violations;
@@ -107,7 +135,10 @@ export function verifyStreaming(kernel: Kernel, fabric: StreamingFabric, mapping
   const tasks = tasksOf(kernel, mapping);
   // Each rule relies on those before it.
   for (const [rule, check] of Object.entries({ placement, arrival, operands, capacity })) {
-    const violations = check({ ...mapping, kernel, fabric, tasks }).map((message): Violation => ({ rule, message }));
+    const violations = check({ ...mapping, kernel, fabric, tasks }).map((message): Violation => ({
+      rule,
+      message,
+    }));
     if (violations.length > 0) return { violations };
   }
   const times = tasks.map(({ time }) => time);

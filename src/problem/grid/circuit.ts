@@ -74,7 +74,10 @@ export function circuitOf(kernel: Kernel, fabric: GridFabric): Circuit | Refusal
   if (beyond) return { infeasible: beyond };
   const nodes = range(kernel.nodes.length).filter((node) => kernel.nodes[node].kind === 'op');
   const numbers = new Map(nodes.map((node, operation) => [node, operation]));
-  const wires = wiresOf(kernel).map(({ from, to }) => ({ from: numbers.get(from)!, to: numbers.get(to)! }));
+  const wires = wiresOf(kernel).map(({ from, to }) => ({
+    from: numbers.get(from)!,
+    to: numbers.get(to)!,
+  }));
   const wiresAt = nodes.map((): number[] => []);
   wires.forEach(({ from, to }, wire) => [from, to].forEach((end) => wiresAt[end].push(wire)));
   const labels = uniqueLabels(kernel);
@@ -85,7 +88,9 @@ export function circuitOf(kernel: Kernel, fabric: GridFabric): Circuit | Refusal
     names: nodes.map((node) => labels[node]),
     wires,
     wiresAt,
-    neighbours: wiresAt.map((list, own) => list.map((wire) => wires[wire].from + wires[wire].to - own)),
+    neighbours: wiresAt.map((list, own) =>
+      list.map((wire) => wires[wire].from + wires[wire].to - own),
+    ),
     links: linksOf(fabric),
   };
   const shortage = shortageOf(circuit);
@@ -96,26 +101,45 @@ export function circuitOf(kernel: Kernel, fabric: GridFabric): Circuit | Refusal
 export function rectanglesOf({ fabric, names }: Circuit): Rectangle[] {
   const { operation, empty } = fabric.costs;
   return range(fabric.width * fabric.height)
-    .map((index) => ({ width: 1 + (index % fabric.width), height: 1 + Math.floor(index / fabric.width) }))
+    .map((index) => ({
+      width: 1 + (index % fabric.width),
+      height: 1 + Math.floor(index / fabric.width),
+    }))
     .filter(({ width, height }) => width >= height || height > fabric.width)
     .filter(({ width, height }) => width * height >= names.length)
-    .map((size) => ({ ...size, base: empty * size.width * size.height + (operation - empty) * names.length }))
-    .sort((left, right) => left.base - right.base || left.width + left.height - right.width - right.height);
+    .map((size) => ({
+      ...size,
+      base: empty * size.width * size.height + (operation - empty) * names.length,
+    }))
+    .sort(
+      (left, right) =>
+        left.base - right.base || left.width + left.height - right.width - right.height,
+    );
 }
 
 /** Moves a layout into the fabric's corner, and prices it. */
-export function candidateOf(circuit: Circuit, { cells, passgates }: Layout): Candidate<GridMapping> {
+export function candidateOf(
+  circuit: Circuit,
+  { cells, passgates }: Layout,
+): Candidate<GridMapping> {
   const { kernel, fabric, nodes, wires } = circuit;
   const all = [...cells, ...passgates.flat()];
   const [left, top] = [0, 1].map((axis) => Math.min(...all.map((cell) => cell[axis])));
-  const area = Math.max(0, ...all.map(([x]) => x - left + 1)) * Math.max(0, ...all.map(([, y]) => y - top + 1));
+  const area =
+    Math.max(0, ...all.map(([x]) => x - left + 1)) *
+    Math.max(0, ...all.map(([, y]) => y - top + 1));
   const nameOf = ([x, y]: Cell): string => cellName([x - left, y - top]);
   const paths = wires.map(({ from, to }, wire) => [cells[from], ...passgates[wire], cells[to]]);
-  const delays = new Map(wires.map(({ from, to }, wire) => [`${nodes[from]} ${nodes[to]}`, passgates[wire].length]));
+  const delays = new Map(
+    wires.map(({ from, to }, wire) => [`${nodes[from]} ${nodes[to]}`, passgates[wire].length]),
+  );
   const times: number[] = [];
   for (const node of evaluationOrder(kernel)) {
     const uses = kernel.nodes[node].operands.filter(isUse);
-    times[node] = Math.max(0, ...uses.map((use) => times[use.node] + 1 + (delays.get(`${use.node} ${node}`) ?? 0)));
+    times[node] = Math.max(
+      0,
+      ...uses.map((use) => times[use.node] + 1 + (delays.get(`${use.node} ${node}`) ?? 0)),
+    );
   }
   const resources = new Map(nodes.map((node, operation) => [node, nameOf(cells[operation])]));
   const placement = kernel.nodes.map((node, index) => ({
@@ -124,9 +148,12 @@ export function candidateOf(circuit: Circuit, { cells, passgates }: Layout): Can
     time: times[index],
   }));
   const gates = new Set(passgates.flat().map(nameOf)).size;
-  const links = sum(paths.flatMap((path) => path.slice(1).map((cell, hop) => linkCost(fabric, path[hop], cell)!)));
+  const links = sum(
+    paths.flatMap((path) => path.slice(1).map((cell, hop) => linkCost(fabric, path[hop], cell)!)),
+  );
   const { operation, passgate, empty } = fabric.costs;
-  const cost = empty * area + (operation - empty) * cells.length + (passgate - empty) * gates + links;
+  const cost =
+    empty * area + (operation - empty) * cells.length + (passgate - empty) * gates + links;
   return {
     mapping: { placement, routes: paths.map((path) => ({ path: path.map(nameOf) })) },
     metrics: { cost, area, passgates: gates },

@@ -16,13 +16,18 @@ function fragmentsOf(edges: readonly Edge[], drawn: ReadonlySet<number>): Fragme
   return edges.flatMap((first) => {
     if (!left.delete(first)) return [];
     const part = [first];
-    for (const edge of part) part.push(...edge.flatMap((end) => at.get(end) ?? []).filter((next) => left.delete(next)));
+    for (const edge of part)
+      part.push(...edge.flatMap((end) => at.get(end) ?? []).filter((next) => left.delete(next)));
     return [{ edges: part, contacts: [...new Set(part.flat())].filter((end) => drawn.has(end)) }];
   });
 }
 
 /** A shortest path from `start` to a goal, as its vertices and its edges. */
-function pathWithin(edges: readonly Edge[], start: number, isGoal: (vertex: number) => boolean): { vertices: number[]; taken: Edge[] } | undefined {
+function pathWithin(
+  edges: readonly Edge[],
+  start: number,
+  isGoal: (vertex: number) => boolean,
+): { vertices: number[]; taken: Edge[] } | undefined {
   const paths = [{ vertices: [start], taken: [] as Edge[] }];
   const seen = new Set([start]);
   for (const { vertices, taken } of paths) {
@@ -63,20 +68,35 @@ export function isPlanar(graph: readonly Edge[]): boolean {
     }
     const faces = [cycle.vertices, cycle.vertices.toReversed()];
     const drawn = new Set(cycle.vertices);
-    let waiting = fragmentsOf(rest.filter((edge) => !cycle.taken.includes(edge)), drawn);
+    let waiting = fragmentsOf(
+      rest.filter((edge) => !cycle.taken.includes(edge)),
+      drawn,
+    );
     for (;;) {
       // What hangs on one vertex or none can be drawn by itself.
-      parts.push(...waiting.filter(({ contacts }) => contacts.length < 2).map(({ edges }) => edges));
+      parts.push(
+        ...waiting.filter(({ contacts }) => contacts.length < 2).map(({ edges }) => edges),
+      );
       waiting = waiting.filter(({ contacts }) => contacts.length >= 2);
       if (waiting.length === 0) break;
-      const homes = waiting.map(({ contacts }) => faces.filter((face) => contacts.every((end) => face.includes(end))));
+      const homes = waiting.map(({ contacts }) =>
+        faces.filter((face) => contacts.every((end) => face.includes(end))),
+      );
       if (homes.some(({ length }) => length === 0)) return false;
-      const next = Math.max(0, homes.findIndex(({ length }) => length === 1));
+      const next = Math.max(
+        0,
+        homes.findIndex(({ length }) => length === 1),
+      );
       const [{ edges, contacts }] = waiting.splice(next, 1);
       const { vertices, taken } = pathWithin(edges, contacts[0], (vertex) => drawn.has(vertex))!;
       faces.splice(faces.indexOf(homes[next][0]), 1, ...divide(homes[next][0], vertices));
       for (const vertex of vertices) drawn.add(vertex);
-      waiting.push(...fragmentsOf(edges.filter((edge) => !taken.includes(edge)), drawn));
+      waiting.push(
+        ...fragmentsOf(
+          edges.filter((edge) => !taken.includes(edge)),
+          drawn,
+        ),
+      );
     }
   }
   return true;

@@ -67,7 +67,8 @@ function decode(kernel: Kernel, problem: Problem, solution: Solution): Candidate
   });
   const sizes = (part: string): number[] =>
     [...(uses.get(part)?.values() ?? [])].map(({ size }) => size);
-  const peak = (part: string): number => sizes(part).reduce((most, size) => Math.max(most, size), 0);
+  const peak = (part: string): number =>
+    sizes(part).reduce((most, size) => Math.max(most, size), 0);
   const placement = firings.map(({ site, time }, node) => ({
     ...nodeReference(kernel.nodes[node]),
     resource: sites[site].name,

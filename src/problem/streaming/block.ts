@@ -56,15 +56,23 @@ export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusa
   const { nodes } = kernel;
   const { rows, columns, localRegisters, contexts } = fabric;
   const names = uniqueLabels(kernel);
-  const producers = nodes.map(({ operands }) => [...new Set(operands.filter(isUse).map((use) => use.node))]);
+  const producers = nodes.map(({ operands }) => [
+    ...new Set(operands.filter(isUse).map((use) => use.node)),
+  ]);
   const consumers = nodes.map((): number[] => []);
   producers.forEach((list, node) => list.forEach((from) => consumers[from].push(node)));
-  const constants = nodes.map(({ operands }) => operands.filter((operand) => !isUse(operand)).length);
+  const constants = nodes.map(
+    ({ operands }) => operands.filter((operand) => !isUse(operand)).length,
+  );
   const greedy = constants.findIndex((count) => count > localRegisters);
   if (greedy >= 0)
-    return { infeasible: `${names[greedy]} has ${counted(constants[greedy], 'fixed operand')}, and a PE has ${counted(localRegisters, 'register')}` };
+    return {
+      infeasible: `${names[greedy]} has ${counted(constants[greedy], 'fixed operand')}, and a PE has ${counted(localRegisters, 'register')}`,
+    };
   if (sum(constants) > rows * columns * localRegisters)
-    return { infeasible: `${sum(constants)} weights and other fixed operands need a local register each, and ${fabric.name} has ${rows * columns * localRegisters}` };
+    return {
+      infeasible: `${sum(constants)} weights and other fixed operands need a local register each, and ${fabric.name} has ${rows * columns * localRegisters}`,
+    };
 
   const count = (kind: TaskKind): number => nodes.filter((node) => node.kind === kind).length;
   const [{ mii, miiReason }] = (
@@ -79,8 +87,22 @@ export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusa
       miiReason: `${counted(users, user)} on ${counted(units, unit)}`,
     }))
     .sort((left, right) => right.mii - left.mii);
-  if (mii > contexts) return { infeasible: `${miiReason} need II ${mii}, and ${fabric.name} has ${counted(contexts, 'context')}` };
-  return { kernel, fabric, names, producers, consumers, constants, sums: sumsOf(kernel), operations: count('op'), mii, miiReason };
+  if (mii > contexts)
+    return {
+      infeasible: `${miiReason} need II ${mii}, and ${fabric.name} has ${counted(contexts, 'context')}`,
+    };
+  return {
+    kernel,
+    fabric,
+    names,
+    producers,
+    consumers,
+    constants,
+    sums: sumsOf(kernel),
+    operations: count('op'),
+    mii,
+    miiReason,
+  };
 }
 
 export function figuresOf({ ii, tasks, links }: Plan): { ii: number; cops: number; mcids: number } {
@@ -91,12 +113,21 @@ export function figuresOf({ ii, tasks, links }: Plan): { ii: number; cops: numbe
   };
 }
 
-export function candidateOf({ kernel }: Block, plan: Plan, { places, vias }: Binding): Candidate<StreamingMapping> {
+export function candidateOf(
+  { kernel }: Block,
+  plan: Plan,
+  { places, vias }: Binding,
+): Candidate<StreamingMapping> {
   const times = plan.tasks.map(({ time }) => time);
   const start = Math.min(...times);
   const spots = plan.tasks.map(({ kind, time }, task) => {
     const { column, row } = places[task];
-    const resource = kind === 'input' ? `column:${column}` : kind === 'output' ? `row:${row}` : `pe:${column},${row}`;
+    const resource =
+      kind === 'input'
+        ? `column:${column}`
+        : kind === 'output'
+          ? `row:${row}`
+          : `pe:${column},${row}`;
     return { resource, time: time - start };
   });
   const mapping = {
@@ -104,7 +135,9 @@ export function candidateOf({ kernel }: Block, plan: Plan, { places, vias }: Bin
     placement: kernel.nodes.map((node, task) => ({ ...nodeReference(node), ...spots[task] })),
     added: plan.tasks
       .map(({ of }, task) =>
-        of === undefined ? { kind: 'route' as const, ...spots[task] } : { kind: 'copy' as const, of, ...spots[task] },
+        of === undefined
+          ? { kind: 'route' as const, ...spots[task] }
+          : { kind: 'copy' as const, of, ...spots[task] },
       )
       .slice(kernel.nodes.length),
     routes: plan.links.map(({ from, to }, link) => ({ from, to, via: vias[link] })),

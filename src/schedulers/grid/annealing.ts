@@ -1,4 +1,4 @@
-// Simulated annealing on VPR's schedule. Each move is routed, so every cost is a layout's real cost.
+// Simulated annealing on VPR's schedule. Each move is routed, so passgates are counted, not guessed.
 import { range, sum } from '../../base/lists.js';
 import { below, shuffled, type Random } from '../../base/random.js';
 import type { Circuit, Layout } from '../../problem/grid/circuit.js';
@@ -15,6 +15,8 @@ function cooling(accepted: number): number {
 class Annealer {
   readonly board: Board;
   private readonly unit: number;
+  /** Few moves change the rectangle, so a weak pull to the centre shows the way to a smaller one. */
+  private readonly pull: number;
   /** By wire: how dear it is to leave unrouted. It grows while the wire stays so. */
   private readonly weights: number[];
   cost = Infinity;
@@ -27,6 +29,7 @@ class Annealer {
     const board = (this.board = new Board(circuit));
     const { names, wires, fabric } = circuit;
     this.unit = Math.max(1, fabric.costs.empty, fabric.costs.passgate / 2);
+    this.pull = fabric.costs.empty / (3 * Math.sqrt(names.length));
     this.weights = wires.map(() => 1);
     const side = Math.ceil(1.6 * Math.sqrt(names.length));
     const width = Math.min(fabric.width, Math.max(side, Math.ceil(names.length / fabric.height)));
@@ -43,11 +46,15 @@ class Annealer {
   private price(): number {
     const { board, circuit } = this;
     let total = board.cost();
+    for (const cell of board.cellOf) total += this.pull * board.spread(cell);
     this.broken = 0;
     for (let wire = 0; wire < circuit.wires.length; wire++) {
       if (board.routes[wire]) continue;
       const { from, to } = circuit.wires[wire];
-      total += this.weights[wire] * this.unit * (board.hops(board.cellOf[from], board.cellOf[to]) + 1) ** 2;
+      total +=
+        this.weights[wire] *
+        this.unit *
+        (board.hops(board.cellOf[from], board.cellOf[to]) + 1) ** 2;
       this.broken++;
     }
     return total;
@@ -121,13 +128,17 @@ export function* anneal(
   const mean = sum(samples) / samples.length;
   const frozen = Math.max(1, fabric.costs.empty, fabric.costs.passgate / 2) / 8;
   const moves = Math.ceil(effort * Math.max(8, names.length) ** (4 / 3));
-  let temperature = Math.max(8 * frozen, Math.sqrt(sum(samples.map((cost) => (cost - mean) ** 2)) / samples.length));
+  let temperature = Math.max(
+    8 * frozen,
+    0.5 * Math.sqrt(sum(samples.map((cost) => (cost - mean) ** 2)) / samples.length),
+  );
   let [reach, least] = [widest, Infinity];
   while (temperature > frozen) {
     let [accepted, best]: [number, Layout?] = [0];
     for (let move = 0; move < moves; move++) {
       if (annealer.move(temperature, Math.round(reach))) accepted++;
-      if (annealer.broken === 0 && annealer.cost < least) [least, best] = [annealer.cost, annealer.board.layout()];
+      if (annealer.broken === 0 && annealer.board.cost() < least)
+        [least, best] = [annealer.board.cost(), annealer.board.layout()];
       if (move % 64 === 0) yield;
     }
     if (best) found(best);

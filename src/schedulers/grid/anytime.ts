@@ -63,10 +63,14 @@ class OpenSet {
  * Anytime A*: expands the state of least C + (1 + epsilon) G, and lowers epsilon with each layout.
  * It reports the least C + G still open, below which the tree holds no layout.
  */
-export function* anytimeAStar({ tree, incumbent, found }: Walk, bounded: (cost: number) => void): Generator<void> {
+export function* anytimeAStar(
+  { tree, incumbent, found }: Walk,
+  bounded: (cost: number) => void,
+): Generator<void> {
   let [epsilon, caution] = [FIRST_EPSILON, 0];
   const floor = (state: State): number => state.cost + tree.remaining[state.depth];
-  const rank = (state: State): number => floor(state) + epsilon * tree.remaining[state.depth] + caution * state.crowding;
+  const rank = (state: State): number =>
+    floor(state) + epsilon * tree.remaining[state.depth] + caution * state.crowding;
   const open = new OpenSet(rank);
   let shelved: State[] = [];
   /** The least C + G of the states that were dropped to save memory. */
@@ -76,7 +80,9 @@ export function* anytimeAStar({ tree, incumbent, found }: Walk, bounded: (cost: 
   const rerank = (deepest: number): void => {
     const states = [...open.drain(), ...shelved].filter((state) => floor(state) < incumbent());
     if (states.length > MOST_STATES)
-      lost = lowest(states.sort((left, right) => floor(left) - floor(right)).splice(MOST_STATES / 2));
+      lost = lowest(
+        states.sort((left, right) => floor(left) - floor(right)).splice(MOST_STATES / 2),
+      );
     bounded(Math.min(incumbent(), lowest(states)));
     shelved = states.filter((state) => state.depth > deepest);
     for (const state of states) if (state.depth <= deepest) open.push(state);
@@ -119,7 +125,10 @@ export function* anytimeAStar({ tree, incumbent, found }: Walk, bounded: (cost: 
 }
 
 /** Drops the dearest 40%, and takes `count` of the rest at costs spaced as x^3, so mostly cheap ones. */
-export function rollUp<Item extends { readonly cost: number }>(states: readonly Item[], count: number): Item[] {
+export function rollUp<Item extends { readonly cost: number }>(
+  states: readonly Item[],
+  count: number,
+): Item[] {
   if (states.length <= count) return [...states];
   const kept = states
     .toSorted((left, right) => left.cost - right.cost)
@@ -139,7 +148,11 @@ export function rollUp<Item extends { readonly cost: number }>(states: readonly 
 /** Anytime Multiline Tree Rollup: a beam that keeps variety, run again and again half as wide again. */
 export function* treeRollup({ tree, incumbent, found }: Walk, widest = Infinity): Generator<void> {
   let [failures, succeeded] = [0, false];
-  for (let width = 5, complete = false; !complete && width <= widest; width = Math.ceil(1.5 * width)) {
+  for (
+    let width = 5, complete = false;
+    !complete && width <= widest;
+    width = Math.ceil(1.5 * width)
+  ) {
     const caution = succeeded ? 0 : cautionAfter(failures++);
     let beam = [ROOT];
     complete = true;
@@ -152,10 +165,14 @@ export function* treeRollup({ tree, incumbent, found }: Walk, widest = Infinity)
         yield;
       }
       complete &&= children.length <= width;
-      const ranked = children.map((state) => ({ state, cost: state.cost + caution * state.crowding }));
+      const ranked = children.map((state) => ({
+        state,
+        cost: state.cost + caution * state.crowding,
+      }));
       beam = rollUp(ranked, width).map(({ state }) => state);
     }
     succeeded ||= beam.length > 0;
-    if (beam.length > 0) found(tree.layout(beam.reduce((best, state) => (state.cost < best.cost ? state : best))));
+    if (beam.length > 0)
+      found(tree.layout(beam.reduce((best, state) => (state.cost < best.cost ? state : best))));
   }
 }

@@ -7,6 +7,8 @@ export const PASSGATE = -2;
 const WALL = -3;
 /** More hops than any route has. */
 const OUT_OF_REACH = 99;
+/** How far a route may stray from the bounding rectangle. */
+const MOST_OUTSIDE = 3;
 /** The longest link. */
 const MARGIN = 4;
 
@@ -86,6 +88,12 @@ export class Board {
     return this.distance[this.offset(from, to)];
   }
 
+  /** The square of a cell's distance from the centre. */
+  spread(cell: number): number {
+    const { xOf, yOf, centre } = this;
+    return (xOf[cell] - xOf[centre]) ** 2 + (yOf[cell] - yOf[centre]) ** 2;
+  }
+
   hopsAcross(x: number, y: number): number {
     const far = Math.max(Math.abs(x), Math.abs(y)) >= this.side;
     return far ? OUT_OF_REACH : this.distance[Math.abs(y) * this.side + Math.abs(x)];
@@ -103,7 +111,8 @@ export class Board {
     this.occupant[cell] = change > 0 ? occupant : EMPTY;
     this.columns[this.xOf[cell]] += change;
     this.rows[this.yOf[cell]] += change;
-    this.spent += change * ((occupant === PASSGATE ? costs.passgate : costs.operation) - costs.empty);
+    this.spent +=
+      change * ((occupant === PASSGATE ? costs.passgate : costs.operation) - costs.empty);
   }
 
   put(operation: number, cell: number): void {
@@ -171,7 +180,8 @@ export class Board {
   route(wire: number, detour: number): boolean {
     const { from, to } = this.circuit.wires[wire];
     const least = this.hops(this.cellOf[from], this.cellOf[to]) - 1;
-    const passgates = least === 0 ? [] : (this.search(wire, least) ?? this.search(wire, least + detour));
+    const passgates =
+      least === 0 ? [] : (this.search(wire, least) ?? this.search(wire, least + detour));
     if (passgates) this.lay(wire, passgates);
     return passgates !== undefined;
   }
@@ -194,14 +204,17 @@ export class Board {
     let front = start(source, EMPTY);
     for (const other of circuit.fabric.sharedPassgates ? circuit.wiresAt[from] : []) {
       if (circuit.wires[other].from !== from) continue;
-      this.routes[other]?.forEach((cell, k, all) => front.push(...start(cell, all[k - 1] ?? source)));
+      this.routes[other]?.forEach((cell, k, all) =>
+        front.push(...start(cell, all[k - 1] ?? source)),
+      );
     }
     for (let depth = 0; front.length > 0; depth++) {
       const layer = ++this.searches;
       const next: number[] = [];
       let end = EMPTY;
       for (const cell of front)
-        if (this.hops(cell, target) === 1 && (end === EMPTY || growth[cell] < growth[end])) end = cell;
+        if (this.hops(cell, target) === 1 && (end === EMPTY || growth[cell] < growth[end]))
+          end = cell;
       if (end !== EMPTY) {
         for (let cell = end; cell !== source; cell = before[cell]) next.push(cell);
         return next.reverse();
@@ -209,12 +222,15 @@ export class Board {
       for (const cell of front) {
         for (let link = 0; link < steps.length; link++) {
           const reached = cell + steps[link];
-          if (occupant[reached] !== EMPTY || (seenIn[reached] >= first && seenIn[reached] < layer)) continue;
+          if (occupant[reached] !== EMPTY || (seenIn[reached] >= first && seenIn[reached] < layer))
+            continue;
           if (depth + this.hops(reached, target) > most) continue;
           const outside =
             Math.max(0, left - xOf[reached], xOf[reached] - right) +
             Math.max(0, top - yOf[reached], yOf[reached] - bottom);
-          const total = growth[cell] + outside * circuit.fabric.costs.empty + toll[this.offset(cell, reached)];
+          if (outside > MOST_OUTSIDE) continue;
+          const total =
+            growth[cell] + outside * circuit.fabric.costs.empty + toll[this.offset(cell, reached)];
           if (seenIn[reached] !== layer) next.push(reached);
           else if (total >= growth[reached]) continue;
           seenIn[reached] = layer;
@@ -230,6 +246,9 @@ export class Board {
   /** Every operation must be placed and every wire routed. */
   layout(): Layout {
     const at = (cell: number): Cell => [this.xOf[cell], this.yOf[cell]];
-    return { cells: [...this.cellOf].map(at), passgates: this.routes.map((cells) => cells!.map(at)) };
+    return {
+      cells: [...this.cellOf].map(at),
+      passgates: this.routes.map((cells) => cells!.map(at)),
+    };
   }
 }

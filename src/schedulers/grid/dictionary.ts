@@ -49,14 +49,19 @@ function variantsOf({ orders }: Pattern, cellOf: (operation: number) => Cell): s
 export function fingerprintOf({ neighbours }: Circuit): number {
   let colours = neighbours.map(() => 0);
   for (let round = 0; round < 4; round++) {
-    colours = neighbours.map((list, own) => hashText(`${colours[own]} ${list.map((next) => colours[next]).sort()}`));
+    colours = neighbours.map((list, own) =>
+      hashText(`${colours[own]} ${list.map((next) => colours[next]).sort()}`),
+    );
   }
   return hashText(colours.sort().join());
 }
 
 /** Names the set of links, on which alone a dictionary depends. */
 export function interconnectOf({ links }: GridFabric): string {
-  return links.map(({ offset }) => offset.toSorted().join()).sort().join(' ');
+  return links
+    .map(({ offset }) => offset.toSorted().join())
+    .sort()
+    .join(' ');
 }
 
 export function sampleOf(circuit: Circuit, layouts: readonly Layout[]): Sample {
@@ -92,14 +97,18 @@ export function learnedDictionary(samples: readonly Sample[]): Dictionary {
       const variants = [...groupBy(seen, ([text]) => text)]
         .filter(([, entries]) => total(entries) >= RAREST * total(seen))
         .map(([text]) => cellsIn(text))
-        .flatMap((cells) => variantsOf(pattern, (operation) => cells[pattern.orders[0].indexOf(operation)]));
+        .flatMap((cells) =>
+          variantsOf(pattern, (operation) => cells[pattern.orders[0].indexOf(operation)]),
+        );
       return [...new Set(variants)].map(cellsIn);
     });
 }
 
 function offsetsWithin(reach: number): Cell[] {
   const steps = range(2 * reach + 1).map((at) => at - reach);
-  return steps.flatMap((y) => steps.map((x): Cell => [x, y])).filter(([x, y]) => x !== 0 || y !== 0);
+  return steps
+    .flatMap((y) => steps.map((x): Cell => [x, y]))
+    .filter(([x, y]) => x !== 0 || y !== 0);
 }
 
 /** Needs no samples: the most compact of the arrangements that need the fewest passgates, or one more. */
@@ -115,21 +124,31 @@ export function listedDictionary(board: Board): Dictionary {
         const [x, y] = [ends[0][0] + offset[0], ends[0][1] + offset[1]];
         let spare = left;
         for (const end of ends) spare -= board.hopsAcross(x - end[0], y - end[1]) - 1;
-        if (spare >= 0 && !cells.some((cell) => cell[0] === x && cell[1] === y)) extend([...cells, [x, y]], spare);
+        if (spare >= 0 && !cells.some((cell) => cell[0] === x && cell[1] === y))
+          extend([...cells, [x, y]], spare);
       }
     };
     extend([[0, 0]], budget);
     return found;
   };
   const extent = (cells: Arrangement): number =>
-    sum([0, 1].map((axis) => Math.max(...cells.map((cell) => cell[axis])) - Math.min(...cells.map((cell) => cell[axis]))));
+    sum(
+      [0, 1].map(
+        (axis) =>
+          Math.max(...cells.map((cell) => cell[axis])) -
+          Math.min(...cells.map((cell) => cell[axis])),
+      ),
+    );
   return (pattern) =>
     obtain(known, pattern.shape, () => {
       let [budget, found] = [0, list(pattern, 0)];
       while (found.length === 0 && budget < 3) found = list(pattern, ++budget);
       if (found.length > 0 && found.length < MOST_LISTED / 4) found = list(pattern, budget + 1);
       const sized = found.map((cells) => ({ cells, size: extent(cells) }));
-      return sized.sort((left, right) => left.size - right.size).slice(0, MOST_LISTED).map(({ cells }) => cells);
+      return sized
+        .sort((left, right) => left.size - right.size)
+        .slice(0, MOST_LISTED)
+        .map(({ cells }) => cells);
     });
 }
 

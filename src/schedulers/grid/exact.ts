@@ -29,9 +29,18 @@ export function rectangleProver(
   const dearestLink = Math.max(...links.map(({ cost }) => cost));
   const fronts = rectanglesOf(circuit).map((rectangle) => {
     const spare = rectangle.width * rectangle.height - names.length;
-    const most = spare * (fabric.costs.passgate - fabric.costs.empty) + (spare + 1) * wires.length * dearestLink;
+    const most =
+      spare * (fabric.costs.passgate - fabric.costs.empty) +
+      (spare + 1) * wires.length * dearestLink;
     /** `floor` is proved for layouts that span this rectangle, and none can cost over `ceiling`. */
-    return { ...rectangle, floor: rectangle.base, ceiling: rectangle.base + most, stride: 1, effort: 0.25, setbacks: 0 };
+    return {
+      ...rectangle,
+      floor: rectangle.base,
+      ceiling: rectangle.base + most,
+      stride: 1,
+      effort: 0.25,
+      setbacks: 0,
+    };
   });
   const incumbent = (): number => search.best?.metrics.cost ?? Infinity;
   const publish = (): void => {
@@ -55,7 +64,10 @@ export function rectangleProver(
       Math.ceil((incumbent() - front.base) / step) - 1,
     );
     const allowance = { ...front, budget: steps * step };
-    if (gridModelSize(circuit, [allowance]) > Math.min(solver.mostVariables, VARIABLES_PER_SECOND * (search.remaining + 0.5))) {
+    if (
+      gridModelSize(circuit, [allowance]) >
+      Math.min(solver.mostVariables, VARIABLES_PER_SECOND * (search.remaining + 0.5))
+    ) {
       front.setbacks = Infinity;
       return true;
     }

@@ -13,14 +13,16 @@ type Method = (circuit: Circuit, search: Search<GridMapping>, options: Options) 
 
 export const GRID_TECHNIQUES = {
   patterns: 'cycles of up to six operations are placed as a whole, not node by node',
-  learning: 'arrangements come from good layouts of other kernels, not from a listing of cheap ones',
-  dictionary: 'a node is tried only where the dictionary says, not in every cell within distance 10',
+  learning:
+    'arrangements come from good layouts of other kernels, not from a listing of cheap ones',
+  dictionary:
+    'a node is tried only where the dictionary says, not in every cell within distance 10',
   rescue: 'a pattern search that is slow to find its first layout gets one from annealing',
 };
 
 const ANNEALING_RUNS = 30;
-/** Expansions without a layout, after which annealing is asked for one. */
-const RESCUE_AFTER = 1000;
+/** Children tried without a layout, after which annealing is asked for one. */
+const RESCUE_AFTER = 40_000;
 /** The exact search runs annealing once for this many questions to the solver. */
 const QUESTIONS_PER_RUN = 10;
 
@@ -37,16 +39,25 @@ function walkOf(circuit: Circuit, search: Search<GridMapping>, { off = [] }: Opt
 }
 
 /** Drives a pattern search, which on a crowded grid can take minutes to find any layout. */
-async function walk(circuit: Circuit, search: Search<GridMapping>, { off = [] }: Options, steps: Iterable<void>): Promise<void> {
+async function walk(
+  circuit: Circuit,
+  search: Search<GridMapping>,
+  options: Options,
+  method: (walk: Walk) => Iterable<void>,
+): Promise<void> {
   function* rescue(): Generator<void> {
-    if (search.best || off.includes('rescue')) return;
-    for (let run = 0; run < ANNEALING_RUNS && !search.best; run++) yield* annealingSteps(circuit, search, run);
-    if (search.best) search.notes.add('The pattern search was slow to start, so its first layout came from annealing');
+    if (search.best || options.off?.includes('rescue')) return;
+    for (let run = 0; run < ANNEALING_RUNS && !search.best; run++)
+      yield* annealingSteps(circuit, search, run);
+    if (search.best)
+      search.notes.add(
+        'The pattern search was slow to start, so its first layout came from annealing',
+      );
   }
   function* watched(): Generator<void> {
-    let count = 0;
-    for (const step of steps) {
-      if (++count === RESCUE_AFTER) yield* rescue();
+    const own = walkOf(circuit, search, options);
+    for (const step of method(own)) {
+      if (own.tree.tried > RESCUE_AFTER) yield* rescue();
       yield step;
     }
     yield* rescue();
@@ -56,22 +67,30 @@ async function walk(circuit: Circuit, search: Search<GridMapping>, { off = [] }:
 
 const aStar: Method = async (circuit, search, options) => {
   let floor = 0;
-  await walk(circuit, search, options, anytimeAStar(walkOf(circuit, search, options), (cost) => (floor = cost)));
+  await walk(circuit, search, options, (own) => anytimeAStar(own, (cost) => (floor = cost)));
   if (search.best && floor > search.bound.cost)
-    search.notes.add(`Among the layouts that the dictionary can express, none costs less than ${floor}`);
+    search.notes.add(
+      `Among the layouts that the dictionary can express, none costs less than ${floor}`,
+    );
 };
 
 /** The first runs are short, so that there is an early answer. */
-function annealingSteps(circuit: Circuit, search: Search<GridMapping>, run: number): Generator<void> {
+function annealingSteps(
+  circuit: Circuit,
+  search: Search<GridMapping>,
+  run: number,
+): Generator<void> {
   return anneal(circuit, search.random, Math.min(FULL_EFFORT, 2 ** run), offerTo(search, circuit));
 }
 
 const annealing: Method = async (circuit, search) => {
-  for (let run = 0; run < ANNEALING_RUNS && !search.over; run++) await search.drive(annealingSteps(circuit, search, run));
+  for (let run = 0; run < ANNEALING_RUNS && !search.over; run++)
+    await search.drive(annealingSteps(circuit, search, run));
 };
 
 const exactly: Method = async (circuit, search, options) => {
-  await search.drive(treeRollup(walkOf(circuit, search, options), 18));
+  await search.drive(treeRollup(walkOf(circuit, search, options), 12));
+  await search.drive(treeRollup(walkOf(circuit, search, { ...options, off: ['learning'] }), 12));
   if (!search.over) await search.drive(annealingSteps(circuit, search, 1));
   if (search.over) return;
   const [{ withSolver }, { rectangleProver, solverFor }] = await Promise.all([
@@ -85,7 +104,8 @@ const exactly: Method = async (circuit, search, options) => {
       for (let asked = 0; open && asked < questions; asked++) open = await ask();
     };
     const improve = async (until: number): Promise<void> => {
-      while (runs < until && !search.over) await search.drive(annealingSteps(circuit, search, runs++));
+      while (runs < until && !search.over)
+        await search.drive(annealingSteps(circuit, search, runs++));
     };
     try {
       if (options.threads > 1) await Promise.all([prove(Infinity), improve(ANNEALING_RUNS)]);
@@ -109,7 +129,11 @@ function onCircuit(method: Method): GridScheduler['run'] {
       return offerTo(search, circuit)({ cells: [], passgates: [] });
     }
     const [{ base, width, height }] = rectanglesOf(circuit);
-    search.prove('cost', base, `it takes ${counted(width * height, 'cell')} to hold ${counted(length, 'operation')}`);
+    search.prove(
+      'cost',
+      base,
+      `it takes ${counted(width * height, 'cell')} to hold ${counted(length, 'operation')}`,
+    );
     await method(circuit, search, options);
   };
 }
@@ -117,18 +141,31 @@ function onCircuit(method: Method): GridScheduler['run'] {
 const formulations = ['rectangles'];
 
 export const GRID_SCHEDULERS: Readonly<Record<string, GridScheduler>> = {
-  auto: { summary: 'exact, with a limit of 10 s', timeLimit: 10, formulations, run: onCircuit(exactly) },
+  auto: {
+    summary: 'exact, with a limit of 10 s',
+    timeLimit: 10,
+    formulations,
+    run: onCircuit(exactly),
+  },
   exact: {
     summary: 'rollup and annealing from above, rectangles refuted from below',
     timeLimit: 60,
     formulations,
     run: onCircuit(exactly),
   },
-  astar: { summary: 'Anytime A* over a dictionary of patterns', timeLimit: 10, run: onCircuit(aStar) },
+  astar: {
+    summary: 'Anytime A* over a dictionary of patterns',
+    timeLimit: 10,
+    run: onCircuit(aStar),
+  },
   rollup: {
     summary: 'Anytime Multiline Tree Rollup over a dictionary of patterns',
     timeLimit: 10,
-    run: onCircuit((circuit, search, options) => walk(circuit, search, options, treeRollup(walkOf(circuit, search, options)))),
+    run: onCircuit((circuit, search, options) => walk(circuit, search, options, treeRollup)),
   },
-  annealing: { summary: 'simulated annealing, the best of 30 runs', timeLimit: 10, run: onCircuit(annealing) },
+  annealing: {
+    summary: 'simulated annealing, the best of 30 runs',
+    timeLimit: 10,
+    run: onCircuit(annealing),
+  },
 };

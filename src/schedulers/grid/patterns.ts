@@ -17,7 +17,9 @@ type Graph = Pick<Circuit, 'neighbours'>;
 
 function permutations(count: number): number[][] {
   if (count === 0) return [[]];
-  return permutations(count - 1).flatMap((rest) => range(count).map((at) => rest.toSpliced(at, 0, count - 1)));
+  return permutations(count - 1).flatMap((rest) =>
+    range(count).map((at) => rest.toSpliced(at, 0, count - 1)),
+  );
 }
 
 const canonical = new Map<string, number[][]>();
@@ -47,11 +49,17 @@ function blocksAround({ neighbours }: Graph, centre: number): number[][] {
   for (const start of neighbours[centre]) {
     if (!near.delete(start)) continue;
     const block = [start];
-    for (const member of block) block.push(...neighbours[member].filter((next) => near.delete(next)));
+    for (const member of block)
+      block.push(...neighbours[member].filter((next) => near.delete(next)));
     // Whatever is joined to the centre and the rest by one edge only lies on no cycle through it.
-    const inside = (operation: number): boolean => operation === centre || block.includes(operation);
+    const inside = (operation: number): boolean =>
+      operation === centre || block.includes(operation);
     const onCycle = (operation: number): boolean => neighbours[operation].filter(inside).length > 1;
-    while (!block.every(onCycle)) block.splice(block.findIndex((member) => !onCycle(member)), 1);
+    while (!block.every(onCycle))
+      block.splice(
+        block.findIndex((member) => !onCycle(member)),
+        1,
+      );
     if (block.length > 0) blocks.push([centre, ...block]);
   }
   return blocks;
@@ -60,13 +68,15 @@ function blocksAround({ neighbours }: Graph, centre: number): number[][] {
 /** The triangles and squares through `centre`, which stand in for a block that is too large. */
 function shortCycles({ neighbours }: Graph, centre: number): number[][] {
   return neighbours[centre].flatMap((left, at) =>
-    neighbours[centre].slice(0, at).flatMap((right) =>
-      neighbours[left].includes(right)
-        ? [[centre, left, right]]
-        : neighbours[left]
-            .filter((far) => far !== centre && neighbours[right].includes(far))
-            .map((far) => [centre, left, far, right]),
-    ),
+    neighbours[centre]
+      .slice(0, at)
+      .flatMap((right) =>
+        neighbours[left].includes(right)
+          ? [[centre, left, right]]
+          : neighbours[left]
+              .filter((far) => far !== centre && neighbours[right].includes(far))
+              .map((far) => [centre, left, far, right]),
+      ),
   );
 }
 
@@ -87,7 +97,12 @@ export function patternsOf(graph: Graph, cyclic: boolean): Pattern[] {
 }
 
 /** The fewest unplaced operations through which `fresh` reach a placed one other than `anchor`. */
-function runToClose({ neighbours }: Graph, ages: readonly number[], fresh: readonly number[], anchor: number): number {
+function runToClose(
+  { neighbours }: Graph,
+  ages: readonly number[],
+  fresh: readonly number[],
+  anchor: number,
+): number {
   const steps = new Map(fresh.map((operation) => [operation, 0]));
   for (const [operation, run] of steps) {
     for (const next of neighbours[operation]) {
@@ -107,7 +122,8 @@ export function searchOrder(graph: Graph, patterns: readonly Pattern[]): Pattern
   const rank = ({ orders: [members] }: Pattern): number[] => {
     const placed = members.filter((operation) => ages[operation] < Infinity);
     const fresh = members.filter((operation) => ages[operation] === Infinity);
-    if (placed.length === 0) return [2, -members.length, -members.flatMap((each) => graph.neighbours[each]).length];
+    if (placed.length === 0)
+      return [2, -members.length, -members.flatMap((each) => graph.neighbours[each]).length];
     const oldest = Math.min(...placed.map((operation) => ages[operation]));
     if (placed.length > 1) return [0, -members.length, oldest];
     return [1, runToClose(graph, ages, fresh, placed[0]), oldest, -members.length];
@@ -117,10 +133,15 @@ export function searchOrder(graph: Graph, patterns: readonly Pattern[]): Pattern
     return at >= 0 && left[at] < right[at];
   };
   const order: Pattern[] = [];
-  for (let open = patterns; open.length > 0; ) {
+  const within = ({ orders: [inner] }: Pattern, { orders: [outer] }: Pattern): boolean =>
+    inner.length < outer.length && inner.every((operation) => outer.includes(operation));
+  const whole = patterns.filter((pattern) => !patterns.some((other) => within(pattern, other)));
+  for (let open = whole; open.length > 0;) {
     const ranks = open.map(rank);
-    const next = open[ranks.reduce((best, each, index) => (precedes(each, ranks[best]) ? index : best), 0)];
-    for (const operation of next.orders[0]) ages[operation] = Math.min(ages[operation], order.length);
+    const next =
+      open[ranks.reduce((best, each, index) => (precedes(each, ranks[best]) ? index : best), 0)];
+    for (const operation of next.orders[0])
+      ages[operation] = Math.min(ages[operation], order.length);
     order.push(next);
     open = open.filter(({ orders }) => orders[0].some((operation) => ages[operation] === Infinity));
   }

@@ -7,6 +7,8 @@ import type { Arrangement, Dictionary } from './dictionary.js';
 import { patternsOf, searchOrder } from './patterns.js';
 
 const DETOUR = 10;
+/** How many arrangements are tried that agree with only one of several placed members. */
+const MOST_STRETCHED = 32;
 
 export interface Level {
   readonly members: readonly number[];
@@ -53,7 +55,10 @@ export class PatternTree {
   readonly levels: Level[];
   /** By depth: the least that the levels below can add to the cost. */
   readonly remaining: number[];
+  /** How many children have been tried: the measure of work. */
+  tried = 0;
   private readonly board: Board;
+  private regions = 0;
   private readonly region: Int32Array;
 
   constructor(circuit: Circuit, off: readonly string[]) {
@@ -76,12 +81,19 @@ export class PatternTree {
       const wires = [...new Set(fresh.flatMap((at) => circuit.wiresAt[members[at]]))].filter(
         (wire) => done.has(circuit.wires[wire].from) && done.has(circuit.wires[wire].to),
       );
-      const arrangements: readonly Arrangement[] = members.length === 1 ? [[[0, 0]]] : dictionary(pattern);
+      const arrangements: readonly Arrangement[] =
+        members.length === 1 ? [[[0, 0]]] : dictionary(pattern);
       const edges = pattern.edges.filter((ends) => ends.some((at) => fresh.includes(at)));
       const passgates = arrangements.map((cells) =>
-        sum(edges.map(([a, b]) => board.hopsAcross(cells[a][0] - cells[b][0], cells[a][1] - cells[b][1]) - 1)),
+        sum(
+          edges.map(
+            ([a, b]) => board.hopsAcross(cells[a][0] - cells[b][0], cells[a][1] - cells[b][1]) - 1,
+          ),
+        ),
       );
-      const unavoidable = circuit.fabric.sharedPassgates ? 0 : passgates.reduce((a, b) => Math.min(a, b));
+      const unavoidable = circuit.fabric.sharedPassgates
+        ? 0
+        : passgates.reduce((a, b) => Math.min(a, b));
       least.push((operation - empty) * fresh.length + (passgate - empty) * unavoidable);
       return { members, placed, fresh, arrangements, wires, shores: shoresOf(circuit, done) };
     });
@@ -112,52 +124,55 @@ export class PatternTree {
     const { occupant, steps, cellOf, xOf, yOf, circuit } = board;
     if (circuit.fabric.sharedPassgates) return true;
     const { left, top, right, bottom } = board.box();
-    const OUTSIDE = 1;
-    region.fill(0);
-    let regions = OUTSIDE;
+    // Numbers only rise, so those of earlier calls need not be wiped.
+    const outside = ++this.regions;
     const regionOf = (start: number): number => {
-      if (region[start] > 0) return region[start];
+      if (region[start] >= outside) return region[start];
       const cells = [start];
-      region[start] = ++regions;
+      region[start] = ++this.regions;
       for (const cell of cells) {
         let open = xOf[cell] < left || xOf[cell] > right || yOf[cell] < top || yOf[cell] > bottom;
         for (let link = 0; link < steps.length && !open; link++) {
           const next = cell + steps[link];
-          open = region[next] === OUTSIDE;
-          if (occupant[next] !== EMPTY || region[next] > 0) continue;
-          region[next] = regions;
+          open = region[next] === outside;
+          if (occupant[next] !== EMPTY || region[next] >= outside) continue;
+          region[next] = this.regions;
           cells.push(next);
         }
         if (!open) continue;
-        for (const member of cells) region[member] = OUTSIDE;
+        for (const member of cells) region[member] = outside;
         break;
       }
       return region[start];
     };
     return shores.every((shore) => {
-      const exits = shore.map((operation) => {
-        const found: number[] = [];
-        for (const step of steps)
-          if (occupant[cellOf[operation] + step] === EMPTY) found.push(regionOf(cellOf[operation] + step));
-        return found;
-      });
-      const serves = (candidate: number): boolean =>
-        shore.every(
-          (operation, at) =>
-            exits[at].filter((each) => each === candidate).length >= shore.filter((each) => each === operation).length,
-        );
-      return shore.length === 0 || exits[0].some(serves);
+      const serves = (step: number): boolean => {
+        const start = cellOf[shore[0]] + step;
+        if (occupant[start] !== EMPTY) return false;
+        const wanted = regionOf(start);
+        return shore.every((operation) => {
+          let lacking = 0;
+          for (const other of shore) if (other === operation) lacking++;
+          for (let link = 0; link < steps.length && lacking > 0; link++) {
+            const exit = cellOf[operation] + steps[link];
+            if (occupant[exit] === EMPTY && regionOf(exit) === wanted) lacking--;
+          }
+          return lacking === 0;
+        });
+      };
+      return shore.length === 0 || steps.some(serves);
     });
   }
 
   private crowding({ shores }: Level): number {
     const { occupant, steps, cellOf, circuit } = this.board;
     let total = 0;
-    for (const operation of shores.flat()) {
-      let taken = 0;
-      for (const step of steps) if (occupant[cellOf[operation] + step] !== EMPTY) taken++;
-      total += taken / (steps.length - taken + 1);
-    }
+    for (const shore of shores)
+      for (const operation of shore) {
+        let taken = 0;
+        for (const step of steps) if (occupant[cellOf[operation] + step] !== EMPTY) taken++;
+        total += taken / (steps.length - taken + 1);
+      }
     return total * Math.max(1, circuit.fabric.costs.passgate);
   }
 
@@ -175,10 +190,13 @@ export class PatternTree {
   private child(parent: State, level: Level, cells: readonly number[]): State | undefined {
     const { board } = this;
     const { members, fresh, wires } = level;
+    this.tried++;
     fresh.forEach((position, at) => board.put(members[position], cells[at]));
     const routed = board.cost() < Infinity && wires.every((wire) => board.route(wire, DETOUR));
     const cost = routed ? board.cost() : Infinity;
-    const moves = cost < Infinity && this.viable(level) &&
+    const moves =
+      cost < Infinity &&
+      this.viable(level) &&
       cells.concat(...wires.map((wire) => [board.routes[wire]!.length, ...board.routes[wire]!]));
     const crowding = moves ? this.crowding(level) : 0;
     for (const wire of wires) board.cut(wire);
@@ -199,15 +217,25 @@ export class PatternTree {
     for (const anchor of this.anchors(level, state.depth)) {
       for (const arrangement of arrangements) {
         const [x, y] = arrangement[placed[0] ?? 0];
-        const cellAt = (at: number): number => board.shifted(anchor, arrangement[at][0] - x, arrangement[at][1] - y);
+        const cellAt = (at: number): number =>
+          board.shifted(anchor, arrangement[at][0] - x, arrangement[at][1] - y);
         if (!fresh.every((at) => board.occupant[cellAt(at)] === EMPTY)) continue;
         const cells = fresh.map(cellAt);
-        (placed.every((at) => cellAt(at) === board.cellOf[members[at]]) ? agreeing : others).set(cells.join(), cells);
+        (placed.every((at) => cellAt(at) === board.cellOf[members[at]]) ? agreeing : others).set(
+          cells.join(),
+          cells,
+        );
       }
     }
-    const apply = (choices: Map<string, number[]>): State[] =>
-      [...choices.values()].flatMap((cells) => this.child(state, level, cells) ?? []);
-    const children = apply(agreeing);
-    return children.length > 0 ? children : apply(others);
+    const apply = (choices: readonly number[][]): State[] =>
+      choices.flatMap((cells) => this.child(state, level, cells) ?? []);
+    const children = apply([...agreeing.values()]);
+    if (children.length > 0) return children;
+    const stretch = (cells: readonly number[]): number =>
+      sum(placed.flatMap((at) => cells.map((cell) => board.hops(cell, board.cellOf[members[at]]))));
+    const nearest = [...others.values()]
+      .map((cells) => ({ cells, length: stretch(cells) }))
+      .sort((a, b) => a.length - b.length);
+    return apply(nearest.slice(0, MOST_STRETCHED).map(({ cells }) => cells));
   }
 }

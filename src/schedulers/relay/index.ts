@@ -90,7 +90,12 @@ function onLadder(method: Method): RelayScheduler['run'] {
 const formulations = ['timed'];
 
 export const RELAY_SCHEDULERS: Readonly<Record<string, RelayScheduler>> = {
-  auto: { summary: 'exact, with a limit of 10 s', timeLimit: 10, formulations, run: onLadder(exactly) },
+  auto: {
+    summary: 'exact, with a limit of 10 s',
+    timeLimit: 10,
+    formulations,
+    run: onLadder(exactly),
+  },
   exact: {
     summary: 'fdr, restarts and negotiation from above, proofs from below',
     timeLimit: 60,

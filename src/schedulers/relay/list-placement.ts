@@ -60,7 +60,9 @@ function placeByList(
   );
   const groups = households(problem, ports);
   const allowed = groups.map((group) =>
-    group.map((task) => tasks[task].sites).reduce((few, next) => (next.length < few.length ? next : few)),
+    group
+      .map((task) => tasks[task].sites)
+      .reduce((few, next) => (next.length < few.length ? next : few)),
   );
   const firings: Firing[] = [];
   let waiting = range(tasks.length).sort((left, right) => urgency[left] - urgency[right]);
@@ -87,7 +89,8 @@ function placeByList(
 export function listPlacement(problem: Problem, ports: number): Firing[] {
   return placeByList(problem, ports, slackOf(problem), (options, place, firings) => {
     for (const site of problem.sites.keys()) {
-      const [task] = [...options].find(([each, sites]) => !firings[each] && sites.includes(site)) ?? [];
+      const [task] =
+        [...options].find(([each, sites]) => !firings[each] && sites.includes(site)) ?? [];
       if (task !== undefined) place(task, site);
     }
   });

@@ -45,7 +45,9 @@ export function* routeAll(
     for (const slot of held[value].splice(0)) congestion.use(slot, -1);
     const born = firings[value].time + 1;
     /** The table of copies: how the value gets to each state from which a route may start. */
-    const copies = new Map<number, Step[]>([[born * points + sites[firings[value].site].writes, []]]);
+    const copies = new Map<number, Step[]>([
+      [born * points + sites[firings[value].site].writes, []],
+    ]);
     const byTime = outgoing[value].toSorted(
       (left, right) => firings[edges[left].to].time - firings[edges[right].to].time,
     );
@@ -70,16 +72,25 @@ export function* routeAll(
     }
   };
 
-  for (let [round, fewest, idle] = [0, Infinity, 0]; round < MOST_ROUNDS && idle < PATIENCE; round++) {
+  for (
+    let [round, fewest, idle] = [0, Infinity, 0];
+    round < MOST_ROUNDS && idle < PATIENCE;
+    round++
+  ) {
     for (const value of values) {
-      if (round < 2 || held[value].some((slot) => congestion.room[slot] < 0)) yield routeValue(value);
+      if (round < 2 || held[value].some((slot) => congestion.room[slot] < 0))
+        yield routeValue(value);
     }
     if (congestion.overuse === 0) return routes;
     [fewest, idle] = congestion.overuse < fewest ? [congestion.overuse, 0] : [fewest, idle + 1];
     congestion.remember();
   }
   const overuse = range(cycles).map((cycle) =>
-    sum(network.resources.map((_, each) => Math.max(0, -congestion.room[congestion.slot(each, cycle)]))),
+    sum(
+      network.resources.map((_, each) =>
+        Math.max(0, -congestion.room[congestion.slot(each, cycle)]),
+      ),
+    ),
   );
   return overuse.indexOf(Math.max(...overuse));
 }
@@ -93,7 +104,7 @@ export function* relaxAndRoute(
   longest = Infinity,
 ): Generator<void> {
   const limit = Math.min(longest, lengthOf(placed) * (relaxation ? MOST_GROWTH : 1));
-  for (let firings = placed; lengthOf(firings) <= limit; ) {
+  for (let firings = placed; lengthOf(firings) <= limit;) {
     const routes = yield* routeAll(problem, firings, reuse);
     if (typeof routes !== 'number')
       return found({ firings, routes, racks: firings.map(() => NONE) });

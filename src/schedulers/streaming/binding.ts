@@ -42,27 +42,41 @@ function preallocate(block: Block, table: Timetable, global: Set<number>, random
     const joined = [...new Set([...households[from], ...households[to]])];
     if (new Set(joined.map((task) => tasks[task].time % ii)).size === joined.length)
       for (const member of joined) households[member] = joined;
-    else if (!reserve(block, table, global, link)) return table.split(link) && preallocate(block, table, global, random);
+    else if (!reserve(block, table, global, link))
+      return table.split(link) && preallocate(block, table, global, random);
   }
   return true;
 }
 
 /** The tasks on PEs whose local registers cannot hold all their weights and waiting values. */
-function overflowing({ fabric, constants }: Block, table: Timetable, { places, vias }: Binding): number[] {
+function overflowing(
+  { fabric, constants }: Block,
+  table: Timetable,
+  { places, vias }: Binding,
+): number[] {
   const peOf = (task: number): number => places[task].row * fabric.columns + places[task].column;
   return range(fabric.rows * fabric.columns).flatMap((pe) => {
     const own = range(constants.length).filter((task) => constants[task] > 0 && peOf(task) === pe);
-    const held = range(vias.length).filter((link) => vias[link] === 'local' && peOf(table.links[link].from) === pe);
+    const held = range(vias.length).filter(
+      (link) => vias[link] === 'local' && peOf(table.links[link].from) === pe,
+    );
     const needed = sum(own.map((task) => constants[task])) + registersFor(table, held);
-    return needed > fabric.localRegisters ? [...own, ...held.map((link) => table.links[link].from)] : [];
+    return needed > fabric.localRegisters
+      ? [...own, ...held.map((link) => table.links[link].from)]
+      : [];
   });
 }
 
 /** Binds a timetable, adding routing operations to it as needed. Undefined if repair runs out. */
-export function* bind(block: Block, table: Timetable, random: Random): Generator<void, Binding | undefined> {
+export function* bind(
+  block: Block,
+  table: Timetable,
+  random: Random,
+): Generator<void, Binding | undefined> {
   const { tasks, links } = table;
   const global = new Set<number>();
-  const betweenPes = (link: number): boolean => waitOf(table, link) > 0 && tasks[links[link].to].kind !== 'output';
+  const betweenPes = (link: number): boolean =>
+    waitOf(table, link) > 0 && tasks[links[link].to].kind !== 'output';
   const longestFirst = (): number[] =>
     shuffled(random, range(links.length))
       .filter((link) => betweenPes(link) && !global.has(link))
@@ -71,7 +85,8 @@ export function* bind(block: Block, table: Timetable, random: Random): Generator
     // Only what a repair has put in the global file stays there; the rest is dealt out afresh.
     const lent = new Set(global);
     if (!preallocate(block, table, lent, random)) continue;
-    for (const link of longestFirst()) if (waitOf(table, link) > 1) reserve(block, table, lent, link);
+    for (const link of longestFirst())
+      if (waitOf(table, link) > 1) reserve(block, table, lent, link);
     const graph = new ConflictGraph(block.fabric, table, lent);
     const chosen = yield* largestIndependentSet(graph, random);
     let troubled = range(tasks.length).filter((task) => chosen[task] === UNBOUND);

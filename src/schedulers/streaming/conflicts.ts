@@ -35,20 +35,40 @@ export class ConflictGraph {
     links.forEach(({ from, to }, link) => {
       this.linkTo[from].set(to, link);
       this.linkTo[to].set(from, link);
-      if (!global.has(link) && tasks[to].kind !== 'output' && tasks[to].time === tasks[from].time + 1) sends.add(from);
+      if (
+        !global.has(link) &&
+        tasks[to].kind !== 'output' &&
+        tasks[to].time === tasks[from].time + 1
+      )
+        sends.add(from);
     });
     this.choices = tasks.map(({ kind, time }, task) => {
       const [now, next] = [time % ii, (time + 1) % ii];
-      const add = (column: number, row: number, peSlot: number, rowSlot: number, columnSlot: number): number =>
-        this.vertices.push({ task, column, row, peSlot, rowSlot, columnSlot }) - 1;
-      if (kind === 'input') return range(columns).map((column) => add(column, 0, UNUSED, UNUSED, now * columns + column));
-      if (kind === 'output') return range(rows).map((row) => add(0, row, UNUSED, now * rows + row, UNUSED));
+      const add = (
+        column: number,
+        row: number,
+        peSlot: number,
+        rowSlot: number,
+        columnSlot: number,
+      ): number => this.vertices.push({ task, column, row, peSlot, rowSlot, columnSlot }) - 1;
+      if (kind === 'input')
+        return range(columns).map((column) =>
+          add(column, 0, UNUSED, UNUSED, now * columns + column),
+        );
+      if (kind === 'output')
+        return range(rows).map((row) => add(0, row, UNUSED, now * rows + row, UNUSED));
       const fanOut = links.filter(({ from }) => from === task).length;
       const busChoices = sends.has(task) ? (fanOut > 1 ? 4 : 3) : 1;
       return range(rows * columns).flatMap((pe) => {
         const [column, row] = [pe % columns, Math.floor(pe / columns)];
         return range(busChoices).map((buses) =>
-          add(column, row, now * rows * columns + pe, buses & 1 ? next * rows + row : UNUSED, buses & 2 ? next * columns + column : UNUSED),
+          add(
+            column,
+            row,
+            now * rows * columns + pe,
+            buses & 1 ? next * rows + row : UNUSED,
+            buses & 2 ? next * columns + column : UNUSED,
+          ),
         );
       });
     });
@@ -95,6 +115,9 @@ export class ConflictGraph {
   /** `chosen` has a vertex for each task. */
   binding(chosen: readonly number[]): Binding {
     const places = chosen.map((vertex) => this.vertices[vertex]);
-    return { places, vias: this.plan.links.map(({ from, to }, link) => this.via(link, places[from], places[to])!) };
+    return {
+      places,
+      vias: this.plan.links.map(({ from, to }, link) => this.via(link, places[from], places[to])!),
+    };
   }
 }

@@ -1,6 +1,10 @@
 // Asks a solver for better schedules within a horizon, and for proofs on the relaxation without one.
 import { streamingModel, streamingModelSize } from '../../../formulations/streaming/index.js';
-import { MOST_PROVABLE_COPS, fixedSketch, openSketch } from '../../../formulations/streaming/sketch.js';
+import {
+  MOST_PROVABLE_COPS,
+  fixedSketch,
+  openSketch,
+} from '../../../formulations/streaming/sketch.js';
 import type { Question } from '../../../formulations/streaming/sketch.js';
 import { counted, range } from '../../base/lists.js';
 import { candidateOf, type Block } from '../../problem/streaming/block.js';
@@ -41,7 +45,11 @@ export function spareAt({ fabric, operations }: Block, ii: number): number {
 function stepsOf(standing: Standing): Step[] {
   const { block, search } = standing;
   const floor = standing.floor('ii');
-  const { ii = Math.min(floor + 4, block.fabric.contexts + 1), cops, mcids } = search.best?.metrics ?? {};
+  const {
+    ii = Math.min(floor + 4, block.fabric.contexts + 1),
+    cops,
+    mcids,
+  } = search.best?.metrics ?? {};
   const find = (objective: Objective, question: Question): Step => ({
     objective,
     question: { ...question, horizon: horizonAt(block, question.ii) },
@@ -50,7 +58,8 @@ function stepsOf(standing: Standing): Step[] {
     find('ii', { ii: ii - 1 - below, cops: 0 }),
     find('ii', { ii: ii - 1 - below }),
   ]);
-  if (ii > floor) steps.push({ objective: 'ii', question: { ii: floor, cops: spareAt(block, floor) } });
+  if (ii > floor)
+    steps.push({ objective: 'ii', question: { ii: floor, cops: spareAt(block, floor) } });
   if (!search.best) return steps.concat(find('ii', { ii: floor }));
   const [leastCops, leastMcids] = [standing.floor('cops'), standing.floor('mcids')];
   if (cops > leastCops) {
@@ -58,7 +67,10 @@ function stepsOf(standing: Standing): Step[] {
     steps.push({ objective: 'cops', question: { ii, cops: leastCops } });
   }
   if (mcids > leastMcids) {
-    steps.push(find('mcids', { ii, cops, mcids: (leastMcids + mcids) >> 1 }), find('mcids', { ii, cops, mcids: mcids - 1 }));
+    steps.push(
+      find('mcids', { ii, cops, mcids: (leastMcids + mcids) >> 1 }),
+      find('mcids', { ii, cops, mcids: mcids - 1 }),
+    );
     steps.push({ objective: 'mcids', question: { ii, cops, mcids: leastMcids } });
   }
   return steps;
@@ -69,29 +81,53 @@ export async function solveStreaming(standing: Standing, solver: Solver): Promis
   const { block, search } = standing;
   const efforts = new Map<string, number>();
   const effortOf = ({ question }: Step): number => efforts.get(claimOf(question)) ?? FIRST_EFFORT;
-  const turnOf = (step: Step): number => effortOf(step) * { ii: 1, cops: 2, mcids: 4 }[step.objective];
+  const turnOf = (step: Step): number =>
+    effortOf(step) * { ii: 1, cops: 2, mcids: 4 }[step.objective];
   while (!search.over) {
     const [step] = stepsOf(standing)
-      .filter(({ question }) => question.horizon !== undefined || question.cops! <= MOST_PROVABLE_COPS)
+      .filter(
+        ({ question }) => question.horizon !== undefined || question.cops! <= MOST_PROVABLE_COPS,
+      )
       .sort((left, right) => Math.min(turnOf(left), 1e9) - Math.min(turnOf(right), 1e9));
     if (!step || effortOf(step) === Infinity) return;
     const { objective, question } = step;
-    const [claim, effort, sketch] = [claimOf(question), effortOf(step), openSketch(block, question)];
+    const [claim, effort, sketch] = [
+      claimOf(question),
+      effortOf(step),
+      openSketch(block, question),
+    ];
     efforts.set(claim, Infinity);
-    if (streamingModelSize(block, sketch) > Math.min(solver.mostVariables, VARIABLES_PER_SECOND * (search.remaining + 0.5))) continue;
+    if (
+      streamingModelSize(block, sketch) >
+      Math.min(solver.mostVariables, VARIABLES_PER_SECOND * (search.remaining + 0.5))
+    )
+      continue;
     const { model, decode } = streamingModel(block, sketch, claim);
-    const answer = await solver.solve(model, { seconds: search.remaining, effort, seed: search.settings.seed }, search.signal);
+    const answer = await solver.solve(
+      model,
+      { seconds: search.remaining, effort, seed: search.settings.seed },
+      search.signal,
+    );
     if (answer.status === 'unknown') efforts.set(claim, 2 * effort);
-    else if (answer.values && !sketch.wrap) standing.offer(candidateOf(block, ...decode(answer.values)));
+    else if (answer.values && !sketch.wrap)
+      standing.offer(candidateOf(block, ...decode(answer.values)));
     else if (!answer.values && sketch.wrap)
-      standing.raise(objective, question[objective]! + 1, `${solver.name} proved that no schedule has ${claim}`);
+      standing.raise(
+        objective,
+        question[objective]! + 1,
+        `${solver.name} proved that no schedule has ${claim}`,
+      );
   }
 }
 
 /** Binds a plan exactly, keeping its times. A failure concerns that plan alone. */
 export function solverBinder({ block, search }: Standing, solver: Solver): Binder {
   return async (table) => {
-    const { model, decode } = streamingModel(block, fixedSketch(block, table), `binding at II ${table.ii}`);
+    const { model, decode } = streamingModel(
+      block,
+      fixedSketch(block, table),
+      `binding at II ${table.ii}`,
+    );
     const goal = { seconds: search.remaining, effort: BINDING_EFFORT, seed: search.settings.seed };
     const { values } = await solver.solve(model, goal, search.signal);
     return values && decode(values);

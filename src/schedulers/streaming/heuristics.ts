@@ -39,7 +39,12 @@ export function sparseMap(block: Block, off: readonly string[]): Heuristic {
   };
 }
 
-export function scheduleAt(block: Block, heuristic: Heuristic, ii: number, reserved = 0): Timetable | undefined {
+export function scheduleAt(
+  block: Block,
+  heuristic: Heuristic,
+  ii: number,
+  reserved = 0,
+): Timetable | undefined {
   const table = new Timetable(block, ii, reserved);
   const detours = scheduleReads(block, table, heuristic);
   return detours && scheduleOperations(block, table, detours, heuristic) ? table : undefined;
@@ -63,16 +68,24 @@ export async function mapShuffled(standing: Standing): Promise<void> {
   const published = sparseMap(block, []);
   const next: Heuristic['next'] = (waiting, table, time) =>
     search.random() < 0.5 ? pick(search.random, waiting) : published.next(waiting, table, time);
-  const beats = (table: Timetable): boolean => !search.best || search.compare(figuresOf(table), search.best.metrics) < 0;
+  const beats = (table: Timetable): boolean =>
+    !search.best || search.compare(figuresOf(table), search.best.metrics) < 0;
   for (let ii = block.mii; ii <= (search.best?.metrics.ii ?? block.fabric.contexts); ii++) {
     const tables: Timetable[] = [];
     for (let draw = 0; draw < SHUFFLES && !search.over; draw++) {
-      const table = scheduleAt(block, { ...published, next, patient: draw % 2 === 0 }, ii, (draw % 3) * (ii - block.mii));
+      const table = scheduleAt(
+        block,
+        { ...published, next, patient: draw % 2 === 0 },
+        ii,
+        (draw % 3) * (ii - block.mii),
+      );
       if (table) tables.push(table);
       if (search.due) await search.pause();
     }
     const burden = (table: Timetable): number => 2 * figuresOf(table).cops + figuresOf(table).mcids;
-    for (const table of tables.sort((left, right) => burden(left) - burden(right)).slice(0, BOUND_PER_II)) {
+    for (const table of tables
+      .sort((left, right) => burden(left) - burden(right))
+      .slice(0, BOUND_PER_II)) {
       const bound = !search.over && beats(table) && (await tabuBinder(standing)(table));
       if (bound) standing.offer(candidateOf(block, ...bound));
     }
@@ -80,14 +93,23 @@ export async function mapShuffled(standing: Standing): Promise<void> {
 }
 
 /** Offers the first plan that binds, unless its II would be above the incumbent's. */
-export async function mapWith(standing: Standing, heuristic: Heuristic, binder: Binder): Promise<void> {
+export async function mapWith(
+  standing: Standing,
+  heuristic: Heuristic,
+  binder: Binder,
+): Promise<void> {
   const { block, search } = standing;
   const { rows, columns, contexts } = block.fabric;
   let scheduled: ReturnType<typeof figuresOf> | undefined;
   for (let ii = block.mii; ii <= (search.best?.metrics.ii ?? contexts) && !search.over; ii++) {
     // A larger II alone would leave the first layers as crowded as ever, so they are thinned too.
     const thinned = Math.ceil((rows * columns * ((scheduled?.ii ?? ii) + 1)) / ii);
-    const table = scheduleAt(block, heuristic, ii, Math.max(0, rows * columns - Math.max(2, thinned)));
+    const table = scheduleAt(
+      block,
+      heuristic,
+      ii,
+      Math.max(0, rows * columns - Math.max(2, thinned)),
+    );
     if (search.due) await search.pause();
     if (!table) continue;
     scheduled ??= figuresOf(table);

@@ -16,14 +16,18 @@ export const STREAMING_TECHNIQUES = {
 };
 
 function published(heuristic: typeof bandMap): Method {
-  return (standing, { off = [] }) => mapWith(standing, heuristic(standing.block, off), tabuBinder(standing));
+  return (standing, { off = [] }) =>
+    mapWith(standing, heuristic(standing.block, off), tabuBinder(standing));
 }
 
 async function withExact(
   { solver = DEFAULT_SAT_SOLVER }: Options,
   use: (exact: typeof import('./exact.js'), solver: Solver) => Promise<void>,
 ): Promise<void> {
-  const [{ withSolver }, exact] = await Promise.all([import('../../solvers/session.js'), import('./exact.js')]);
+  const [{ withSolver }, exact] = await Promise.all([
+    import('../../solvers/session.js'),
+    import('./exact.js'),
+  ]);
   await withSolver(solver, (opened) => use(exact, opened));
 }
 
@@ -31,7 +35,8 @@ const exactly: Method = async (standing, options) => {
   await published(sparseMap)(standing, options);
   await published(bandMap)(standing, options);
   await mapShuffled(standing);
-  if (!standing.search.over) await withExact(options, ({ solveStreaming }, solver) => solveStreaming(standing, solver));
+  if (!standing.search.over)
+    await withExact(options, ({ solveStreaming }, solver) => solveStreaming(standing, solver));
 };
 
 const hybrid: Method = (standing, options) =>
@@ -50,7 +55,12 @@ function onBlock(method: Method): StreamingScheduler['run'] {
 const formulations = ['joint'];
 
 export const STREAMING_SCHEDULERS: Readonly<Record<string, StreamingScheduler>> = {
-  auto: { summary: 'exact, with a limit of 10 s', timeLimit: 10, formulations, run: onBlock(exactly) },
+  auto: {
+    summary: 'exact, with a limit of 10 s',
+    timeLimit: 10,
+    formulations,
+    run: onBlock(exactly),
+  },
   exact: {
     summary: 'both heuristics, then times, places and adder trees solved together',
     timeLimit: 60,
@@ -67,5 +77,10 @@ export const STREAMING_SCHEDULERS: Readonly<Record<string, StreamingScheduler>> 
     timeLimit: 10,
     run: onBlock(published(sparseMap)),
   },
-  hybrid: { summary: "sparsemap's times, with the binding solved exactly", timeLimit: 60, formulations, run: onBlock(hybrid) },
+  hybrid: {
+    summary: "sparsemap's times, with the binding solved exactly",
+    timeLimit: 60,
+    formulations,
+    run: onBlock(hybrid),
+  },
 };

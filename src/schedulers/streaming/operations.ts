@@ -14,13 +14,19 @@ export function heightsOf({ kernel, consumers }: Block): number[] {
 }
 
 /** RID-AT: steps through time, and adds the two newest partial sums whenever a PE is free. */
-export function rebuildSum(table: Timetable, { adders, terms }: Sum, fits: (adder: number, time: number) => boolean): boolean {
+export function rebuildSum(
+  table: Timetable,
+  { adders, terms }: Sum,
+  fits: (adder: number, time: number) => boolean,
+): boolean {
   const timeOf = (task: number): number => table.tasks[task].time;
   const unsummed = [...terms];
   let earliest = 0;
   for (const adder of adders) {
     unsummed.sort((left, right) => timeOf(left) - timeOf(right));
-    const time = table.first(Math.max(earliest, timeOf(unsummed[1]) + 1), (each) => fits(adder, each));
+    const time = table.first(Math.max(earliest, timeOf(unsummed[1]) + 1), (each) =>
+      fits(adder, each),
+    );
     if (time === undefined) return false;
     const newest = unsummed.findLastIndex((task) => timeOf(task) < time);
     unsummed.push(table.enter({ kind: 'op', time }, unsummed.splice(newest - 1, 2), adder));
@@ -32,10 +38,15 @@ export function rebuildSum(table: Timetable, { adders, terms }: Sum, fits: (adde
 /** An output leaves one cycle after its value is made, or after a COP that waits for a free bus. */
 function scheduleWrite(table: Timetable, output: number, source: number): boolean {
   const made = table.tasks[source].time;
-  const writing = table.links.some(({ from, to }) => from === source && table.tasks[to].kind === 'output');
+  const writing = table.links.some(
+    ({ from, to }) => from === source && table.tasks[to].kind === 'output',
+  );
   let from = source;
   if (writing || table.free('output', made + 1) === 0) {
-    const time = table.first(made + 1, (each) => table.free('route', each) > 0 && table.free('output', each + 1) > 0);
+    const time = table.first(
+      made + 1,
+      (each) => table.free('route', each) > 0 && table.free('output', each + 1) > 0,
+    );
     if (time === undefined) return false;
     from = table.enter({ kind: 'route', time }, [source]);
   }
@@ -52,11 +63,15 @@ export function scheduleOperations(
 ): boolean {
   const { kernel, producers, consumers } = block;
   const heights = heightsOf(block);
-  const sums = new Map(rebuild ? block.sums.flatMap((each) => each.adders.map((adder) => [adder, each])) : []);
-  const outputsOf = (node: number): number[] => consumers[node].filter((next) => kernel.nodes[next].kind === 'output');
+  const sums = new Map(
+    rebuild ? block.sums.flatMap((each) => each.adders.map((adder) => [adder, each])) : [],
+  );
+  const outputsOf = (node: number): number[] =>
+    consumers[node].filter((next) => kernel.nodes[next].kind === 'output');
   const sourceOf = (from: number, to: number): number => detours.get(`${from} ${to}`) ?? from;
   const fits = (node: number, time: number): boolean =>
-    table.free('op', time) > 0 && !(patient && outputsOf(node).length > 0 && table.free('output', time + 1) === 0);
+    table.free('op', time) > 0 &&
+    !(patient && outputsOf(node).length > 0 && table.free('output', time + 1) === 0);
   const enter = (node: number): boolean => {
     const sum = sums.get(node);
     if (sum) return node !== sum.adders.at(-1) || rebuildSum(table, sum, fits);

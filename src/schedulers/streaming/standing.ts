@@ -43,6 +43,10 @@ export class Standing {
 
   private publish(): void {
     for (const objective of ['ii', 'cops', 'mcids'] as const)
-      this.search.prove(objective, this.floor(objective), this.floors.get(this.keyOf(objective))?.reason);
+      this.search.prove(
+        objective,
+        this.floor(objective),
+        this.floors.get(this.keyOf(objective))?.reason,
+      );
   }
 }

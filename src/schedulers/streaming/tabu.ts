@@ -8,7 +8,10 @@ const RESTARTS = 5;
 const TENURE = 10;
 
 /** Returns, by task, its vertex in the largest independent set found, or UNBOUND. */
-export function* largestIndependentSet(graph: ConflictGraph, random: Random): Generator<void, number[]> {
+export function* largestIndependentSet(
+  graph: ConflictGraph,
+  random: Random,
+): Generator<void, number[]> {
   const { vertices, choices } = graph;
   let best = choices.map(() => UNBOUND);
   let fewest = choices.length;
@@ -30,7 +33,8 @@ export function* largestIndependentSet(graph: ConflictGraph, random: Random): Ge
       for (const vertex of choices[task]) {
         const { peSlot, rowSlot, columnSlot } = vertices[vertex];
         // Of equal choices, one that leaves the buses free is better.
-        const price = 2 * tightness[vertex] + (peSlot >= 0 && Math.max(rowSlot, columnSlot) >= 0 ? 1 : 0);
+        const price =
+          2 * tightness[vertex] + (peSlot >= 0 && Math.max(rowSlot, columnSlot) >= 0 ? 1 : 0);
         if ((tabuUntil[vertex] > move && tightness[vertex] > 0) || price > least) continue;
         ties = price < least ? 1 : ties + 1;
         least = price;

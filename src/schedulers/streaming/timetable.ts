@@ -15,7 +15,12 @@ export class Timetable implements Plan {
   ) {
     const perLayer = (count: number): number[] => range(ii).map(() => count);
     const slots = perLayer(fabric.rows * fabric.columns);
-    this.room = { input: perLayer(fabric.columns), op: slots, route: slots, output: perLayer(fabric.rows) };
+    this.room = {
+      input: perLayer(fabric.columns),
+      op: slots,
+      route: slots,
+      output: perLayer(fabric.rows),
+    };
     this.tasks = new Array(kernel.nodes.length);
   }
 
@@ -25,7 +30,9 @@ export class Timetable implements Plan {
 
   /** The first cycle from `from` on that passes the test. Each layer is tried once. */
   first(from: number, fits: (time: number) => boolean): number | undefined {
-    return range(this.ii).map((offset) => from + offset).find(fits);
+    return range(this.ii)
+      .map((offset) => from + offset)
+      .find(fits);
   }
 
   /** Enters a node of the kernel or, without an index, an added task. */
@@ -40,7 +47,9 @@ export class Timetable implements Plan {
   split(link: number): boolean {
     const { from, to } = this.links[link];
     const [start, end] = [this.tasks[from].time, this.tasks[to].time];
-    const time = range(end - start - 1).map((offset) => end - 1 - offset).find((each) => this.free('route', each) > 0);
+    const time = range(end - start - 1)
+      .map((offset) => end - 1 - offset)
+      .find((each) => this.free('route', each) > 0);
     if (time === undefined) return false;
     this.links[link] = { from: this.enter({ kind: 'route', time }, [from]), to };
     return true;
