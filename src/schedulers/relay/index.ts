@@ -8,6 +8,7 @@ import { Climb } from '../climb.js';
 import type { Job, Scheduler } from '../scheduler.js';
 import { listPlacement, nearPlacement } from './list-placement.js';
 import { relaxAndRoute } from './rip-up.js';
+import { confineToTiles } from './tiles.js';
 
 type RelayScheduler = Scheduler<RelayFabric, RelayMapping>;
 type Method = (climb: Climb<RelayMapping>, job: Job<RelayFabric>) => Promise<void>;
@@ -40,10 +41,12 @@ const fastDataRelay: Method = (climb, job) =>
 
 const restarts: Method = async (climb, job) => {
   const { ladder, search } = climb;
+  const whole = ladder.problemAt(0);
+  const problems = [confineToTiles(whole, job.fabric.tilesAcross * job.fabric.tilesDown), whole];
   await fastDataRelay(climb, job);
   for (let idle = 0; idle < RESTARTS && !search.over; idle++) {
     const before = climb.length;
-    await route(climb, job, nearPlacement(ladder.problemAt(0), portsOf(job.fabric), search.random));
+    await route(climb, job, nearPlacement(problems[idle % 2], portsOf(job.fabric), search.random));
     if (climb.length < before) idle = 0;
   }
 };

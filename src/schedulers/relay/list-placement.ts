@@ -112,7 +112,8 @@ export function nearPlacement(problem: Problem, ports: number, random: Random): 
     const far = consumers(task).flatMap(consumers).flatMap(producers).flatMap(producers);
     return [...producers(task), ...near, ...near, ...far].slice(0, 24);
   });
-  const scarce = new Set(tasks.find((task) => task.sites.length < sites.length)?.sites);
+  const widest = Math.max(...tasks.map((task) => task.sites.length));
+  const scarce = new Set(tasks.flatMap((task) => (task.sites.length < widest ? task.sites : [])));
   const [noise, reserve, pull] = [2 * random(), 2 * random(), 0.3 * random()];
   const centre = Math.floor(random() * sites.length);
   const urgency = windowsOf(problem).tail.map((row) => noise * random() - least(row));

@@ -1,0 +1,27 @@
+import { range } from '../../base/lists.js';
+import type { Problem } from '../../problem/problem.js';
+
+/** Keeps each connected part of the kernel within one tile, giving the largest the emptiest. */
+export function confineToTiles(problem: Problem, tiles: number): Problem {
+  const neighbours = problem.tasks.map((): number[] => []);
+  for (const { from, to } of problem.edges) {
+    neighbours[from].push(to);
+    neighbours[to].push(from);
+  }
+  const left = new Set(neighbours.keys());
+  const parts = [...left].flatMap((start) => {
+    if (!left.delete(start)) return [];
+    const part = [start];
+    for (const task of part) part.push(...neighbours[task].filter((next) => left.delete(next)));
+    return [part];
+  });
+  const loads = range(tiles).map(() => 0);
+  const tasks = [...problem.tasks];
+  for (const part of parts.sort((first, second) => second.length - first.length)) {
+    const tile = loads.indexOf(Math.min(...loads));
+    const inside = (site: number): boolean => Math.floor((site * tiles) / problem.sites.length) === tile;
+    loads[tile] += part.length;
+    for (const task of part) tasks[task] = { ...tasks[task], sites: tasks[task].sites.filter(inside) };
+  }
+  return { ...problem, tasks };
+}
