@@ -12,8 +12,21 @@ import {
   run,
 } from './mappers.js';
 
-const [timeLimit, chart] = [Number(process.argv[2] ?? 1.7), process.argv[3]];
+const [timeLimit, chart] = [Number(process.argv[2] ?? 1.4), process.argv[3]];
 const METHODS = ['astar', 'rollup', 'annealing'];
+const KERNELS = GRID_KERNELS.filter((name) => !['four-squares', 'idct-row-like'].includes(name));
+const FIRST_ANSWER_SECONDS = 10;
+
+/** Runs for the time limit or, if there is no layout by then, until the first. */
+function anytime(kernel, fabric, method, off) {
+  const stop = new AbortController();
+  let timer;
+  const onProgress = ({ best, seconds }) => {
+    if (best) timer ??= setTimeout(() => stop.abort(), Math.max(0, 1000 * (timeLimit - seconds)));
+  };
+  const settings = { timeLimit: Math.max(timeLimit, FIRST_ANSWER_SECONDS), off, onProgress, signal: stop.signal };
+  return run(kernel, fabric, method, settings).finally(() => clearTimeout(timer));
+}
 
 const costOf = ({ metrics }) => metrics.cost ?? Infinity;
 const baseOf = ({ kernel, fabric }) =>
@@ -24,9 +37,9 @@ const shown = (result) =>
 
 const cases = [];
 for (const fabric of GRID_FABRICS) {
-  for (const kernel of GRID_KERNELS.slice(1)) {
+  for (const kernel of KERNELS) {
     const results = [];
-    for (const method of METHODS) results.push(await run(kernel, fabric, method, { timeLimit }));
+    for (const method of METHODS) results.push(await anytime(kernel, fabric, method));
     if (results[0].status !== 'infeasible') cases.push({ kernel, fabric, results });
   }
 }
@@ -38,20 +51,21 @@ printFootprint(
 
 const rows = [];
 for (const { kernel, fabric, results } of cases) {
-  const exact = await run(kernel, fabric, 'exact', { timeLimit });
+  const listed = await anytime(kernel, fabric, 'rollup', ['learning']);
+  const exact = await anytime(kernel, fabric, 'exact');
   const best = Math.min(...results.slice(0, 2).map(costOf));
   const bound = exact.bound.cost;
   rows.push([
     fabric.replace('grid-', ''),
     kernel,
     baseOf(exact),
-    ...[...results, exact].map(shown),
+    ...[...results, listed, exact].map(shown),
     bound - baseOf(exact),
     best < Infinity ? percent(best / bound - 1) : '',
   ]);
 }
 printTable(
-  ['Fabric', 'Kernel', 'Operations', 'A\\*', 'Rollup', 'Annealing', 'Exact', 'Bound', 'Gap'],
+  ['Fabric', 'Kernel', 'Operations', 'A\\*', 'Rollup', 'Annealing', 'Rollup, listed', 'Exact', 'Bound', 'Gap'],
   rows,
 );
 
@@ -88,11 +102,12 @@ if (chart) {
   const costAt = (result, seconds) =>
     (result.history.findLast((event) => event.best && event.seconds <= seconds)?.best.cost ??
       Infinity) - baseOf(result);
+  const longest = Math.max(...heuristic.map(({ seconds }) => seconds));
   const series = [...METHODS, 'best of all'];
   const points = GRID_FABRICS.flatMap((fabric) =>
     series.flatMap((method, index) =>
       range(61).map((step) => {
-        const seconds = (timeLimit * step) / 60;
+        const seconds = (longest * step) / 60;
         const costs = solvedOn(fabric).map(({ results }) =>
           Math.min(
             ...(results[index] ? [results[index]] : results).map((result) =>
@@ -119,7 +134,7 @@ if (chart) {
     marginTop: 44,
     marks,
     fx: { label: null, domain: GRID_FABRICS },
-    x: { ticks: 4, domain: [0, timeLimit] },
+    x: { ticks: 4, domain: [0, longest] },
     y: {
       type: 'log',
       grid: true,

@@ -60,6 +60,8 @@ test('unused channels and empty kernels are left out, and named', async () => {
 test.each([
   ['1,2\n3,nan', 'w.csv', /w\.csv:2: "nan" in column 2 is not a number/],
   ['1,2\nx,4', 'w.csv', /w\.csv:2: "x" in column 1/],
+  ['1,2\n#DIV/0!,4', 'w.csv', /w\.csv:2:1: "#DIV\/0!" is not a number/],
+  ['1,5;1.200', 'w.csv', /thousands separators/],
   ['0,0', 'w.csv', /every weight is zero/],
   ['', 'w.csv', /no numbers/],
   ['a,a\n1,2', 'w.csv', /"a" is used twice/],

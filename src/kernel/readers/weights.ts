@@ -1,7 +1,7 @@
 // Reads a weight matrix as a matrix-vector product: a row for each output, a column for each input.
 import { readCsv } from '../../base/csv.js';
 import { InputError, quote, type Place } from '../../base/errors.js';
-import type { Source } from '../../base/files.js';
+import { placeAt, type Source } from '../../base/files.js';
 import { jsonError, parseJson } from '../../base/json.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
 import { listed, range } from '../../base/lists.js';
@@ -25,6 +25,9 @@ function numberIn(cell: string, decimalComma: boolean): number | undefined {
 }
 
 function matrixInCsv({ file, text }: Source): Matrix {
+  // Such a row would otherwise pass for a comment.
+  const broken = /^#(N\/A|[A-Z/0]+[!?])/m.exec(text);
+  if (broken) throw new InputError(`${quote(broken[0])} is not a number`, placeAt({ file, text }, broken.index));
   // numpy's savetxt separates with spaces.
   const spaced = !/[,;\t"]/.test(text.replace(/^#.*/gm, ''));
   const { rows, delimiter } = readCsv({
@@ -32,6 +35,7 @@ function matrixInCsv({ file, text }: Source): Matrix {
     text: spaced ? text.replace(/(?<=\S) +(?=\S)/g, ',') : text,
   });
   const valueOf = (cell: string): number | undefined => numberIn(cell, delimiter !== ',');
+  const decimalCommas = delimiter !== ',' && rows.some(({ cells }) => cells.some((cell) => /\d,\d/.test(cell)));
   const isText = (cell: string): boolean => cell !== '' && valueOf(cell) === undefined;
   const counts = (cells: readonly string[]): boolean =>
     cells.length > 1 && cells.every((cell, at) => cell === String(at));
@@ -63,6 +67,8 @@ function matrixInCsv({ file, text }: Source): Matrix {
   const weights = body.map(({ line, cells }) =>
     range(header?.length ?? width - first).map((column) => {
       const cell = cells[first + column] ?? '';
+      if (decimalCommas && /\d\.\d/.test(cell))
+        throw new InputError(`${quote(cell)} has a point where other cells have a decimal comma; save without thousands separators`, { file, line });
       const weight = cell === '' ? 0 : valueOf(cell);
       if (weight === undefined)
         throw new InputError(`${quote(cell)} in column ${first + column + 1} is not a number`, {
@@ -134,7 +140,7 @@ function scaleOf(weights: readonly number[], place: Place): { scale: number; exa
 }
 
 /** A multiply for each weight that is not zero, and a balanced tree of additions for each row. */
-export function weightsKernel(matrix: Matrix, name: string, place: Place = { file: name }): Kernel {
+function weightsKernel(matrix: Matrix, name: string, place: Place): Kernel {
   const { weights } = matrix;
   const present = weights.flat().filter((weight) => weight !== 0);
   if (present.length === 0)
@@ -182,6 +188,8 @@ export function weightsKernel(matrix: Matrix, name: string, place: Place = { fil
       ? [`left out, because all their weights are zero: ${listed(dropped)}`]
       : []),
   ];
+  const total = outputs.find((output) => /^(grand )?(total|sum)$/i.test(output));
+  if (total) assumptions.push(`the row ${quote(total)} is read as an output like the others`);
   const ports = nodes.filter(({ kind }) => kind !== 'op');
   return {
     name,

@@ -45,14 +45,13 @@ async function walk(
   options: Options,
   method: (walk: Walk) => Iterable<void>,
 ): Promise<void> {
+  let rescued = options.off?.includes('rescue');
   function* rescue(): Generator<void> {
-    if (search.best || options.off?.includes('rescue')) return;
+    if (search.best || rescued) return;
+    rescued = true;
+    search.notes.add('The pattern search was slow to start, so annealing was run for a first layout');
     for (let run = 0; run < ANNEALING_RUNS && !search.best; run++)
       yield* annealingSteps(circuit, search, run);
-    if (search.best)
-      search.notes.add(
-        'The pattern search was slow to start, so its first layout came from annealing',
-      );
   }
   function* watched(): Generator<void> {
     const own = walkOf(circuit, search, options);
