@@ -24,7 +24,12 @@ function anytime(kernel, fabric, method, off) {
   const onProgress = ({ best, seconds }) => {
     if (best) timer ??= setTimeout(() => stop.abort(), Math.max(0, 1000 * (timeLimit - seconds)));
   };
-  const settings = { timeLimit: Math.max(timeLimit, FIRST_ANSWER_SECONDS), off, onProgress, signal: stop.signal };
+  const settings = {
+    timeLimit: Math.max(timeLimit, FIRST_ANSWER_SECONDS),
+    off,
+    onProgress,
+    signal: stop.signal,
+  };
   return run(kernel, fabric, method, settings).finally(() => clearTimeout(timer));
 }
 
@@ -65,7 +70,18 @@ for (const { kernel, fabric, results } of cases) {
   ]);
 }
 printTable(
-  ['Fabric', 'Kernel', 'Operations', 'A\\*', 'Rollup', 'Annealing', 'Rollup, listed', 'Exact', 'Bound', 'Gap'],
+  [
+    'Fabric',
+    'Kernel',
+    'Operations',
+    'A\\*',
+    'Rollup',
+    'Annealing',
+    'Rollup, listed',
+    'Exact',
+    'Bound',
+    'Gap',
+  ],
   rows,
 );
 

@@ -33,6 +33,17 @@ const FORMATS: readonly KernelFormat[] = [
     read: async (source, name) => (await import('./morpher.js')).readMorpher(source, name),
   },
   {
+    extensions: ['.c'],
+    looksLike: /^[ \t]*#include\b|\)\s*\{[^]*\b(for|while|return)\b[^]*;/m,
+    read: async (source, name, options) =>
+      (await import('../c/index.js')).readC(source, name, options),
+  },
+  {
+    extensions: ['.lst'],
+    looksLike: /^[ \t]*\.listing\b/im,
+    read: async (source, name) => (await import('../listing/index.js')).readListing(source, name),
+  },
+  {
     extensions: ['.csv', '.json'],
     looksLike: /^\s*\[\s*\[/,
     read: async (source, name) => (await import('./weights.js')).readWeights(source, name),

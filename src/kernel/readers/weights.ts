@@ -27,7 +27,11 @@ function numberIn(cell: string, decimalComma: boolean): number | undefined {
 function matrixInCsv({ file, text }: Source): Matrix {
   // Such a row would otherwise pass for a comment.
   const broken = /^#(N\/A|[A-Z/0]+[!?])/m.exec(text);
-  if (broken) throw new InputError(`${quote(broken[0])} is not a number`, placeAt({ file, text }, broken.index));
+  if (broken)
+    throw new InputError(
+      `${quote(broken[0])} is not a number`,
+      placeAt({ file, text }, broken.index),
+    );
   // numpy's savetxt separates with spaces.
   const spaced = !/[,;\t"]/.test(text.replace(/^#.*/gm, ''));
   const { rows, delimiter } = readCsv({
@@ -35,7 +39,8 @@ function matrixInCsv({ file, text }: Source): Matrix {
     text: spaced ? text.replace(/(?<=\S) +(?=\S)/g, ',') : text,
   });
   const valueOf = (cell: string): number | undefined => numberIn(cell, delimiter !== ',');
-  const decimalCommas = delimiter !== ',' && rows.some(({ cells }) => cells.some((cell) => /\d,\d/.test(cell)));
+  const decimalCommas =
+    delimiter !== ',' && rows.some(({ cells }) => cells.some((cell) => /\d,\d/.test(cell)));
   const isText = (cell: string): boolean => cell !== '' && valueOf(cell) === undefined;
   const counts = (cells: readonly string[]): boolean =>
     cells.length > 1 && cells.every((cell, at) => cell === String(at));
@@ -68,7 +73,10 @@ function matrixInCsv({ file, text }: Source): Matrix {
     range(header?.length ?? width - first).map((column) => {
       const cell = cells[first + column] ?? '';
       if (decimalCommas && /\d\.\d/.test(cell))
-        throw new InputError(`${quote(cell)} has a point where other cells have a decimal comma; save without thousands separators`, { file, line });
+        throw new InputError(
+          `${quote(cell)} has a point where other cells have a decimal comma; save without thousands separators`,
+          { file, line },
+        );
       const weight = cell === '' ? 0 : valueOf(cell);
       if (weight === undefined)
         throw new InputError(`${quote(cell)} in column ${first + column + 1} is not a number`, {

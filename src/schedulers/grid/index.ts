@@ -49,7 +49,9 @@ async function walk(
   function* rescue(): Generator<void> {
     if (search.best || rescued) return;
     rescued = true;
-    search.notes.add('The pattern search was slow to start, so annealing was run for a first layout');
+    search.notes.add(
+      'The pattern search was slow to start, so annealing was run for a first layout',
+    );
     for (let run = 0; run < ANNEALING_RUNS && !search.best; run++)
       yield* annealingSteps(circuit, search, run);
   }

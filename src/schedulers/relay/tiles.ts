@@ -19,9 +19,11 @@ export function confineToTiles(problem: Problem, tiles: number): Problem {
   const tasks = [...problem.tasks];
   for (const part of parts.sort((first, second) => second.length - first.length)) {
     const tile = loads.indexOf(Math.min(...loads));
-    const inside = (site: number): boolean => Math.floor((site * tiles) / problem.sites.length) === tile;
+    const inside = (site: number): boolean =>
+      Math.floor((site * tiles) / problem.sites.length) === tile;
     loads[tile] += part.length;
-    for (const task of part) tasks[task] = { ...tasks[task], sites: tasks[task].sites.filter(inside) };
+    for (const task of part)
+      tasks[task] = { ...tasks[task], sites: tasks[task].sites.filter(inside) };
   }
   return { ...problem, tasks };
 }
