@@ -13,7 +13,7 @@ import type { Machine } from './machine.js';
 async function modelWithin(circuit: Circuit, cost: number): Promise<Model> {
   const [{ gridModel, gridModelSize }, { EXPORT_LIMIT }] = await Promise.all([
     import('../../formulations/grid/index.js'),
-    import('../schedulers/certificate.js'),
+    import('../schedulers/open-model.js'),
   ]);
   const allowances = rectanglesOf(circuit)
     .filter(({ base }) => base <= cost)

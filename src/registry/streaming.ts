@@ -20,7 +20,7 @@ async function modelFor(block: Block, question: Question): Promise<Model> {
     await Promise.all([
       import('../../formulations/streaming/index.js'),
       import('../../formulations/streaming/sketch.js'),
-      import('../schedulers/certificate.js'),
+      import('../schedulers/open-model.js'),
       loadExact(),
     ]);
   const sketch = openSketch(block, question);
