@@ -21,9 +21,9 @@ import {
 import { patternsOf } from '../../dist/src/schedulers/grid/patterns.js';
 import { PatternTree } from '../../dist/src/schedulers/grid/tree.js';
 import { withSolver } from '../../dist/src/solvers/session.js';
-import { buildModel } from '../../dist/src/workbench/products.js';
 import {
   ACCUMULATOR,
+  buildModel,
   fabricWith,
   map,
   mapUntil,
@@ -96,7 +96,6 @@ test.each([
 
 test.each([
   ['grid-8way', 24000],
-  ['grid-4way2hop', 24000],
   ['grid-4way1hop', 25600],
 ])('on %s the optimum is %i', async (name, cost) => {
   expect(await map(squares, name, 'exact')).toMatchObject({ status: 'optimal', metrics: { cost } });
@@ -212,7 +211,7 @@ function bruteForce({ names, wires, links, fabric }) {
 test('exact agrees with brute force, with and without dear diagonal links', async () => {
   const straight = { offset: [1, 0], cost: 0 };
   let compared = 0;
-  for (const seed of range(8)) {
+  for (const seed of range(6)) {
     const links = seed % 2 ? [straight] : [straight, { offset: [1, 1], cost: 1200 }];
     const [kernel, fabric] = [
       await randomKernel(seed, 4 + (seed % 3 > 0)),

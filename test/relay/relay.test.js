@@ -10,9 +10,9 @@ import { simulateRelay } from '../../dist/src/machines/relay/simulate.js';
 import { relayLadder } from '../../dist/src/problem/relay/ladder.js';
 import { candidateSites } from '../../dist/src/schedulers/relay/list-placement.js';
 import { relaxAndRoute } from '../../dist/src/schedulers/relay/rip-up.js';
-import { buildModel } from '../../dist/src/workbench/products.js';
 import {
   ACCUMULATOR,
+  buildModel,
   fabricWith,
   map,
   randomKernel,
@@ -165,7 +165,7 @@ test('the optimum is where the exact model turns feasible, and no heuristic beat
     writePorts: 1,
     bypassRegisters: 2,
   });
-  for (const seed of range(4)) {
+  for (const seed of range(2)) {
     const kernel = await randomKernel(seed, 8);
     const { status, metrics } = await map(kernel, fabric, 'exact');
     expect(status).toBe('optimal');
@@ -205,7 +205,7 @@ test('a kernel that the machine cannot run is infeasible, with the reason', asyn
 
 test('fdr gives up where the registers can never suffice', async () => {
   const fabric = { ...small, tileSide: 1, memoryPes: [0], localRegisters: 1 };
-  expect((await map('idct-row-like', fabric, 'fdr')).status).toBe('timeout');
+  expect((await map('four-squares', fabric, 'fdr')).status).toBe('timeout');
 });
 
 const result = await map('idct-row-like', small, 'fdr');

@@ -12,8 +12,14 @@ import { blockOf, figuresOf } from '../../dist/src/problem/streaming/block.js';
 import { bandMap, scheduleAt, sparseMap } from '../../dist/src/schedulers/streaming/heuristics.js';
 import { scheduleOperations } from '../../dist/src/schedulers/streaming/operations.js';
 import { Timetable } from '../../dist/src/schedulers/streaming/timetable.js';
-import { buildModel } from '../../dist/src/workbench/products.js';
-import { ACCUMULATOR, map, randomKernel, statusOf, violationAfter } from '../mappers.js';
+import {
+  ACCUMULATOR,
+  buildModel,
+  map,
+  randomKernel,
+  statusOf,
+  violationAfter,
+} from '../mappers.js';
 import { kernelFrom } from '../support.js';
 
 const fabric = await loadFabric('streaming');
