@@ -43,6 +43,11 @@ const FORMATS: readonly KernelFormat[] = [
     looksLike: /^[ \t]*\.listing\b/im,
     read: async (source, name) => (await import('../listing/index.js')).readListing(source, name),
   },
+  {
+    extensions: ['.csv', '.json'],
+    looksLike: /^\s*\[\s*\[/,
+    read: async (source, name) => (await import('./weights.js')).readWeights(source, name),
+  },
 ];
 
 export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);
