@@ -12,6 +12,16 @@ export const MACHINES: readonly MachineEntry[] = [
     fileFormat: { extension: '.sbmodel', looksLike: /^[ \t]*\[sub-model\]/im },
     load: async () => (await import('./dedicated.js')).dedicated,
   },
+  {
+    name: 'piperench',
+    summary: 'a pipeline of virtualised stripes',
+    load: async () => (await import('./piperench.js')).piperench,
+  },
+  {
+    name: 'garp',
+    summary: 'rows around one address bus, with memory queues and a sequencer',
+    load: async () => (await import('./garp.js')).garp,
+  },
 ];
 
 export async function machineNamed(name: string): Promise<Machine> {

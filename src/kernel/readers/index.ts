@@ -22,6 +22,11 @@ const FORMATS: readonly KernelFormat[] = [
     looksLike: /^[ \t]*(input|output)(vec|\d+)?[ \t]*:/im,
     read: async (source, name) => (await import('./dfg.js')).readDfg(source, name),
   },
+  {
+    extensions: ['.dil'],
+    looksLike: /\bmain\s*\([^)]*\bout\b/,
+    read: async (source, name) => (await import('../dil/index.js')).readDil(source, name),
+  },
 ];
 
 export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);

@@ -1,0 +1,204 @@
+// What is placed on PipeRench: cells of adjacent PEs, joined by what one crossbar hop can deliver.
+import { obtain, range, sum } from '../../base/lists.js';
+import type { Pe, PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
+
+/** Two adjacent words of a cell, shifted left; the upper word is kept. An absent word is zero. */
+export interface Window {
+  readonly cell: number;
+  readonly high?: number;
+  readonly low?: number;
+  readonly shift: number;
+}
+
+export type Feed = Window | { readonly constant: number };
+
+/** One PE's worth of a cell. */
+export interface Slice extends Pick<Pe, 'op' | 'chained' | 'bit' | 'init' | 'bus'> {
+  readonly a?: Feed;
+  readonly b?: Feed;
+}
+
+export interface Cell {
+  readonly node: number;
+  /** From the lowest word up. */
+  readonly slices: readonly Slice[];
+}
+
+export interface CellWord {
+  readonly cell: number;
+  readonly word: number;
+}
+
+export interface Tap extends Omit<PiperenchMapping['taps'][number], 'words'> {
+  readonly words: readonly (CellWord | { readonly constant: number })[];
+}
+
+/** As lowered, a cell follows the cells that it reads. Activated noops are added at the end. */
+export interface Netlist {
+  readonly cells: readonly Cell[];
+  readonly taps: readonly Tap[];
+}
+
+/** Where a cell's lowest word sits. */
+export interface Spot {
+  readonly stripe: number;
+  readonly column: number;
+}
+
+export interface Layout extends Netlist {
+  readonly spots: readonly Spot[];
+}
+
+const keyOf = ({ cell, high, low, shift }: Window): string => `${cell} ${high} ${low} ${shift}`;
+
+/** The distinct windows that a cell reads. Each has one lazy noop. */
+export function windowsOf({ slices }: Cell): Window[] {
+  const windows = slices
+    .flatMap(({ a, b }) => [a, b])
+    .filter((feed) => feed !== undefined && 'cell' in feed);
+  return [...new Map(windows.map((window) => [keyOf(window), window])).values()];
+}
+
+export function wordsOf({ cell, high, low }: Window): CellWord[] {
+  return [low, high].flatMap((word) => (word === undefined ? [] : [{ cell, word }]));
+}
+
+export function mapWindows(cell: Cell, convert: (window: Window) => Window): Cell {
+  const feed = (given?: Feed): Feed | undefined =>
+    given && 'cell' in given ? convert(given) : given;
+  return {
+    ...cell,
+    slices: cell.slices.map((slice) => ({ ...slice, a: feed(slice.a), b: feed(slice.b) })),
+  };
+}
+
+/** Makes `consumer` read `window` through a PE of its own, and returns that cell. */
+export function activateNoop(cells: Cell[], consumer: number, window: Window): number {
+  const noop =
+    cells.push({ node: cells[window.cell].node, slices: [{ op: 'pass', a: window }] }) - 1;
+  cells[consumer] = mapWindows(cells[consumer], (read) =>
+    keyOf(read) === keyOf(window) ? { cell: noop, high: 0, shift: 0 } : read,
+  );
+  return noop;
+}
+
+/** Drops the cells, and the words at either end of a cell, that reach no output. */
+export function trim({ cells, taps }: Netlist): Netlist {
+  const spans: [first: number, last: number][] = [];
+  const need = ({ cell, word }: CellWord): void => {
+    const [first, last] = spans[cell] ?? [word, word];
+    spans[cell] = [Math.min(first, word), Math.max(last, word)];
+  };
+  for (const word of taps.flatMap(({ words }) => words)) if ('cell' in word) need(word);
+  const trimmed = new Array<Cell>(cells.length);
+  for (const index of range(cells.length).reverse()) {
+    const span = spans[index];
+    if (!span) continue;
+    while (cells[index].slices[span[0]].chained) span[0]--;
+    trimmed[index] = { ...cells[index], slices: cells[index].slices.slice(span[0], span[1] + 1) };
+    windowsOf(trimmed[index]).flatMap(wordsOf).forEach(need);
+  }
+  let count = 0;
+  const numbers = trimmed.map(() => count++);
+  const lowered = (cell: number, word?: number): number | undefined =>
+    word === undefined ? undefined : word - spans[cell][0];
+  return {
+    cells: trimmed.flatMap((each) =>
+      mapWindows(each, ({ cell, high, low, shift }) => ({
+        cell: numbers[cell],
+        high: lowered(cell, high),
+        low: lowered(cell, low),
+        shift,
+      })),
+    ),
+    taps: taps.map((tap) => ({
+      ...tap,
+      words: tap.words.map((at) =>
+        'cell' in at ? { cell: numbers[at.cell], word: lowered(at.cell, at.word)! } : at,
+      ),
+    })),
+  };
+}
+
+/** What no layout can beat: the stripes that the PEs fill or the longest path needs, and the noops already there. */
+export function countingBounds(
+  { cells }: Netlist,
+  { columns, levels }: PiperenchFabric,
+): { stripes: number; reason: string; noops: number } {
+  const depths: number[] = [];
+  for (const cell of cells)
+    depths.push(1 + Math.max(0, ...windowsOf(cell).map((window) => depths[window.cell])));
+  const depth = depths.reduce((most, each) => Math.max(most, each), 0);
+  const pes = sum(cells.map(({ slices }) => slices.length));
+  const [byArea, byDepth] = [Math.ceil(pes / columns), Math.ceil(depth / levels)];
+  return {
+    stripes: Math.max(1, byArea, byDepth),
+    reason:
+      byArea >= byDepth
+        ? `the netlist has ${pes} PEs, and a stripe ${columns}`
+        : `the netlist is ${depth} PEs deep, and a stripe ${levels}`,
+    noops: cells.filter(({ slices }) => slices[0].op === 'pass').length,
+  };
+}
+
+/** Chooses pass registers and crossbar ports for a layout. */
+export function configure({ cells, taps, spots }: Layout): PiperenchMapping {
+  const count = spots.reduce((most, { stripe }) => Math.max(most, stripe + 1), 1);
+  const members = range(count).map((): number[] => []);
+  const lastUses = cells.map((): number[] => []);
+  cells.forEach((each, index) => {
+    members[spots[index].stripe].push(index);
+    for (const { cell, word } of windowsOf(each).flatMap(wordsOf))
+      lastUses[cell][word] = Math.max(lastUses[cell][word] ?? 0, spots[index].stripe);
+  });
+  const registers = cells.map((): number[] => []);
+  const heldUntil = new Map<number, number[]>();
+  const stripes = members.map((here, stripe) => {
+    const ports = new Map<number, number | undefined>();
+    const offer = (cell: number, word?: number): number | undefined => {
+      if (word === undefined) return undefined;
+      ports.set(
+        spots[cell].column + word,
+        spots[cell].stripe < stripe ? registers[cell][word] : undefined,
+      );
+      return spots[cell].column + word;
+    };
+    const input = (feed?: Feed): Pe['a'] =>
+      feed && 'cell' in feed
+        ? { high: offer(feed.cell, feed.high), low: offer(feed.cell, feed.low), shift: feed.shift }
+        : feed;
+    const pes = here.flatMap((index) =>
+      cells[index].slices.map((slice, word): Pe => {
+        const column = spots[index].column + word;
+        if (lastUses[index][word] > stripe) {
+          const held = obtain(heldUntil, column, (): number[] => []);
+          registers[index][word] = [...held, stripe].findIndex((until) => until <= stripe);
+          held[registers[index][word]] = lastUses[index][word];
+        }
+        return {
+          column,
+          ...slice,
+          a: input(slice.a),
+          b: input(slice.b),
+          register: registers[index][word],
+          node: cells[index].node,
+        };
+      }),
+    );
+    const byColumn = (left: { column: number }, right: { column: number }): number =>
+      left.column - right.column;
+    return {
+      pes: pes.sort(byColumn),
+      ports: [...ports].map(([column, register]) => ({ column, register })).sort(byColumn),
+    };
+  });
+  const tapped = taps.map((tap) => ({
+    ...tap,
+    words: tap.words.map((at) =>
+      'cell' in at
+        ? { stripe: spots[at.cell].stripe, column: spots[at.cell].column + at.word }
+        : at,
+    ),
+  }));
+  return { stripes, taps: tapped };
+}

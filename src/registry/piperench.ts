@@ -1,0 +1,39 @@
+import {
+  piperenchFabricSchema,
+  piperenchMappingSchema,
+  type PiperenchFabric,
+  type PiperenchMapping,
+} from '../machines/piperench/fabric.js';
+import { simulatePiperench } from '../machines/piperench/simulate.js';
+import { utilisationOf, verifyPiperench } from '../machines/piperench/verify.js';
+import { PIPERENCH_SCHEDULERS, piperenchModel } from '../schedulers/piperench/index.js';
+import type { Machine } from './machine.js';
+
+const percent = (share: number): string => `${Math.round(100 * share)}%`;
+
+export const piperench: Machine<PiperenchFabric, PiperenchMapping> = {
+  objectives: ['stripes', 'noops'],
+  fabricSchema: piperenchFabricSchema,
+  mappingSchema: piperenchMappingSchema,
+  schedulers: PIPERENCH_SCHEDULERS,
+  verify: ({ kernel, fabric }, mapping) => verifyPiperench(kernel, fabric, mapping),
+  simulate: ({ kernel, fabric }, mapping, stimulus, options) =>
+    simulatePiperench(kernel, fabric, mapping, stimulus, options),
+  steadyAfter: ({ physicalStripes }) => physicalStripes,
+  picture: async ({ kernel, fabric }, mapping, title) =>
+    (await import('../render/piperench.js')).drawPiperench(kernel, fabric, mapping, title),
+  describe({ fabric }, mapping) {
+    const { used, computing } = utilisationOf(fabric, mapping);
+    const [virtual, physical] = [mapping.stripes.length, fabric.physicalStripes];
+    const rate =
+      virtual > physical
+        ? `virtualised on ${physical} stripes, ${physical - 1} results in ${virtual} cycles`
+        : 'one result in every cycle';
+    return [
+      `${percent(used)} of the PEs are used, and ${percent(computing)} compute`,
+      `latency ${virtual}; ${rate}`,
+    ];
+  },
+  configuration: (_, { stripes, taps }) => ({ stripes, taps }),
+  model: async (job, limits) => piperenchModel(job, limits),
+};
