@@ -13,6 +13,12 @@ export const MACHINES: readonly MachineEntry[] = [
     load: async () => (await import('./dedicated.js')).dedicated,
   },
   {
+    name: 'time-shared',
+    summary: 'PEs that change instruction every cycle and repeat every II cycles',
+    generators: ['torus', 'mesh'],
+    load: async () => (await import('./time-shared.js')).timeShared,
+  },
+  {
     name: 'piperench',
     summary: 'a pipeline of virtualised stripes',
     load: async () => (await import('./piperench.js')).piperench,

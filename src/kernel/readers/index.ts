@@ -23,6 +23,27 @@ const FORMATS: readonly KernelFormat[] = [
     read: async (source, name) => (await import('./dfg.js')).readDfg(source, name),
   },
   {
+    extensions: ['.dot', '.gv'],
+    looksLike: /^\s*(strict\s+)?digraph\b/im,
+    read: async (source, name) => (await import('./dot.js')).readDot(source, name),
+  },
+  {
+    extensions: ['.xml'],
+    looksLike: /<DFG\b/i,
+    read: async (source, name) => (await import('./morpher.js')).readMorpher(source, name),
+  },
+  {
+    extensions: ['.c'],
+    looksLike: /^[ \t]*#include\b|\)\s*\{[^]*\b(for|while|return)\b[^]*;/m,
+    read: async (source, name, options) =>
+      (await import('../c/index.js')).readC(source, name, options),
+  },
+  {
+    extensions: ['.lst'],
+    looksLike: /^[ \t]*\.listing\b/im,
+    read: async (source, name) => (await import('../listing/index.js')).readListing(source, name),
+  },
+  {
     extensions: ['.dil'],
     looksLike: /\bmain\s*\([^)]*\bout\b/,
     read: async (source, name) => (await import('../dil/index.js')).readDil(source, name),
