@@ -19,6 +19,7 @@ export const STRATEGIES: readonly Strategy[] = [Infinity, 96, 24, 6].flatMap((lo
 const MOST_REFUSALS = 48;
 const MOST_CONSUMERS = 12;
 const CLASH_COST = 1000;
+const SHUT_COST = 8;
 
 interface Task {
   readonly index: number;
@@ -198,7 +199,12 @@ class Placer {
             costs[this.columnOf(rival) - word] +=
               isNoop(task.index) && isNoop(rival.cell) ? Infinity : CLASH_COST;
     });
+    // A result can be read within its own stripe only from a column whose port is still free.
+    const chains = this.levelOf(task) < levels;
+    const ownPorts = task.reads.map((read) => this.columnOf(read));
     for (const start of starts) {
+      const isShut = (column: number): boolean => column in this.ports || ownPorts.includes(column);
+      if (chains && task.pending.some((_, word) => isShut(start + word))) costs[start] += SHUT_COST;
       const walls = [start - 1, start + width].filter(
         (next) => next < 0 || next === columns || this.taken[next],
       );

@@ -1,0 +1,90 @@
+// Garp's schedulers. Bounds and proofs hold for the module graph, whose queues are already assigned.
+import { garpModel } from '../../../formulations/garp/modulo.js';
+import { sum } from '../../base/lists.js';
+import type { GarpFabric, GarpMapping } from '../../machines/garp/fabric.js';
+import { insertRegisters, intervalBounds, moduleGraph, type ModuleGraph } from '../../problem/garp/graph.js';
+import { DEFAULT_MILP_SOLVER } from '../../solvers/catalog.js';
+import { withSolver } from '../../solvers/session.js';
+import type { Job, Scheduler } from '../scheduler.js';
+import type { Search } from '../search.js';
+import { iterativeSchedule, shrinkSlack } from './iterative.js';
+
+type GarpSearch = Search<GarpMapping>;
+type Method = (graph: ModuleGraph, search: GarpSearch, job: Job<GarpFabric>) => Promise<void>;
+
+export function graphFor({ kernel, fabric, options }: Job<GarpFabric>): ModuleGraph {
+  return moduleGraph(kernel, options.off?.includes('queues') ? { ...fabric, queues: 0 } : fabric);
+}
+
+/** At this II the modules could fire one after another, so no larger one is tried. */
+const serialLength = ({ vertices }: ModuleGraph): number => Math.max(1, sum(vertices.map(({ latency }) => latency)));
+
+function offer(graph: ModuleGraph, search: GarpSearch, ii: number, times: readonly number[]): void {
+  const candidate = insertRegisters(graph, ii, times);
+  if (candidate.metrics.rows <= graph.rows) search.offer(candidate);
+}
+
+const iterate: Method = async (graph, search, { options }) => {
+  for (let { ii } = search.bound; ii <= serialLength(graph) && !search.best && !search.over; ii++) {
+    const times = iterativeSchedule(graph, ii);
+    if (times) offer(graph, search, ii, options.off?.includes('shrinking') ? times : shrinkSlack(graph, ii, times));
+    if (search.due) await search.pause();
+  }
+};
+
+/** The paper's baseline: an iteration starts when the one before has ended. */
+const unpipelined: Method = async (graph, search) => {
+  const { vertices } = graph;
+  const early = iterativeSchedule(graph, serialLength(graph));
+  if (!early) return;
+  const lengthOf = (times: readonly number[]): number => Math.max(1, insertRegisters(graph, serialLength(graph), times).metrics.latency);
+  const ii = lengthOf(early);
+  const shrunk = shrinkSlack(graph, ii, early);
+  offer(graph, search, ii, vertices.length > 0 && lengthOf(shrunk) <= ii ? shrunk : early);
+};
+
+const solveExactly: Method = async (graph, search, job) => {
+  await iterate(graph, search, job);
+  if (search.over) return;
+  await withSolver(job.options.solver ?? DEFAULT_MILP_SOLVER, async (solver) => {
+    const solve = async (ii: number, goal: 'registers' | 'latency', limits = {}): Promise<string> => {
+      const model = garpModel(graph, ii, goal, limits);
+      const { status, values } = await solver.solve(model, { seconds: search.remaining, seed: job.options.seed }, search.signal);
+      if (values) offer(graph, search, ii, [...values.slice(1, graph.vertices.length + 1)]);
+      return status;
+    };
+    for (let { ii } = search.bound; ii <= serialLength(graph); ii++) {
+      const status = await solve(ii, 'registers');
+      if (status === 'infeasible') {
+        search.prove('ii', ii + 1, `${solver.name} shows that at II ${ii} the dependences, the bus and the rows conflict`);
+        continue;
+      }
+      if (status !== 'optimal') return;
+      const { registers, latency } = search.best!.metrics;
+      search.prove('registers', registers, `by ${solver.name}`);
+      if ((await solve(ii, 'latency', { registers, latency })) === 'optimal') search.prove('latency', search.best!.metrics.latency, `by ${solver.name}`);
+      return;
+    }
+  });
+};
+
+function running(method: Method): Scheduler<GarpFabric, GarpMapping>['run'] {
+  return async (job, search) => {
+    const graph = graphFor(job);
+    const { length } = graph.vertices;
+    if (length > graph.rows) return search.refute(`the loop needs ${length} modules, and there are ${graph.rows} rows`);
+    const { ii, reason } = intervalBounds(graph).least;
+    search.prove('ii', ii, reason);
+    await method(graph, search, job);
+    if (!search.best) search.notes.add(`The modules take ${length} of the ${graph.rows} rows, and no schedule was found whose registers fit in the rest`);
+  };
+}
+
+const exact = { formulations: ['modulo'], run: running(solveExactly) };
+
+export const GARP_SCHEDULERS: Record<string, Scheduler<GarpFabric, GarpMapping>> = {
+  auto: { summary: 'iterative, then the exact model', timeLimit: 10, ...exact },
+  iterative: { summary: 'iterative modulo scheduling, slack shrinking and register insertion', timeLimit: 10, run: running(iterate) },
+  exact: { summary: 'the least II, then registers, then latency, by a solver', timeLimit: 60, ...exact },
+  unpipelined: { summary: 'one iteration at a time, as a baseline', timeLimit: 10, run: running(unpipelined) },
+};
