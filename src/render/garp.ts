@@ -3,7 +3,20 @@ import { range } from '../base/lists.js';
 import { isUse, type Kernel } from '../kernel/kernel.js';
 import { inputsOf, latencyOf, moduleName, usesBus } from '../machines/garp/fabric.js';
 import type { GarpFabric, GarpMapping, GarpModule } from '../machines/garp/fabric.js';
-import { COLOURS, arrowhead, beside, box, caption, colourOf, element, label, line, stacked, svgDocument, tooltip } from './svg.js';
+import {
+  COLOURS,
+  arrowhead,
+  beside,
+  box,
+  caption,
+  colourOf,
+  element,
+  label,
+  line,
+  stacked,
+  svgDocument,
+  tooltip,
+} from './svg.js';
 import type { Panel, Position } from './svg.js';
 
 const [LEFT, CYCLE, ROW, INSET] = [96, 74, 28, 9];
@@ -13,29 +26,60 @@ function busPanel(kernel: Kernel, { ii, modules }: GarpMapping): Panel {
     const user = modules.find((each) => usesBus(kernel, each) && each.time % ii === slot);
     const text = user ? `${slot}: ${moduleName(kernel, user)}` : String(slot);
     const width = user ? 96 : 28;
-    const content = [box([width / 2, 12], width, 22, user && colourOf(user.node as number)), label([width / 2, 12], text, { size: 11, width: width - 6 })];
+    const content = [
+      box([width / 2, 12], width, 22, user && colourOf(user.node as number)),
+      label([width / 2, 12], text, { size: 11, width: width - 6 }),
+    ];
     return { width, height: 24, content };
   });
   return beside([caption('Address bus, by slot'), ...slots], 6);
 }
 
-export function drawGarp(kernel: Kernel, fabric: GarpFabric, mapping: GarpMapping, title: string): string {
+export function drawGarp(
+  kernel: Kernel,
+  fabric: GarpFabric,
+  mapping: GarpMapping,
+  title: string,
+): string {
   const { ii, modules } = mapping;
   const order = modules.toSorted((left, right) => left.time - right.time);
-  const at = (each: GarpModule, cycle: number): Position => [LEFT + cycle * CYCLE, (order.indexOf(each) + 1.2) * ROW];
+  const at = (each: GarpModule, cycle: number): Position => [
+    LEFT + cycle * CYCLE,
+    (order.indexOf(each) + 1.2) * ROW,
+  ];
   const readyAt = (each: GarpModule): number => each.time + latencyOf(kernel, fabric, each);
-  const colourFor = ({ node }: GarpModule): string => (node === 'exit' ? COLOURS.ink : colourOf(node));
+  const colourFor = ({ node }: GarpModule): string =>
+    node === 'exit' ? COLOURS.ink : colourOf(node);
   const edges = modules.flatMap((consumer) =>
-    inputsOf(kernel, consumer).filter(isUse).map(({ node, distance = 0 }) => ({ consumer, distance, producer: modules.find((each) => each.node === node)! })),
+    inputsOf(kernel, consumer)
+      .filter(isUse)
+      .map(({ node, distance = 0 }) => ({
+        consumer,
+        distance,
+        producer: modules.find((each) => each.node === node)!,
+      })),
   );
   const wires = edges.map(({ producer, consumer, distance }) => {
     const colour = colourFor(producer);
-    const [from, tap, to] = [at(producer, readyAt(producer)), at(producer, consumer.time + ii * distance), at(consumer, consumer.time)];
+    const [from, tap, to] = [
+      at(producer, readyAt(producer)),
+      at(producer, consumer.time + ii * distance),
+      at(consumer, consumer.time),
+    ];
     const tip: Position = [to[0] + INSET, to[1]];
     const gutter = tap[1] + (to[1] > tap[1] ? 0.5 : -0.5) * ROW;
-    const back: Position[] = distance > 0 ? [[tap[0], gutter], [to[0], gutter]] : [];
+    const back: Position[] =
+      distance > 0
+        ? [
+            [tap[0], gutter],
+            [to[0], gutter],
+          ]
+        : [];
     return [
-      line([[from[0] - INSET, from[1]], tap, ...back, to, tip], colour, { 'stroke-width': 1.2, 'stroke-dasharray': distance > 0 && '4 3' }),
+      line([[from[0] - INSET, from[1]], tap, ...back, to, tip], colour, {
+        'stroke-width': 1.2,
+        'stroke-dasharray': distance > 0 && '4 3',
+      }),
       arrowhead(to, tip, colour, 6),
     ];
   });
@@ -43,25 +87,41 @@ export function drawGarp(kernel: Kernel, fabric: GarpFabric, mapping: GarpMappin
     const { node, time, queued, chain, holds } = each;
     const own = node === 'exit' ? undefined : kernel.nodes[node];
     const what = `${own?.kind === 'op' ? own.op : (own?.kind ?? 'exit')}${queued ? ' Q' : ''}`;
-    const [centre, width] = [at(each, (time + readyAt(each)) / 2), (readyAt(each) - time) * CYCLE - 2 * INSET];
+    const [centre, width] = [
+      at(each, (time + readyAt(each)) / 2),
+      (readyAt(each) - time) * CYCLE - 2 * INSET,
+    ];
     const registers = range(chain).map((index) => {
       const spot = at(each, readyAt(each) + index * (holds ? ii : 1) + 0.5);
-      return [box(spot, 14, 14, colourFor(each), { rx: 2, 'fill-opacity': 1 }), label(spot, holds ? 'H' : 'R', { size: 10, tone: 'paper', bold: true })];
+      return [
+        box(spot, 14, 14, colourFor(each), { rx: 2, 'fill-opacity': 1 }),
+        label(spot, holds ? 'H' : 'R', { size: 10, tone: 'paper', bold: true }),
+      ];
     });
     return element(
       'g',
       { 'data-node': node !== 'exit' && node, 'data-resource': `row:${row}` },
       tooltip(`${moduleName(kernel, each)}: ${what} at tap ${time}`),
       label([0, centre[1]], moduleName(kernel, each), { anchor: 'start', width: LEFT - 10 }),
-      box(centre, width, ROW - 8, colourFor(each), { 'stroke-width': usesBus(kernel, each) ? 3 : 1.2 }),
+      box(centre, width, ROW - 8, colourFor(each), {
+        'stroke-width': usesBus(kernel, each) ? 3 : 1.2,
+      }),
       label(centre, what, { size: 10, width: width - 4 }),
       registers,
     );
   });
-  const end = Math.max(1, ...modules.map(readyAt), ...edges.map(({ consumer, distance }) => consumer.time + ii * distance));
+  const end = Math.max(
+    1,
+    ...modules.map(readyAt),
+    ...edges.map(({ consumer, distance }) => consumer.time + ii * distance),
+  );
   const height = (modules.length + 0.8) * ROW;
   const taps = range(end).map((tap) => [
-    Math.floor(tap / ii) % 2 === 1 && box([LEFT + (tap + 0.5) * CYCLE, height / 2], CYCLE, height, undefined, { rx: 0, stroke: 'none' }),
+    Math.floor(tap / ii) % 2 === 1 &&
+      box([LEFT + (tap + 0.5) * CYCLE, height / 2], CYCLE, height, undefined, {
+        rx: 0,
+        stroke: 'none',
+      }),
     label([LEFT + (tap + 0.5) * CYCLE, 8], String(tap), { size: 10, tone: 'muted' }),
   ]);
   const chart = { width: LEFT + end * CYCLE + 4, height, content: [taps, wires, rows] };

@@ -3,7 +3,15 @@ import { z } from 'zod';
 import { didYouMean, quote } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { sum } from '../../base/lists.js';
-import { isMemoryAccess, isUse, labelOf, type Kernel, type OpNode, type Operand, type Use } from '../../kernel/kernel.js';
+import {
+  isMemoryAccess,
+  isUse,
+  labelOf,
+  type Kernel,
+  type OpNode,
+  type Operand,
+  type Use,
+} from '../../kernel/kernel.js';
 import { OPERATION_NAMES } from '../../kernel/operations/index.js';
 import { fabricHeader } from '../machine.js';
 
@@ -15,7 +23,11 @@ export const garpFabricSchema = z.strictObject({
     .record(z.string(), z.int().min(1).max(LIMITS.latency))
     .superRefine((latencies, context) => {
       for (const name of Object.keys(latencies).filter((each) => !OPERATION_NAMES.includes(each)))
-        context.addIssue({ code: 'custom', path: [name], message: `unknown operation ${quote(name)}${didYouMean(name, OPERATION_NAMES)}` });
+        context.addIssue({
+          code: 'custom',
+          path: [name],
+          message: `unknown operation ${quote(name)}${didYouMean(name, OPERATION_NAMES)}`,
+        });
     })
     .default({})
     .describe('Cycles by operation; 1 for the others'),
@@ -45,10 +57,19 @@ export type GarpMapping = Readonly<z.infer<typeof garpMappingSchema>>;
 type Role = Pick<GarpModule, 'node' | 'queued'>;
 
 /** The Exit takes the live values and, last, the flag that says whether the loop goes on. */
-export function inputsOf({ nodes, results = [], loop }: Kernel, { node, queued }: Role): readonly Operand[] {
-  if (node === 'exit') return [...results.map(({ value }) => value), ...(loop?.exit ? [{ node: loop.exit.node }] : [])];
+export function inputsOf(
+  { nodes, results = [], loop }: Kernel,
+  { node, queued }: Role,
+): readonly Operand[] {
+  if (node === 'exit')
+    return [
+      ...results.map(({ value }) => value),
+      ...(loop?.exit ? [{ node: loop.exit.node }] : []),
+    ];
   const own = nodes[node];
-  return queued && isMemoryAccess(own) ? own.operands.with(Number(own.op === 'store'), { constant: '0' }) : own.operands;
+  return queued && isMemoryAccess(own)
+    ? own.operands.with(Number(own.op === 'store'), { constant: '0' })
+    : own.operands;
 }
 
 export function latencyOf({ nodes }: Kernel, { latencies }: GarpFabric, { node }: Role): number {
@@ -66,9 +87,18 @@ export function streamCounter({ nodes }: Kernel, access: OpNode): Use | undefine
   const address = access.operands[Number(access.op === 'store')];
   if (!address || !isUse(address) || address.distance) return undefined;
   const counter = nodes[address.node];
-  const before = counter.operands.filter(isUse).find(({ node, distance }) => node === address.node && distance === 1);
-  const stepsByOne = counter.operands.length === 2 && counter.operands.some((operand) => 'constant' in operand && operand.constant === '1');
-  return counter.kind === 'op' && counter.op === 'i32.add' && counter.predicate === undefined && stepsByOne ? before : undefined;
+  const before = counter.operands
+    .filter(isUse)
+    .find(({ node, distance }) => node === address.node && distance === 1);
+  const stepsByOne =
+    counter.operands.length === 2 &&
+    counter.operands.some((operand) => 'constant' in operand && operand.constant === '1');
+  return counter.kind === 'op' &&
+    counter.op === 'i32.add' &&
+    counter.predicate === undefined &&
+    stepsByOne
+    ? before
+    : undefined;
 }
 
 /**
@@ -86,7 +116,8 @@ export function canQueue(kernel: Kernel, node: number): boolean {
 }
 
 export function rowsOf(modules: readonly GarpModule[]): number {
-  const length = (holds: boolean): number => sum(modules.map((each) => (Boolean(each.holds) === holds ? each.chain : 0)));
+  const length = (holds: boolean): number =>
+    sum(modules.map((each) => (Boolean(each.holds) === holds ? each.chain : 0)));
   return modules.length + length(true) + Math.ceil(length(false) / 2);
 }
 

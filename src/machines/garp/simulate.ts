@@ -5,7 +5,15 @@ import { createMemory, type Memory } from '../../kernel/memory.js';
 import { functionalUnit } from '../../kernel/operations/index.js';
 import { wrap, type Token } from '../../kernel/words.js';
 import type { Fault, Simulation, SimulatorOptions } from '../machine.js';
-import { inputsOf, latencyOf, moduleName, streamCounter, usesBus, type GarpFabric, type GarpMapping } from './fabric.js';
+import {
+  inputsOf,
+  latencyOf,
+  moduleName,
+  streamCounter,
+  usesBus,
+  type GarpFabric,
+  type GarpMapping,
+} from './fabric.js';
 
 /** Undefined is what a module puts out in a cycle that is not its own. */
 type Signal = Token | undefined;
@@ -14,18 +22,32 @@ type Signal = Token | undefined;
 function queuedMemory(stimulus: Stimulus, pending: ((memory: Memory) => void)[]): Memory {
   return {
     ...createMemory(stimulus.memory),
-    store: (access, address, value) => void pending.push((memory) => memory.store(access, address, value)),
+    store: (access, address, value) =>
+      void pending.push((memory) => memory.store(access, address, value)),
   };
 }
 
-export function simulateGarp(kernel: Kernel, fabric: GarpFabric, { ii, modules }: GarpMapping, stimulus: Stimulus, { probe }: SimulatorOptions = {}): Simulation {
+export function simulateGarp(
+  kernel: Kernel,
+  fabric: GarpFabric,
+  { ii, modules }: GarpMapping,
+  stimulus: Stimulus,
+  { probe }: SimulatorOptions = {},
+): Simulation {
   const memory = createMemory(stimulus.memory);
   const pending: ((target: Memory) => void)[] = [];
   const queues = queuedMemory(stimulus, pending);
   const outputs = new Map(portsOf(kernel, 'output').map(({ name }) => [name, [] as Token[][]]));
-  const results = new Map((kernel.results ?? []).map(({ name, value }) => [name, isUse(value) ? null : fixedValue(value, stimulus)]));
+  const results = new Map(
+    (kernel.results ?? []).map(({ name, value }) => [
+      name,
+      isUse(value) ? null : fixedValue(value, stimulus),
+    ]),
+  );
   /** One-hot in the hardware; here a set stage holds its iteration's number. */
-  const sequencer = new Array<number | undefined>(Math.max(ii, ...modules.map(({ time }) => time)) + 1).fill(undefined);
+  const sequencer = new Array<number | undefined>(
+    Math.max(ii, ...modules.map(({ time }) => time)) + 1,
+  ).fill(undefined);
   let last = stimulus.iterations - 1;
 
   const exit = (tokens: readonly Token[], iteration: number): Token => {
@@ -33,16 +55,24 @@ export function simulateGarp(kernel: Kernel, fabric: GarpFabric, { ii, modules }
     if (kernel.loop?.exit && tokens.at(-1) === 0n) last = iteration;
     return null;
   };
-  const behaviourOf = (index: number, queued = false): ((tokens: Token[], iteration: number) => Token) => {
+  const behaviourOf = (
+    index: number,
+    queued = false,
+  ): ((tokens: Token[], iteration: number) => Token) => {
     const node = kernel.nodes[index];
-    if (node.kind === 'input') return (_, iteration) => streamedValue(stimulus, node.name, node.lane, iteration);
-    if (node.kind === 'output') return ([token], iteration) => ((outputs.get(node.name)![iteration] ??= [])[node.lane] = token);
+    if (node.kind === 'input')
+      return (_, iteration) => streamedValue(stimulus, node.name, node.lane, iteration);
+    if (node.kind === 'output')
+      return ([token], iteration) =>
+        ((outputs.get(node.name)![iteration] ??= [])[node.lane] = token);
     const unit = functionalUnit(node as OpNode, node.operands.length, queued ? queues : memory);
     if (!queued) return unit;
     let address = fixedValue(streamCounter(kernel, node as OpNode)!.init?.[0], stimulus);
-    return (tokens) => unit(tokens.with(Number((node as OpNode).op === 'store'), wrap(++address, 32)));
+    return (tokens) =>
+      unit(tokens.with(Number((node as OpNode).op === 'store'), wrap(++address, 32)));
   };
-  const isStore = (node: number | 'exit'): boolean => node !== 'exit' && isMemoryAccess(kernel.nodes[node]) && kernel.nodes[node].op === 'store';
+  const isStore = (node: number | 'exit'): boolean =>
+    node !== 'exit' && isMemoryAccess(kernel.nodes[node]) && kernel.nodes[node].op === 'store';
   const rows = modules
     .map((module, row) => ({
       ...module,
@@ -60,7 +90,11 @@ export function simulateGarp(kernel: Kernel, fabric: GarpFabric, { ii, modules }
   let [cycle, cycles] = [0, 0];
   let fault: Fault | undefined;
   if (last >= 0) sequencer[0] = 0;
-  for (; !fault && sequencer.some((iteration) => iteration !== undefined && iteration <= last); cycle++) {
+  for (
+    ;
+    !fault && sequencer.some((iteration) => iteration !== undefined && iteration <= last);
+    cycle++
+  ) {
     let busOwner: string | undefined;
     for (const row of rows) {
       const iteration = sequencer[row.time];
@@ -72,11 +106,22 @@ export function simulateGarp(kernel: Kernel, fabric: GarpFabric, { ii, modules }
         if (!isUse(operand)) return fixedValue(operand, stimulus);
         const [{ registers }, tap] = [byNode.get(operand.node)!, row.taps[position] ?? 0];
         // The host primes a carried value by writing the register that supplies it.
-        if (iteration < (operand.distance ?? 0) && tap < registers.length) registers[tap] = fixedValue(operand.init?.[iteration], stimulus);
+        if (iteration < (operand.distance ?? 0) && tap < registers.length)
+          registers[tap] = fixedValue(operand.init?.[iteration], stimulus);
         return registers[tap];
       });
-      if (tokens.includes(undefined)) fault ??= { cycle, resource: `row:${row.row}`, message: `${name} reads a register that holds no value` };
-      if (row.onBus && busOwner) fault ??= { cycle, resource: 'bus', message: `${busOwner} and ${name} both drive the address bus` };
+      if (tokens.includes(undefined))
+        fault ??= {
+          cycle,
+          resource: `row:${row.row}`,
+          message: `${name} reads a register that holds no value`,
+        };
+      if (row.onBus && busOwner)
+        fault ??= {
+          cycle,
+          resource: 'bus',
+          message: `${busOwner} and ${name} both drive the address bus`,
+        };
       if (fault) break;
       if (row.onBus) busOwner = name;
       const token = (row.stages[0] = row.fire(tokens as Token[], iteration));

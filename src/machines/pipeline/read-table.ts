@@ -27,14 +27,22 @@ function headerCells(line: Line): Cell[] | undefined {
   return run.length >= 2 && !isRow && !stray ? run : undefined;
 }
 
-function looksLikeRow(line: Line): boolean {
+/** Also true of a row with a typing mistake, which must be reported and not taken as a title. */
+function looksLikeRow(line: Line, next?: Line): boolean {
   const cells = filled(line);
-  const marks = cells.filter(({ text }) => isMarks(text));
+  const marks = cells.filter(
+    ({ text }) =>
+      isMarks(text) ||
+      (/^[xX.01]/.test(text) && 2 * text.replace(/[xX.01]/g, '').length < text.length),
+  );
   // "Table 1" and "Function X" are titles.
   const titled = /^\s*"?(table|fig|function|example|exercise|problem|question|reservation)/i;
   if (marks.length <= 1 && titled.test(line.text) && marks.every(({ text }) => text.length < 3))
     return false;
-  return marks.length > 0 && 2 * marks.length >= cells.length - 1;
+  return (
+    marks.length > 0 &&
+    (2 * marks.length >= cells.length - 1 || cells.length === (next && filled(next).length))
+  );
 }
 
 /** How many cells at the start of each line are its label. */
@@ -43,7 +51,7 @@ function labelSizes(lines: readonly Line[]): number[] {
     const colon = cells.findIndex(({ text }) => text.endsWith(':'));
     if (colon >= 0) return colon + 1;
     const first = cells.findIndex(({ text }) => isMarks(text));
-    return Math.min(first < 0 ? 1 : first, delimited ? 1 : Infinity);
+    return Math.min(first < 0 ? Number(cells.length > 1) : first, delimited ? 1 : Infinity);
   });
   const longest = Math.max(...sizes);
   if (lines[0].delimited && longest === 1)
@@ -138,7 +146,9 @@ export function readTable(source: Source): { table: ReservationTable; notes: str
   const { file } = source;
   const lines = tableLines(source);
   checkLimit('lines', lines.length, 2 * TABLE_LIMITS.stages, { file });
-  const first = lines.findIndex((line) => !headerCells(line) && looksLikeRow(line));
+  const first = lines.findIndex(
+    (line, index) => !headerCells(line) && looksLikeRow(line, lines[index + 1]),
+  );
   if (first < 0) {
     const cause = 'the table is empty; write one row per stage, such as "S1 X . . X"';
     throw new InputError(cause, { file, line: lines.at(-1)?.line ?? 1 });

@@ -2,7 +2,12 @@
 import { garpModel } from '../../../formulations/garp/modulo.js';
 import { sum } from '../../base/lists.js';
 import type { GarpFabric, GarpMapping } from '../../machines/garp/fabric.js';
-import { insertRegisters, intervalBounds, moduleGraph, type ModuleGraph } from '../../problem/garp/graph.js';
+import {
+  insertRegisters,
+  intervalBounds,
+  moduleGraph,
+  type ModuleGraph,
+} from '../../problem/garp/graph.js';
 import { DEFAULT_MILP_SOLVER } from '../../solvers/catalog.js';
 import { withSolver } from '../../solvers/session.js';
 import type { Job, Scheduler } from '../scheduler.js';
@@ -17,7 +22,8 @@ export function graphFor({ kernel, fabric, options }: Job<GarpFabric>): ModuleGr
 }
 
 /** At this II the modules could fire one after another, so no larger one is tried. */
-const serialLength = ({ vertices }: ModuleGraph): number => Math.max(1, sum(vertices.map(({ latency }) => latency)));
+const serialLength = ({ vertices }: ModuleGraph): number =>
+  Math.max(1, sum(vertices.map(({ latency }) => latency)));
 
 function offer(graph: ModuleGraph, search: GarpSearch, ii: number, times: readonly number[]): void {
   const candidate = insertRegisters(graph, ii, times);
@@ -27,7 +33,13 @@ function offer(graph: ModuleGraph, search: GarpSearch, ii: number, times: readon
 const iterate: Method = async (graph, search, { options }) => {
   for (let { ii } = search.bound; ii <= serialLength(graph) && !search.best && !search.over; ii++) {
     const times = iterativeSchedule(graph, ii);
-    if (times) offer(graph, search, ii, options.off?.includes('shrinking') ? times : shrinkSlack(graph, ii, times));
+    if (times)
+      offer(
+        graph,
+        search,
+        ii,
+        options.off?.includes('shrinking') ? times : shrinkSlack(graph, ii, times),
+      );
     if (search.due) await search.pause();
   }
 };
@@ -37,7 +49,8 @@ const unpipelined: Method = async (graph, search) => {
   const { vertices } = graph;
   const early = iterativeSchedule(graph, serialLength(graph));
   if (!early) return;
-  const lengthOf = (times: readonly number[]): number => Math.max(1, insertRegisters(graph, serialLength(graph), times).metrics.latency);
+  const lengthOf = (times: readonly number[]): number =>
+    Math.max(1, insertRegisters(graph, serialLength(graph), times).metrics.latency);
   const ii = lengthOf(early);
   const shrunk = shrinkSlack(graph, ii, early);
   offer(graph, search, ii, vertices.length > 0 && lengthOf(shrunk) <= ii ? shrunk : early);
@@ -47,22 +60,36 @@ const solveExactly: Method = async (graph, search, job) => {
   await iterate(graph, search, job);
   if (search.over) return;
   await withSolver(job.options.solver ?? DEFAULT_MILP_SOLVER, async (solver) => {
-    const solve = async (ii: number, goal: 'registers' | 'latency', limits = {}): Promise<string> => {
+    const solve = async (
+      ii: number,
+      goal: 'registers' | 'latency',
+      limits = {},
+    ): Promise<string> => {
       const model = garpModel(graph, ii, goal, limits);
-      const { status, values } = await solver.solve(model, { seconds: search.remaining, seed: job.options.seed }, search.signal);
+      const { status, values } = await solver.solve(
+        model,
+        { seconds: search.remaining, seed: job.options.seed },
+        search.signal,
+      );
       if (values) offer(graph, search, ii, [...values.slice(1, graph.vertices.length + 1)]);
       return status;
     };
     for (let { ii } = search.bound; ii <= serialLength(graph); ii++) {
-      const status = await solve(ii, 'registers');
+      const known = search.best?.metrics.ii === ii ? search.best.metrics.registers : undefined;
+      const status = known === 0 ? 'optimal' : await solve(ii, 'registers', { registers: known });
       if (status === 'infeasible') {
-        search.prove('ii', ii + 1, `${solver.name} shows that at II ${ii} the dependences, the bus and the rows conflict`);
+        search.prove(
+          'ii',
+          ii + 1,
+          `${solver.name} shows that at II ${ii} the dependences, the bus and the rows conflict`,
+        );
         continue;
       }
       if (status !== 'optimal') return;
       const { registers, latency } = search.best!.metrics;
-      search.prove('registers', registers, `by ${solver.name}`);
-      if ((await solve(ii, 'latency', { registers, latency })) === 'optimal') search.prove('latency', search.best!.metrics.latency, `by ${solver.name}`);
+      search.prove('registers', registers, registers > 0 ? `by ${solver.name}` : undefined);
+      if ((await solve(ii, 'latency', { registers, latency })) === 'optimal')
+        search.prove('latency', search.best!.metrics.latency, `by ${solver.name}`);
       return;
     }
   });
@@ -72,11 +99,15 @@ function running(method: Method): Scheduler<GarpFabric, GarpMapping>['run'] {
   return async (job, search) => {
     const graph = graphFor(job);
     const { length } = graph.vertices;
-    if (length > graph.rows) return search.refute(`the loop needs ${length} modules, and there are ${graph.rows} rows`);
+    if (length > graph.rows)
+      return search.refute(`the loop needs ${length} modules, and there are ${graph.rows} rows`);
     const { ii, reason } = intervalBounds(graph).least;
     search.prove('ii', ii, reason);
     await method(graph, search, job);
-    if (!search.best) search.notes.add(`The modules take ${length} of the ${graph.rows} rows, and no schedule was found whose registers fit in the rest`);
+    if (!search.best)
+      search.notes.add(
+        `The modules take ${length} of the ${graph.rows} rows, and no schedule was found whose registers fit in the rest; a fabric with more "rows" may take it`,
+      );
   };
 }
 
@@ -84,7 +115,19 @@ const exact = { formulations: ['modulo'], run: running(solveExactly) };
 
 export const GARP_SCHEDULERS: Record<string, Scheduler<GarpFabric, GarpMapping>> = {
   auto: { summary: 'iterative, then the exact model', timeLimit: 10, ...exact },
-  iterative: { summary: 'iterative modulo scheduling, slack shrinking and register insertion', timeLimit: 10, run: running(iterate) },
-  exact: { summary: 'the least II, then registers, then latency, by a solver', timeLimit: 60, ...exact },
-  unpipelined: { summary: 'one iteration at a time, as a baseline', timeLimit: 10, run: running(unpipelined) },
+  iterative: {
+    summary: 'iterative modulo scheduling, slack shrinking and register insertion',
+    timeLimit: 10,
+    run: running(iterate),
+  },
+  exact: {
+    summary: 'the least II, then registers, then latency, by a solver',
+    timeLimit: 60,
+    ...exact,
+  },
+  unpipelined: {
+    summary: 'one iteration at a time, as a baseline',
+    timeLimit: 10,
+    run: running(unpipelined),
+  },
 };

@@ -9,11 +9,15 @@ export interface Strategy {
   readonly lookAhead: number;
   /** Waits one stripe for columns that spare a consumer a noop. */
   readonly patient: boolean;
+  /** Prefers columns from which the result can be read in the same stripe. */
+  readonly chains: boolean;
 }
 
-export const STRATEGIES: readonly Strategy[] = [Infinity, 96, 24, 6].flatMap((lookAhead) =>
-  [true, false].map((patient) => ({ lookAhead, patient })),
-);
+export const STRATEGIES: readonly Strategy[] = [Infinity, 96, 24, 6].flatMap((lookAhead) => [
+  { lookAhead, patient: true, chains: true },
+  { lookAhead, patient: true, chains: false },
+  { lookAhead, patient: false, chains: true },
+]);
 
 /** These two limits keep the work for each stripe and each cell constant. */
 const MOST_REFUSALS = 48;
@@ -200,7 +204,7 @@ class Placer {
               isNoop(task.index) && isNoop(rival.cell) ? Infinity : CLASH_COST;
     });
     // A result can be read within its own stripe only from a column whose port is still free.
-    const chains = this.levelOf(task) < levels;
+    const chains = this.strategy.chains && this.levelOf(task) < levels;
     const ownPorts = task.reads.map((read) => this.columnOf(read));
     for (const start of starts) {
       const isShut = (column: number): boolean => column in this.ports || ownPorts.includes(column);
