@@ -31,9 +31,9 @@ const SCALED = {
       copies,
       1,
       'fixed<8,0>',
-      'uint t; once(v[k][0], t); v[k + 1][0] = t >> 12;',
+      'uint t; once(v[k][0], t); v[k + 1][0] = t[19,12] ^ t[11,4];',
     ),
-  dct8: (copies) => repeated('dct8.dil', copies, 8, 'signed fixed<10,0>', 'once(v[k], v[k + 1]);'),
+  dct8: (copies) => repeated('dct8.dil', copies, 8, 'signed fixed<8,0>', 'once(v[k], v[k + 1]);'),
   cordic12: (copies) =>
     repeated(
       'cordic12.dil',

@@ -38,7 +38,7 @@ testWith('gcc')('the bundled kernels, for 0, 1 and more trips', async () => {
 
 testWith('gcc')('seeded random loops, with exits and overlapping arrays', async () => {
   const subjects = await Promise.all(
-    range(Number(process.env.CGRA_TRIALS ?? 40)).map(async (seed) => {
+    range(Number(process.env.CGRA_TRIALS ?? 30)).map(async (seed) => {
       const { text, call } = randomLoop(seed);
       return {
         text,

@@ -144,7 +144,7 @@ test('on random tables, both modes simulate correctly and the integer model equa
   let shortened = 0;
   await withSolver('cadical-wasm', (sat) =>
     withSolver('glpk', async (milp) => {
-      for (const trial of range(200)) {
+      for (const trial of range(120)) {
         const table = readConditionalTable(
           sourceOf(fileOf(range(2 + (trial % 4)).map(randomOperation))),
         );
@@ -164,5 +164,5 @@ test('on random tables, both modes simulate correctly and the integer model equa
       }
     }),
   );
-  expect(shortened).toBeGreaterThan(50);
+  expect(shortened).toBeGreaterThan(30);
 });

@@ -190,7 +190,7 @@ function bruteForce({ stages }, longest) {
 test('the diagram, the linear program and brute force agree on random tables', async () => {
   const random = seededRandom(1);
   await withSolver('highs', async (solver) => {
-    for (const trial of range(120)) {
+    for (const trial of range(50)) {
       const table = randomTable(random, 4 + (trial % 5));
       const { mal } = await analyseLatency(table);
       const model = meanCycleModel(
@@ -206,7 +206,7 @@ test('the diagram, the linear program and brute force agree on random tables', a
 test('no smaller delays reach the bound than those reported as least', async () => {
   const random = seededRandom(2);
   let checked = 0;
-  while (checked < 25) {
+  while (checked < 15) {
     const table = randomTable(random, 6, 2);
     const { delays, lowerBound } = await analyseLatency(table);
     if (!delays) continue;

@@ -13,6 +13,10 @@ import {
   verify,
 } from '../../dist/src/index.js';
 import { OPERATION_NAMES, findOperation } from '../../dist/src/kernel/operations/index.js';
+import { firstDifference, interpret } from '../../dist/src/kernel/interpreter.js';
+import { randomStimulus } from '../../dist/src/kernel/random-stimulus.js';
+import { simulatePiperench } from '../../dist/src/machines/piperench/simulate.js';
+import { lowerToStripes } from '../../dist/src/problem/piperench/lower.js';
 import { verifyPiperench } from '../../dist/src/machines/piperench/verify.js';
 import { EXPANSIONS } from '../../dist/src/problem/piperench/library.js';
 import { configure, countingBounds } from '../../dist/src/problem/piperench/netlist.js';
@@ -29,6 +33,14 @@ const cellOf = (width, feed) => ({
   node: 0,
   slices: range(width).map(() => ({ op: 'xor', a: feed(), b: feed() })),
 });
+
+function layoutOf(...problem) {
+  const placing = placeByList(...problem);
+  for (;;) {
+    const { done, value } = placing.next();
+    if (done) return value;
+  }
+}
 
 test('widths 1, 1, 3, 3 take three stripes in that order, and two at best', async () => {
   const netlist = {
@@ -49,7 +61,7 @@ test('on random netlists, the model admits every greedy layout and gives only le
   const random = seededRandom(1);
   let withNoops = 0;
   await withSolver('cadical-wasm', async (solver) => {
-    for (const trial of range(24)) {
+    for (const trial of range(150)) {
       const small = {
         ...fabric,
         columns: 4,
@@ -67,11 +79,10 @@ test('on random netlists, the model admits every greedy layout and gives only le
       while (cells.length < 2) cells.push(cellOf(2 + below(random, 2), () => ({ constant: 0 })));
       while (cells.length < 5) cells.push(cellOf(1 + below(random, 2), feed));
       const netlist = { cells, taps: [] };
-      const placing = placeByList(netlist, small, STRATEGIES[trial % STRATEGIES.length]);
-      let step;
-      while (!(step = placing.next()).done);
-      if (!step.value) continue;
-      const { metrics } = verifyPiperench(ANY_KERNEL, small, configure(step.value));
+      const layout = layoutOf(netlist, small, STRATEGIES[trial % STRATEGIES.length]);
+      if (!layout) continue;
+      const { metrics } = verifyPiperench(ANY_KERNEL, small, configure(layout));
+      if (trial > 4 && (metrics.noops === 0 || withNoops > 5)) continue;
       withNoops += Number(metrics.noops > 0);
       const { model, decode } = stripeModel(netlist, small, metrics.stripes);
       const { values } = await solver.solve(model, { seconds: 30 });
@@ -114,7 +125,7 @@ test('five virtual stripes on three physical ones give 0.4 results a cycle', asy
   expect((await run(5)).simulation).toMatchObject({ throughput: 1, cycles: 36 });
 });
 
-test('every operation that can be expanded computes the interpreter’s values', async () => {
+test('every operation that can be expanded computes the interpreter’s values', () => {
   const roomy = { ...fabric, bits: 16, passRegisters: 64 };
   for (const op of OPERATION_NAMES.filter((name) => EXPANSIONS.has(name))) {
     const inputs = findOperation(op).operands.map((_, lane) => ({
@@ -133,12 +144,12 @@ test('every operation that can be expanded computes the interpreter’s values',
       { kind: 'op', name: 'f', op, operands },
       { kind: 'output', name: 'y', lane: 0, operands: [{ node: inputs.length }] },
     ];
-    const result = await schedule({
-      kernel: { name: op, nodes },
-      fabric: roomy,
-      scheduler: 'list',
-    });
-    expect(result.simulation?.passed, op).toBe(true);
+    const kernel = { name: op, nodes };
+    const mapping = configure(layoutOf(lowerToStripes(kernel, roomy), roomy, STRATEGIES.at(-1)));
+    const stimulus = randomStimulus(kernel, 12, 1);
+    const { response } = simulatePiperench(kernel, roomy, mapping, stimulus);
+    expect(verifyPiperench(kernel, roomy, mapping).violations, op).toEqual([]);
+    expect(firstDifference(response, interpret(kernel, stimulus)), op).toBeUndefined();
   }
 });
 

@@ -9,7 +9,7 @@ import type { Assignment, Declaration, Expression, Program, Statement } from './
 import { Evaluator, mapShaped, type Scope, type Shaped, type Value, type Wire } from './wires.js';
 
 /** Statements run and wires declared; this is what stops an endless loop. */
-const MOST_STEPS = 500_000;
+const MOST_STEPS = 200_000;
 
 export class Elaborator extends Evaluator {
   readonly globals: Scope = { names: new Map() };

@@ -82,6 +82,24 @@ export function activateNoop(cells: Cell[], consumer: number, window: Window): n
   return noop;
 }
 
+/** Each cell just after what it reads, the deepest operand first, which keeps few values alive. */
+function depthFirst(cells: readonly Cell[], taps: readonly Tap[]): number[] {
+  const depths: number[] = [];
+  const sources = cells.map((each, index) => {
+    const read = windowsOf(each).map(({ cell }) => cell).sort((left, right) => depths[left] - depths[right]);
+    depths[index] = 1 + (depths[read.at(-1)!] ?? 0);
+    return read;
+  });
+  const order = new Set<number>();
+  const stack = taps.flatMap(({ words }) => words.flatMap((word) => ('cell' in word ? word.cell : []))).reverse();
+  while (stack.length > 0) {
+    const next = sources[stack.at(-1)!].pop();
+    if (next === undefined) order.add(stack.pop()!);
+    else stack.push(next);
+  }
+  return [...order];
+}
+
 /** Drops the cells, and the words at either end of a cell, that reach no output. */
 export function trim({ cells, taps }: Netlist): Netlist {
   const spans: [first: number, last: number][] = [];
@@ -98,13 +116,13 @@ export function trim({ cells, taps }: Netlist): Netlist {
     trimmed[index] = { ...cells[index], slices: cells[index].slices.slice(span[0], span[1] + 1) };
     windowsOf(trimmed[index]).flatMap(wordsOf).forEach(need);
   }
-  let count = 0;
-  const numbers = trimmed.map(() => count++);
+  const order = depthFirst(trimmed, taps);
+  const numbers: number[] = [];
+  order.forEach((cell, index) => (numbers[cell] = index));
   const lowered = (cell: number, word?: number): number | undefined =>
     word === undefined ? undefined : word - spans[cell][0];
   return {
-    cells: trimmed.flatMap((each) =>
-      mapWindows(each, ({ cell, high, low, shift }) => ({
+    cells: order.map((index) => mapWindows(trimmed[index], ({ cell, high, low, shift }) => ({
         cell: numbers[cell],
         high: lowered(cell, high),
         low: lowered(cell, low),

@@ -63,7 +63,7 @@ function stronglyConnectedComponents({ vertices }: ModuleGraph): number[][] {
 /** Moves whole recurrences, single modules, and modules with all that only they consume, while that saves registers. */
 export function shrinkSlack(graph: ModuleGraph, ii: number, given: readonly number[]): number[] {
   const { vertices, links } = graph;
-  let times = [...given];
+  const times = [...given];
   const withFeeders = (members: readonly number[]): number[] => {
     const group = new Set(members);
     for (const index of group)
@@ -84,31 +84,25 @@ export function shrinkSlack(graph: ModuleGraph, ii: number, given: readonly numb
       ]),
     ).values(),
   ];
-  const cost = (trial: readonly number[]): number =>
-    sum(vertices.map((vertex) => longestWait(vertex, trial, ii)));
-  const busIsFree = (trial: readonly number[]): boolean => {
-    const slots = trial
-      .filter((_, index) => vertices[index].onBus)
-      .map((time) => ((time % ii) + ii) % ii);
-    return new Set(slots).size === slots.length;
-  };
-  for (let [least, before] = [cost(times), Infinity]; least < before;) {
-    before = least;
-    for (const group of groups.toReversed()) {
-      const room = (end: 'from' | 'to'): number =>
-        Math.min(
-          Math.max(...times) - Math.min(...times),
-          ...links
-            .filter((link) => group.has(link[end]) && group.has(link.from) !== group.has(link.to))
-            .map((link) => slackOf(link, times, ii)),
-        );
-      const [base, latest] = [times, room('from')];
-      for (let shift = -room('to'); shift <= latest; shift++) {
-        const trial = base.map((time, index) => (group.has(index) ? time + shift : time));
-        if (shift !== 0 && busIsFree(trial) && cost(trial) < least)
-          [times, least] = [trial, cost(trial)];
-      }
+  const busUsers = range(vertices.length).filter((index) => vertices[index].onBus);
+  const busIsFree = (): boolean => new Set(busUsers.map((index) => ((times[index] % ii) + ii) % ii)).size === busUsers.length;
+  const improve = (group: ReadonlySet<number>): boolean => {
+    const crossing = links.filter(({ from, to }) => group.has(from) !== group.has(to));
+    const producers = [...new Set(crossing.map(({ from }) => vertices[from]))];
+    const cost = (): number => sum(producers.map((vertex) => longestWait(vertex, times, ii)));
+    const room = (end: 'from' | 'to'): number =>
+      Math.min(Math.max(...times) - Math.min(...times), ...crossing.filter((link) => group.has(link[end])).map((link) => slackOf(link, times, ii)));
+    const move = (shift: number): void => group.forEach((index) => (times[index] += shift));
+    const [earliest, latest] = [-room('to'), room('from')];
+    let [best, least] = [0, cost()];
+    for (let shift = earliest; shift <= latest; shift++) {
+      move(shift);
+      if (cost() < least && busIsFree()) [best, least] = [shift, cost()];
+      move(-shift);
     }
-  }
+    move(best);
+    return best !== 0;
+  };
+  while (groups.toReversed().filter(improve).length > 0);
   return times;
 }
