@@ -9,6 +9,8 @@ import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
 import { addPipelineCommand } from './pipeline.js';
 import { addScheduleCommand } from './schedule.js';
+import { addServeCommand } from './serve.js';
+import { addSweepCommands } from './sweeps.js';
 
 const program = new Command('cgra')
   .description('Map dataflow kernels onto spatial accelerators, with proofs and simulation.')
@@ -25,6 +27,8 @@ for (const add of [
 ])
   add(program);
 addConvertCommand(program);
+addSweepCommands(program);
+addServeCommand(program);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
