@@ -86,12 +86,16 @@ export function activateNoop(cells: Cell[], consumer: number, window: Window): n
 function depthFirst(cells: readonly Cell[], taps: readonly Tap[]): number[] {
   const depths: number[] = [];
   const sources = cells.map((each, index) => {
-    const read = windowsOf(each).map(({ cell }) => cell).sort((left, right) => depths[left] - depths[right]);
+    const read = windowsOf(each)
+      .map(({ cell }) => cell)
+      .sort((left, right) => depths[left] - depths[right]);
     depths[index] = 1 + (depths[read.at(-1)!] ?? 0);
     return read;
   });
   const order = new Set<number>();
-  const stack = taps.flatMap(({ words }) => words.flatMap((word) => ('cell' in word ? word.cell : []))).reverse();
+  const stack = taps
+    .flatMap(({ words }) => words.flatMap((word) => ('cell' in word ? word.cell : [])))
+    .reverse();
   while (stack.length > 0) {
     const next = sources[stack.at(-1)!].pop();
     if (next === undefined) order.add(stack.pop()!);
@@ -122,7 +126,8 @@ export function trim({ cells, taps }: Netlist): Netlist {
   const lowered = (cell: number, word?: number): number | undefined =>
     word === undefined ? undefined : word - spans[cell][0];
   return {
-    cells: order.map((index) => mapWindows(trimmed[index], ({ cell, high, low, shift }) => ({
+    cells: order.map((index) =>
+      mapWindows(trimmed[index], ({ cell, high, low, shift }) => ({
         cell: numbers[cell],
         high: lowered(cell, high),
         low: lowered(cell, low),

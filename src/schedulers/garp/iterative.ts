@@ -85,13 +85,17 @@ export function shrinkSlack(graph: ModuleGraph, ii: number, given: readonly numb
     ).values(),
   ];
   const busUsers = range(vertices.length).filter((index) => vertices[index].onBus);
-  const busIsFree = (): boolean => new Set(busUsers.map((index) => ((times[index] % ii) + ii) % ii)).size === busUsers.length;
+  const busIsFree = (): boolean =>
+    new Set(busUsers.map((index) => ((times[index] % ii) + ii) % ii)).size === busUsers.length;
   const improve = (group: ReadonlySet<number>): boolean => {
     const crossing = links.filter(({ from, to }) => group.has(from) !== group.has(to));
     const producers = [...new Set(crossing.map(({ from }) => vertices[from]))];
     const cost = (): number => sum(producers.map((vertex) => longestWait(vertex, times, ii)));
     const room = (end: 'from' | 'to'): number =>
-      Math.min(Math.max(...times) - Math.min(...times), ...crossing.filter((link) => group.has(link[end])).map((link) => slackOf(link, times, ii)));
+      Math.min(
+        Math.max(...times) - Math.min(...times),
+        ...crossing.filter((link) => group.has(link[end])).map((link) => slackOf(link, times, ii)),
+      );
     const move = (shift: number): void => group.forEach((index) => (times[index] += shift));
     const [earliest, latest] = [-room('to'), room('from')];
     let [best, least] = [0, cost()];

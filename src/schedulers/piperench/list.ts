@@ -1,5 +1,5 @@
 // Place and route in linear time: fill one stripe after another, and never undo a choice.
-import { range, sum } from '../../base/lists.js';
+import { range } from '../../base/lists.js';
 import type { PiperenchFabric } from '../../machines/piperench/fabric.js';
 import { activateNoop, windowsOf, wordsOf } from '../../problem/piperench/netlist.js';
 import type { Cell, CellWord, Layout, Netlist, Spot } from '../../problem/piperench/netlist.js';
@@ -11,8 +11,6 @@ export interface Strategy {
   readonly patient: boolean;
   /** Prefers columns from which the result can be read in the same stripe. */
   readonly chains: boolean;
-  /** Keeps the columns' pass registers evenly filled, even at the price of noops. */
-  readonly frugal?: boolean;
 }
 
 export const STRATEGIES: readonly Strategy[] = [
@@ -21,7 +19,7 @@ export const STRATEGIES: readonly Strategy[] = [
     { lookAhead, patient: true, chains: false },
     { lookAhead, patient: false, chains: true },
   ]),
-  ...[6, 1].flatMap((lookAhead) => [false, true].map((frugal) => ({ lookAhead, patient: false, chains: true, frugal }))),
+  ...[6, 1].map((lookAhead) => ({ lookAhead, patient: false, chains: true })),
 ];
 
 /** These two limits keep the work for each stripe and each cell constant. */
@@ -212,7 +210,6 @@ class Placer {
     const chains = this.strategy.chains && this.levelOf(task) < levels;
     const ownPorts = task.reads.map((read) => this.columnOf(read));
     for (const start of starts) {
-      if (this.strategy.frugal) costs[start] += 4 * CLASH_COST * sum(task.pending.map((_, word) => (kept(start + word) / passRegisters) ** 4));
       const isShut = (column: number): boolean => column in this.ports || ownPorts.includes(column);
       if (chains && task.pending.some((_, word) => isShut(start + word))) costs[start] += SHUT_COST;
       const walls = [start - 1, start + width].filter(
