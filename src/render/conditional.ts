@@ -26,6 +26,7 @@ export interface ConditionalView {
     readonly processors: readonly string[];
     readonly guard?: string;
   }[];
+  /** What ran in the first iterations from the initial values. */
   readonly trace: readonly {
     readonly operation: number;
     readonly iteration: number;

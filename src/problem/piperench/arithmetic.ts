@@ -193,7 +193,9 @@ export class Arithmetic extends Wiring {
         limit,
       );
     const partial = (position: number): Value => {
-      const needed = widthOf(wide) > limit - position ? cut(wide, limit - position) : wide;
+      // Whole words are kept, since masking off bits beyond the limit would only cost PEs.
+      const kept = this.wordsFor(limit - position).length * this.bits;
+      const needed = widthOf(wide) > kept ? cut(wide, kept) : wide;
       return shifted(this.choose(bitAt(narrow, position), needed, ZERO), position);
     };
     const total = (from: number, to: number): Value =>

@@ -6,6 +6,7 @@ import { jsonError } from '../../base/json.js';
 import { range } from '../../base/lists.js';
 import { compareFolded, runTable, type Comparison } from '../../machines/conditional/simulate.js';
 import { readConditionalTable } from '../../machines/conditional/table.js';
+import type { ConditionalView } from '../../render/conditional.js';
 import { GuardAnalysis, type Tie } from '../../schedulers/conditional/analysis.js';
 import { findPeriods, foldOperations, replicate } from '../../schedulers/conditional/fold.js';
 import { REPORT_FORMAT, withLazySolver, type PipelineOptions } from './session.js';
@@ -19,34 +20,17 @@ export interface NamedTie {
   readonly over: string;
 }
 
-export interface ConditionalReport {
+export interface ConditionalReport extends ConditionalView {
   readonly kind: 'conditional';
   /** Fast mode is `feasible` where it leaves a shorter period unused. */
   readonly status: 'optimal' | 'feasible';
   readonly mode: (typeof MODES)[number];
-  readonly length: number;
-  readonly period: number;
   readonly periods: { readonly fast: number; readonly full: number };
   readonly lowerBound: number;
   readonly dependences: readonly NamedTie[];
   readonly rejected: readonly (NamedTie & { readonly period: number })[];
-  readonly processors: readonly string[];
-  readonly operations: readonly {
-    readonly name: string;
-    readonly stage: number;
-    readonly start: number;
-    readonly duration: number;
-    readonly processors: readonly string[];
-    readonly guard?: string;
-  }[];
   readonly copies: Readonly<Record<string, number>>;
   readonly simulation: Comparison;
-  /** What ran in the first iterations from the initial values. */
-  readonly trace: readonly {
-    readonly operation: number;
-    readonly iteration: number;
-    readonly start: number;
-  }[];
   readonly notes: readonly string[];
 }
 
