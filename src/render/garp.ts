@@ -67,20 +67,17 @@ export function drawGarp(
       at(consumer, consumer.time),
     ];
     const tip: Position = [to[0] + INSET, to[1]];
+    // Wires between the same two taps run side by side.
+    const aside = ((order.indexOf(producer) % 4) - 2) * 2.6;
+    const [[tapX, tapY], entry]: Position[] = [tap, [to[0] + aside, to[1]]];
     const gutter = tap[1] + (to[1] > tap[1] ? 0.5 : -0.5) * ROW;
-    const back: Position[] =
-      distance > 0
-        ? [
-            [tap[0], gutter],
-            [to[0], gutter],
-          ]
-        : [];
+    const back: Position[] = distance > 0 ? [[tapX + aside, gutter], [entry[0], gutter]] : [];
     return [
-      line([[from[0] - INSET, from[1]], tap, ...back, to, tip], colour, {
+      line([[from[0] - INSET, from[1]], [tapX + aside, tapY], ...back, entry, tip], colour, {
         'stroke-width': 1.2,
         'stroke-dasharray': distance > 0 && '4 3',
       }),
-      arrowhead(to, tip, colour, 6),
+      arrowhead(entry, tip, colour, 5),
     ];
   });
   const rows = modules.map((each, row) => {

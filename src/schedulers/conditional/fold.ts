@@ -1,4 +1,5 @@
 // Pipelines a conditional table: the period in fast and full mode, the folding, and the copies.
+import { checkLimit } from '../../base/limits.js';
 import { cellsOf } from '../../machines/conditional/formula.js';
 import type { ConditionalTable } from '../../machines/conditional/table.js';
 import type { GuardAnalysis, Tie } from './analysis.js';
@@ -16,6 +17,8 @@ export interface Periods {
   readonly rejected: readonly { readonly period: number; readonly clash: Tie }[];
 }
 
+const MOST_IN_FLIGHT = 512;
+
 export async function findPeriods(
   { operations, length }: ConditionalTable,
   analysis: GuardAnalysis,
@@ -23,26 +26,30 @@ export async function findPeriods(
   const [arcs, rivals]: Tie[][] = [[], []];
   const demand = (ties: readonly Tie[], least: number): number =>
     ties.reduce((most, tie) => Math.max(most, analysis.periodFor(tie)), least);
-  let bound = analysis.certainLoad();
-  // Iterations further apart than this cannot overlap.
-  for (let distance = 1; distance === 1 || bound * distance < length; distance++) {
-    const found = await analysis.arcs(distance);
-    for (const arc of found) arcs.push(arc);
-    for (const rival of await analysis.rivals(distance)) rivals.push(rival);
-    bound = demand(found, bound);
-  }
   const overlaps = ({ from, to, distance }: Tie, period: number): boolean => {
     const [first, second] = [operations[from], operations[to]];
     const start = second.start + distance * period;
     return start < first.start + first.duration && first.start < start + second.duration;
   };
-  // A period can fail where a shorter one works, so every one is tried in turn.
   const rejected: Periods['rejected'][number][] = [];
-  for (let period = bound; ; period++) {
-    const clash = rivals.find((rival) => overlaps(rival, period));
-    if (!clash) return { fast: demand(rivals, bound), full: period, bound, arcs, rivals, rejected };
-    rejected.push({ period, clash });
+  let bound = analysis.certainLoad();
+  let full = bound;
+  // Iterations further apart than this cannot overlap at any period that is still possible.
+  for (let distance = 1; distance === 1 || full * distance < length; distance++) {
+    checkLimit('iterations in flight at once', distance, MOST_IN_FLIGHT);
+    const found = await analysis.arcs(distance);
+    for (const arc of found) arcs.push(arc);
+    for (const rival of await analysis.rivals(distance)) rivals.push(rival);
+    bound = demand(found, bound);
+    // A period can fail where a shorter one works, so every one is tried in turn.
+    for (full = Math.max(full, bound); ; full++) {
+      const clash = rivals.find((rival) => overlaps(rival, full));
+      if (!clash) break;
+      rejected.push({ period: full, clash });
+    }
   }
+  const fast = demand(rivals, bound);
+  return { fast, full, bound, arcs, rivals, rejected: rejected.filter(({ period }) => period >= bound) };
 }
 
 /** In pass k of the folded table, an operation works for iteration k - `stage`. */
