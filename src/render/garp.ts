@@ -71,7 +71,13 @@ export function drawGarp(
     const aside = ((order.indexOf(producer) % 4) - 2) * 2.6;
     const [[tapX, tapY], entry]: Position[] = [tap, [to[0] + aside, to[1]]];
     const gutter = tap[1] + (to[1] > tap[1] ? 0.5 : -0.5) * ROW;
-    const back: Position[] = distance > 0 ? [[tapX + aside, gutter], [entry[0], gutter]] : [];
+    const back: Position[] =
+      distance > 0
+        ? [
+            [tapX + aside, gutter],
+            [entry[0], gutter],
+          ]
+        : [];
     return [
       line([[from[0] - INSET, from[1]], [tapX + aside, tapY], ...back, entry, tip], colour, {
         'stroke-width': 1.2,

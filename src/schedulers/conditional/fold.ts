@@ -49,7 +49,14 @@ export async function findPeriods(
     }
   }
   const fast = demand(rivals, bound);
-  return { fast, full, bound, arcs, rivals, rejected: rejected.filter(({ period }) => period >= bound) };
+  return {
+    fast,
+    full,
+    bound,
+    arcs,
+    rivals,
+    rejected: rejected.filter(({ period }) => period >= bound),
+  };
 }
 
 /** In pass k of the folded table, an operation works for iteration k - `stage`. */
