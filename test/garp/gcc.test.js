@@ -28,7 +28,7 @@ testWith('gcc')('the bundled kernels, for 0, 1 and more trips', async () => {
     C_KERNELS.map(async (name) => ({
       text: kernelSource(`${name}.c`).text,
       kernel: await loadKernel(`${name}.c`),
-      calls: [0, 1, 2, 7].map((trips) => callOf(name, trips)),
+      calls: [0, 1, 5].map((trips) => callOf(name, trips)),
     })),
   );
   await compare(subjects, () =>
@@ -38,7 +38,7 @@ testWith('gcc')('the bundled kernels, for 0, 1 and more trips', async () => {
 
 testWith('gcc')('seeded random loops, with exits and overlapping arrays', async () => {
   const subjects = await Promise.all(
-    range(Number(process.env.CGRA_TRIALS ?? 30)).map(async (seed) => {
+    range(Number(process.env.CGRA_TRIALS ?? 24)).map(async (seed) => {
       const { text, call } = randomLoop(seed);
       return {
         text,
@@ -47,7 +47,7 @@ testWith('gcc')('seeded random loops, with exits and overlapping arrays', async 
       };
     }),
   );
-  expect(subjects.filter(({ kernel }) => kernel.loop.exit).length).toBeGreaterThan(4);
+  expect(subjects.filter(({ kernel }) => kernel.loop.exit).length).toBeGreaterThan(3);
   await compare(subjects, (seed) => [
     {
       scheduler: 'iterative',

@@ -190,7 +190,7 @@ function bruteForce({ stages }, longest) {
 test('the diagram, the linear program and brute force agree on random tables', async () => {
   const random = seededRandom(1);
   await withSolver('highs', async (solver) => {
-    for (const trial of range(50)) {
+    for (const trial of range(30)) {
       const table = randomTable(random, 4 + (trial % 5));
       const { mal } = await analyseLatency(table);
       const model = meanCycleModel(

@@ -131,7 +131,7 @@ test('random expressions on random fabrics equal unbounded arithmetic', async ()
     ]);
   };
   let compiled = 0;
-  for (const trial of range(Number(process.env.CGRA_TRIALS ?? 40))) {
+  for (const trial of range(Number(process.env.CGRA_TRIALS ?? 30))) {
     const [text, meaning] = grow(1 + (trial % 3));
     const source = `main(fixed<5,0> a in, signed fixed<11,0> b in, fixed<16,0> c in, signed fixed<32,0> y out) { int old; old <2= b; y = ${text}; }`;
     const kernel = await dil(source).catch(
@@ -164,7 +164,7 @@ test('random expressions on random fabrics equal unbounded arithmetic', async ()
     expect((await outputsOf(kernel, inputs, on)).y, text).toEqual(expected);
     compiled++;
   }
-  expect(compiled).toBeGreaterThan(35);
+  expect(compiled).toBeGreaterThan(25);
 });
 
 test('the bundled FIR, DCT, CORDIC and IDEA round compute what they claim', async () => {

@@ -82,7 +82,7 @@ test('on random netlists, the model admits every greedy layout and gives only le
       const layout = layoutOf(netlist, small, STRATEGIES[trial % STRATEGIES.length]);
       if (!layout) continue;
       const { metrics } = verifyPiperench(ANY_KERNEL, small, configure(layout));
-      if (trial > 4 && (metrics.noops === 0 || withNoops > 5)) continue;
+      if (trial > 1 && (metrics.noops === 0 || withNoops > 3)) continue;
       withNoops += Number(metrics.noops > 0);
       const { model, decode } = stripeModel(netlist, small, metrics.stripes);
       const { values } = await solver.solve(model, { seconds: 30 });

@@ -35,7 +35,7 @@ export async function findPeriods(
   let bound = analysis.certainLoad();
   let full = bound;
   // Iterations further apart than this cannot overlap at any period that is still possible.
-  for (let distance = 1; distance === 1 || full * distance < length; distance++) {
+  for (let distance = 1; full * (distance - 1) < length; distance++) {
     checkLimit('iterations in flight at once', distance, MOST_IN_FLIGHT);
     const found = await analysis.arcs(distance);
     for (const arc of found) arcs.push(arc);
