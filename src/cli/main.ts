@@ -7,6 +7,7 @@ import { addConvertCommand } from './convert.js';
 import { addListCommand } from './list.js';
 import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
+import { addPipelineCommand } from './pipeline.js';
 import { addScheduleCommand } from './schedule.js';
 import { addServeCommand } from './serve.js';
 import { addSweepCommands } from './sweeps.js';
@@ -17,7 +18,13 @@ const program = new Command('cgra')
   .showSuggestionAfterError()
   .exitOverride();
 
-for (const add of [addScheduleCommand, addCheckCommands, addModelCommand, addListCommand])
+for (const add of [
+  addScheduleCommand,
+  addCheckCommands,
+  addModelCommand,
+  addPipelineCommand,
+  addListCommand,
+])
   add(program);
 addConvertCommand(program);
 addSweepCommands(program);

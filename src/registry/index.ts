@@ -33,6 +33,16 @@ export const MACHINES: readonly MachineEntry[] = [
     summary: 'a modulo-scheduled array fed by column and row buses',
     load: async () => (await import('./streaming.js')).streaming,
   },
+  {
+    name: 'piperench',
+    summary: 'a pipeline of virtualised stripes',
+    load: async () => (await import('./piperench.js')).piperench,
+  },
+  {
+    name: 'garp',
+    summary: 'rows around one address bus, with memory queues and a sequencer',
+    load: async () => (await import('./garp.js')).garp,
+  },
 ];
 
 export async function machineNamed(name: string): Promise<Machine> {

@@ -48,6 +48,11 @@ const FORMATS: readonly KernelFormat[] = [
     looksLike: /^\s*\[\s*\[/,
     read: async (source, name) => (await import('./weights.js')).readWeights(source, name),
   },
+  {
+    extensions: ['.dil'],
+    looksLike: /\bmain\s*\([^)]*\bout\b/,
+    read: async (source, name) => (await import('../dil/index.js')).readDil(source, name),
+  },
 ];
 
 export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);
