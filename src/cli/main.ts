@@ -6,6 +6,7 @@ import { addCheckCommands } from './check.js';
 import { addListCommand } from './list.js';
 import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
+import { addNocCommand } from './noc.js';
 import { addScheduleCommand } from './schedule.js';
 
 const program = new Command('cgra')
@@ -14,7 +15,13 @@ const program = new Command('cgra')
   .showSuggestionAfterError()
   .exitOverride();
 
-for (const add of [addScheduleCommand, addCheckCommands, addModelCommand, addListCommand])
+for (const add of [
+  addScheduleCommand,
+  addCheckCommands,
+  addModelCommand,
+  addNocCommand,
+  addListCommand,
+])
   add(program);
 
 // A reader that has seen enough, such as `head`, is no fault.

@@ -12,6 +12,11 @@ export const MACHINES: readonly MachineEntry[] = [
     fileFormat: { extension: '.sbmodel', looksLike: /^[ \t]*\[sub-model\]/im },
     load: async () => (await import('./dedicated.js')).dedicated,
   },
+  {
+    name: 'redefine',
+    summary: 'compute elements on a packet-switched network, running HyperOps',
+    load: async () => (await import('./redefine.js')).redefine,
+  },
 ];
 
 export async function machineNamed(name: string): Promise<Machine> {
