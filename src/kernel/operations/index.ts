@@ -2,13 +2,14 @@ import { hashText, scramble } from '../../base/random.js';
 import { operationsOf, type Instruction, type Kernel } from '../kernel.js';
 import type { Memory } from '../memory.js';
 import type { Token, Word } from '../words.js';
+import { CUSTOM_OPERATIONS } from './custom.js';
 import { FLOAT_OPERATIONS } from './float.js';
 import { INTEGER_OPERATIONS } from './integer.js';
 import type { Operation } from './operation.js';
 import { SCALAR_OPERATIONS } from './scalar.js';
 
 const OPERATIONS = new Map(
-  Object.entries({ ...INTEGER_OPERATIONS, ...FLOAT_OPERATIONS, ...SCALAR_OPERATIONS }),
+  Object.entries({ ...INTEGER_OPERATIONS, ...FLOAT_OPERATIONS, ...SCALAR_OPERATIONS, ...CUSTOM_OPERATIONS }),
 );
 
 /** Operations that are no function of valid operands, with their operand counts. */

@@ -93,6 +93,12 @@ export class Topology {
     return [router % this.shape.width, Math.floor(router / this.shape.width)];
   }
 
+  /** The router at a relative address. */
+  shifted(router: number, dx: number, dy: number): number {
+    const { width, height } = this.shape;
+    return this.at((router + dx + width) % width, (Math.floor(router / width) + dy + height) % height);
+  }
+
   /** The relative address: the shorter way round where there is wrap, ties positive. */
   offset(from: number, to: number): [dx: number, dy: number] {
     const { width, height, wrap } = this.shape;

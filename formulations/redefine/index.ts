@@ -1,0 +1,81 @@
+// The exact model of one HyperOp. It leaves out queueing inside the network and lets instructions
+// idle, so every simulated run is one of its solutions, and its optimum is a lower bound.
+import type { Task } from '../../src/machines/redefine/compile/hyperop.js';
+import { accessRouter, type RedefineFabric } from '../../src/machines/redefine/fabric.js';
+import type { Plan } from '../../src/machines/redefine/mapping.js';
+import type { Constraint, Family, Model, Values } from '../../src/solvers/model.js';
+import type { Encoding } from './clock.js';
+import { dependence, destinations, ports } from './packets.js';
+import { assignment, capacity, issue, launch } from './resources.js';
+import { Variables, permutations } from './variables.js';
+
+export const ENCODINGS: readonly Encoding[] = ['timed', 'order'];
+
+/** The model grows with the square of this. */
+export const MOST_TASKS = 48;
+
+export const EXCLUSION: Family = {
+  name: 'simulated',
+  formula: String.raw`\neg \bigwedge \text{the decisions of one mapping}`,
+  explanation: 'The simulator has shown this mapping to be slower than the model says.',
+};
+
+export interface HyperOpModel {
+  /** Its solutions end by the horizon. The objective is the end. */
+  readonly model: Model;
+  decode(values: Values): { plan: Plan; cycles: number };
+  /** Rules out one plan. */
+  exclude(plan: Plan): Constraint;
+}
+
+function formulate(tasks: readonly Task[], fabric: RedefineFabric, name: string): Variables {
+  const variables = new Variables(tasks, fabric, name);
+  assignment(variables);
+  capacity(variables);
+  launch(variables);
+  const { delays, stalls } = destinations(variables);
+  issue(variables, stalls);
+  ports(variables, dependence(variables, delays));
+  return variables;
+}
+
+export function hyperOpModel(tasks: readonly Task[], fabric: RedefineFabric, name: string, encoding: Encoding, horizon: number): HyperOpModel {
+  const variables = formulate(tasks, fabric, name);
+  const { builder, clock, on, sendOrders, launched, end } = variables;
+  clock.encode(builder, encoding, horizon);
+  if (clock.lowerBound(end) > horizon) {
+    const explanation = 'The critical path alone is longer than the horizon.';
+    const beyond = builder.binary('beyond');
+    const rules = builder.family({ name: 'horizon', formula: String.raw`T \le H`, explanation });
+    for (const literal of [beyond, -beyond]) rules.clause('T', [literal]);
+  }
+  return {
+    model: builder.build(clock.terms(end)),
+    decode(values) {
+      const starts = launched.map((instant) => clock.read(instant, values, encoding));
+      const plan = {
+        sequence: [...tasks.keys()].sort((left, right) => starts[left] - starts[right]),
+        places: on.map((places) => [...places].find(([, literal]) => values[literal] > 0)![0]),
+        sendOrders: tasks.map(({ sends }, task) => permutations(sends.length)[Math.max(0, sendOrders[task].findIndex((literal) => values[literal] > 0))]),
+      };
+      return { plan, cycles: clock.read(end, values, encoding) };
+    },
+    exclude({ sequence, places, sendOrders: chosen }) {
+      const last = new Map<number, number>();
+      const decisions = sequence.flatMap((task) => {
+        const row = accessRouter(fabric, places[task]);
+        const previous = last.get(row);
+        last.set(row, task);
+        const choice = permutations(chosen[task].length).findIndex((order) => order.join() === chosen[task].join());
+        return [on[task].get(places[task])!, ...sendOrders[task].slice(choice, choice + 1), ...(previous === undefined ? [] : [variables.before(previous, task)])];
+      });
+      return { kind: 'clause', family: EXCLUSION.name, subject: 'mapping', count: 1, literals: decisions.map((literal) => -literal) };
+    },
+  };
+}
+
+/** The longest chain of latencies, with every trip at its shortest. */
+export function criticalPath(tasks: readonly Task[], fabric: RedefineFabric): number {
+  const { clock, end } = formulate(tasks, fabric, '');
+  return clock.lowerBound(end);
+}

@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { placementSchema } from '../machine.js';
+import type { Compiled } from './compile/index.js';
+import { elementName, elementsOf, type RedefineFabric } from './fabric.js';
+
+const index = z.int().min(0);
+
+export const redefineMappingSchema = z.object({
+  /** The hardware stores no times: `time` is when the instruction issues if its HyperOp runs alone. */
+  placement: z.array(
+    placementSchema.extend({
+      hyperOp: index,
+      /** Its place in the HyperOp's launch order, which is also the order of each CE's slots. */
+      order: index,
+      /** The order in which it serves its destinations. */
+      sends: z.array(index),
+    }),
+  ),
+  /** By HyperOp, where the compiler manages them. */
+  contexts: z.array(index).optional(),
+});
+
+export type RedefineMapping = Readonly<z.infer<typeof redefineMappingSchema>>;
+
+/** What a scheduler decides for one HyperOp. */
+export interface Plan {
+  /** Tasks, in launch order. */
+  readonly sequence: readonly number[];
+  /** By task: the router of its CE. */
+  readonly places: readonly number[];
+  /** By task: a permutation of its sends. */
+  readonly sendOrders: readonly (readonly number[])[];
+}
+
+/** Each HyperOp's entries, by task. A task without one leaves a hole. */
+export function entriesByTask({ hyperOps }: Compiled, { placement }: RedefineMapping): RedefineMapping['placement'][] {
+  const entries = new Map(placement.map((entry) => [`${entry.hyperOp} ${entry.name}`, entry]));
+  return hyperOps.map(({ tasks }, hyperOp) => tasks.map(({ name }) => entries.get(`${hyperOp} ${name}`)!));
+}
+
+/** For a mapping that places every task. */
+export function plansOf(compiled: Compiled, fabric: RedefineFabric, mapping: RedefineMapping): Plan[] {
+  const routers = new Map(elementsOf(fabric).map((router) => [elementName(fabric, router), router]));
+  return entriesByTask(compiled, mapping).map((entries) => ({
+    sequence: [...entries.keys()].sort((left, right) => entries[left].order - entries[right].order),
+    places: entries.map(({ resource }) => routers.get(resource)!),
+    sendOrders: entries.map(({ sends }) => sends),
+  }));
+}

@@ -1,0 +1,25 @@
+// The run whose length is a schedule's `cycles`.
+import type { Kernel } from '../../kernel/kernel.js';
+import type { Call } from '../../kernel/program/program.js';
+import { seededCall } from '../../kernel/program/seeded-call.js';
+import type { Compiled } from './compile/index.js';
+import { configure } from './configure.js';
+import type { RedefineFabric } from './fabric.js';
+import type { Plan } from './mapping.js';
+import { simulateCall, timeIteration, type Run } from './simulate.js';
+
+/** A longer call is timed only this far. */
+const MOST_REGIONS = 10_000;
+/** Not the search's seed, so that all schedules of a function are timed on the same arguments. */
+const SEED = 1;
+
+const calls = new WeakMap<Kernel, Call>();
+
+/** One iteration of a plain kernel, or one call of a function with seeded arguments. */
+export function measure(kernel: Kernel, compiled: Compiled, fabric: RedefineFabric, plans: readonly Plan[], contexts?: readonly number[]): Run {
+  const configuration = configure(compiled, fabric, plans, contexts);
+  const { program, loop, offload } = kernel;
+  if (!program) return timeIteration(fabric, configuration);
+  if (!calls.has(kernel)) calls.set(kernel, seededCall(program, (loop ?? offload)?.header ?? 0, SEED).call);
+  return simulateCall(program, fabric, configuration, calls.get(kernel)!, { mostRegions: MOST_REGIONS });
+}
