@@ -1,6 +1,6 @@
 // Every timing rule reads "if these hold, this instant is at least so many cycles after that one".
 // The rules are collected first, and then written over integers or over 0/1 variables.
-import { range } from '../../src/base/lists.js';
+import { append, obtain, range } from '../../src/base/lists.js';
 import type { Literal, ModelBuilder, Rules, Term, Values } from '../../src/solvers/model.js';
 
 export type Instant = number;
@@ -19,9 +19,19 @@ interface Lag {
   readonly when: readonly Literal[];
 }
 
+/** One packet's use of a resource: at one of these instants, if that one's literal holds. */
+export type Claim = readonly (readonly [Instant, Literal])[];
+
+interface Exclusion {
+  readonly rules: Rules;
+  readonly subject: string;
+  readonly claims: readonly Claim[];
+}
+
 export class Clock {
   private readonly names = ['start'];
   private readonly lags: Lag[] = [];
+  private readonly exclusions: Exclusion[] = [];
   private earliest: number[] = [];
   /** By instant: its integer, or "it is at least c" for each cycle c after its earliest. */
   private variables: number[][] = [];
@@ -32,6 +42,11 @@ export class Clock {
 
   after(rules: Rules, subject: string, later: Instant, earlier: Instant, gap: number, when: readonly Literal[] = []): void {
     this.lags.push({ rules, subject, later, earlier, gap, when });
+  }
+
+  /** No two of the claims fall in one cycle. */
+  exclusive(rules: Rules, subject: string, claims: readonly Claim[]): void {
+    this.exclusions.push({ rules, subject, claims });
   }
 
   /** Longest paths from the start, or to the horizon, over the rules that always apply. */
@@ -58,6 +73,17 @@ export class Clock {
     const earliest = (this.earliest = this.slack('earlier'));
     const latest = this.slack('later').map((tail, instant) => (instant === START ? 0 : Math.max(earliest[instant], horizon - tail)));
     if (encoding === 'timed') return this.encodeByCycle(builder, latest);
+    for (const { rules, subject, claims } of this.exclusions) {
+      const uses = claims.flatMap((claim, packet) => claim.map(([instant, literal]) => ({ packet, instant, literal })));
+      for (const one of uses) {
+        for (const other of uses.filter(({ packet }) => packet < one.packet)) {
+          if (latest[one.instant] < earliest[other.instant] || latest[other.instant] < earliest[one.instant]) continue;
+          const sooner = builder.binary(`sooner_${subject}_${one.instant}_${other.instant}`);
+          this.after(rules, subject, other.instant, one.instant, 1, [one.literal, other.literal, sooner]);
+          this.after(rules, subject, one.instant, other.instant, 1, [one.literal, other.literal, -sooner]);
+        }
+      }
+    }
     this.variables = this.names.map((name, instant) => [builder.integer(name, earliest[instant], latest[instant])]);
     for (const { rules, subject, later, earlier, gap, when } of this.lags) {
       if (earliest[later] >= latest[earlier] + gap) continue;
@@ -95,6 +121,21 @@ export class Clock {
         rules.clause(subject, possible ? [...clause, atLeast(later, cycle + gap)] : clause);
         if (!possible) break;
       }
+    }
+    for (const { rules, subject, claims } of this.exclusions) {
+      const users = new Map<number, Literal[]>();
+      claims.forEach((claim, packet) => {
+        const cycles = new Map<number, Literal>();
+        for (const [instant, literal] of claim) {
+          for (let cycle = earliest[instant]; cycle <= latest[instant]; cycle++) {
+            const uses = obtain(cycles, cycle, () => builder.binary(`uses_${subject}_${packet}_${cycle}`));
+            const elsewhen = [-atLeast(instant, cycle), atLeast(instant, cycle + 1)].filter(Boolean);
+            rules.clause(subject, [-literal, ...elsewhen, uses]);
+          }
+        }
+        for (const [cycle, literal] of cycles) append(users, cycle, literal);
+      });
+      for (const literals of users.values()) rules.atMost(subject, 1, literals);
     }
   }
 }

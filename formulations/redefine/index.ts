@@ -1,11 +1,13 @@
-// The exact model of one HyperOp. It leaves out queueing inside the network and lets instructions
+// The exact model of one HyperOp. It leaves out some contention and lets instructions and packets
 // idle, so every simulated run is one of its solutions, and its optimum is a lower bound.
 import type { Task } from '../../src/machines/redefine/compile/hyperop.js';
 import { accessRouter, type RedefineFabric } from '../../src/machines/redefine/fabric.js';
 import type { Plan } from '../../src/machines/redefine/mapping.js';
+import { LOCAL, PORTS } from '../../src/machines/redefine/network/topology.js';
 import type { Constraint, Family, Model, Values } from '../../src/solvers/model.js';
 import type { Encoding } from './clock.js';
-import { dependence, destinations, ports } from './packets.js';
+import { contention } from './contention.js';
+import { dependence, destinations } from './packets.js';
 import { assignment, capacity, issue, launch } from './resources.js';
 import { Variables, permutations } from './variables.js';
 
@@ -35,12 +37,22 @@ function formulate(tasks: readonly Task[], fabric: RedefineFabric, name: string)
   launch(variables);
   const { delays, stalls } = destinations(variables);
   issue(variables, stalls);
-  ports(variables, dependence(variables, delays));
+  dependence(variables, delays);
   return variables;
 }
 
-export function hyperOpModel(tasks: readonly Task[], fabric: RedefineFabric, name: string, encoding: Encoding, horizon: number): HyperOpModel {
+export interface ModelOptions {
+  readonly name: string;
+  readonly encoding: Encoding;
+  readonly horizon: number;
+  /** The router outputs at which contention is modelled, beside the access routers' ports. */
+  readonly watched: readonly number[];
+}
+
+export function hyperOpModel(tasks: readonly Task[], fabric: RedefineFabric, { name, encoding, horizon, watched }: ModelOptions): HyperOpModel {
   const variables = formulate(tasks, fabric, name);
+  const isAccessPort = (output: number): boolean => output % (PORTS * fabric.network.width) === LOCAL;
+  contention(variables, (output) => isAccessPort(output) || watched.includes(output));
   const { builder, clock, on, sendOrders, launched, end } = variables;
   clock.encode(builder, encoding, horizon);
   if (clock.lowerBound(end) > horizon) {

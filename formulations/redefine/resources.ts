@@ -61,8 +61,7 @@ function openers(variables: Variables): Literal[] {
   return reasons.map(([opens]) => opens);
 }
 
-/** Returns, by task, when the last of its launch packets leaves the access router. */
-export function launch(variables: Variables): Instant[] {
+export function launch(variables: Variables): void {
   const { builder, clock, tasks, fabric, on, launched, transit } = variables;
   const rules = builder.family({
     name: 'launch',
@@ -81,16 +80,17 @@ export function launch(variables: Variables): Instant[] {
   const feed = (task: number, earlier: Instant, when: Literal[]): void => {
     if (fed[task] !== launched[task]) clock.after(rules, tasks[task].name, fed[task], earlier, flits * tasks[task].feeds.length, when);
   };
-  tasks.forEach(({ name, hosts }, task) => {
+  tasks.forEach(({ name, hosts, feeds }, task) => {
     // The first packet of any row is a count.
     clock.after(rules, name, launched[task], START, fabric.launch.cycles + lengths[task]);
     feed(task, launched[task], []);
-    const trips = hosts.map((router) => transit(accessRouter(fabric, router), router));
-    const least = Math.min(...trips);
-    clock.after(rules, name, variables.issue[task], fed[task], least);
-    hosts.forEach((router, at) => {
-      if (trips[at] > least) clock.after(rules, name, variables.issue[task], fed[task], trips[at], [on[task].get(router)!]);
-    });
+    const routes = hosts.map((router) => [accessRouter(fabric, router), router, [on[task].get(router)!]] as const);
+    const delays = variables.levels(rules, `reach_${name}`, routes.map(([from, to, when]) => [transit(from, to), when]));
+    const due = variables.issue[task];
+    for (const [trip, when] of delays) clock.after(rules, name, due, fed[task], trip, when);
+    const convoy = { routes, delays, due };
+    variables.convoys.push({ ...convoy, name: `code_${name}`, origin: launched[task], length: lengths[task] / flits, leader: opens[task] });
+    if (fed[task] !== launched[task]) variables.convoys.push({ ...convoy, name: `data_${name}`, origin: fed[task], length: feeds.length });
   });
   for (const [one, other] of variables.orderedPairs()) {
     const when = [variables.sameRow(one, other), variables.before(one, other)];
@@ -98,5 +98,4 @@ export function launch(variables: Variables): Instant[] {
     feed(other, launched[one], when.slice(0, 1));
     if (fed[one] !== launched[one]) feed(other, fed[one], when);
   }
-  return fed;
 }

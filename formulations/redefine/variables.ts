@@ -16,6 +16,22 @@ export function transitOn({ network }: RedefineFabric): Transit {
     obtain(known, from * topology.routers + to, () => topology.route(from, to).length * network.hopCycles + network.flits);
 }
 
+/** A number, of cycles or of a router, that applies when all the literals hold. */
+export type Case = readonly [value: number, when: readonly Literal[]];
+
+/** Packets that follow each other over one route, and must all arrive by `due`. */
+export interface Convoy {
+  readonly name: string;
+  readonly routes: readonly (readonly [from: number, to: number, when: readonly Literal[]])[];
+  /** With nothing in its way, the last would arrive one of these delays after `origin`. */
+  readonly origin: Instant;
+  readonly delays: readonly Case[];
+  readonly due: Instant;
+  readonly length: number;
+  /** When this holds, one more packet leads them. */
+  readonly leader?: Literal;
+}
+
 export function permutations(count: number): number[][] {
   if (count === 0) return [[]];
   return permutations(count - 1).flatMap((rest) => [...rest.keys(), rest.length].map((at) => rest.toSpliced(at, 0, count - 1)));
@@ -36,6 +52,8 @@ export class Variables {
   readonly launched: Instant[];
   readonly end: Instant;
   readonly definitions: Rules;
+  /** Everything that crosses the network, as the families add it. */
+  readonly convoys: Convoy[] = [];
   private readonly pairs = new Map<string, Literal>();
 
   constructor(
@@ -80,6 +98,18 @@ export class Variables {
   /** `one` comes first in the launch order, or, with the name `first`, in the ALU. */
   before(one: number, other: number, name = 'before'): Literal {
     return Math.sign(other - one) * this.pair(name, one, other, () => {});
+  }
+
+  /** Folds many cases into the least, which always applies, and one literal for each larger value. */
+  levels(rules: Rules, name: string, cases: readonly Case[]): Case[] {
+    const least = Math.min(...cases.map(([cycles]) => cycles));
+    const literals = new Map<number, Literal>();
+    for (const [cycles, when] of cases) {
+      if (cycles === least) continue;
+      const level = obtain(literals, cycles, () => this.builder.binary(`${name}_${cycles}`));
+      rules.clause(name, [...when.map((literal) => -literal), level]);
+    }
+    return [[least, []], ...[...literals].map(([cycles, literal]): Case => [cycles, [literal]])];
   }
 
   /** Every two different tasks, in both orders. */

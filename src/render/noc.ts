@@ -19,7 +19,7 @@ export function drawLatencyCurves(curves: readonly Curve[]): string {
     notes: ['Latency includes the wait at the source.', ...(stuck.length > 0 ? ['A cross marks a deadlock.'] : [])],
     plot: {
       x: { label: 'offered load (flits per router and cycle)', zero: true, grid: true },
-      y: { label: 'mean latency (cycles)', type: 'log', grid: true, tickFormat: '~f', nice: true },
+      y: { label: 'mean latency (cycles)', type: 'log', grid: true, tickFormat: '~f' },
       marks: [
         Plot.line(measured, channels),
         Plot.dot(measured, { ...channels, fill: 'name' }),

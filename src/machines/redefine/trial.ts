@@ -12,6 +12,8 @@ export interface Trial {
   readonly cycles: number;
   /** By task, in the first run. */
   readonly issues: readonly number[];
+  /** By router output, as the network counts them. Valid until the next trial. */
+  readonly waits: Float64Array;
 }
 
 export type Timer = (plan: Plan, runs?: number) => Trial;
@@ -35,11 +37,11 @@ export function timersFor(compiled: Compiled, fabric: RedefineFabric): Timer[] {
       try {
         const orchestrator = new Orchestrator(datapath, { regions, hyperOps });
         for (let run = 0; run < runs; run++) orchestrator.run(0);
-        return { cycles: datapath.cycle, issues };
+        return { cycles: datapath.cycle, issues, waits: datapath.network.waits };
       } catch (error) {
         if (!(error instanceof Halt)) throw error;
         datapath = new Datapath(fabric);
-        return { cycles: Infinity, issues };
+        return { cycles: Infinity, issues, waits: datapath.network.waits };
       }
     };
   });

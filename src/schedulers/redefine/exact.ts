@@ -1,10 +1,12 @@
-// The solver proposes and the simulator judges. A plan that runs slower than the model says is
-// cut off and the solver asked again, until the bound meets the best simulated time.
+// The solver proposes and the simulator judges. Where a plan runs slower than the model says, the
+// model gains the outputs at which packets queued or, failing that, a cut against that one plan.
+// This repeats until the bound meets the best simulated time.
 import type { Encoding } from '../../../formulations/redefine/clock.js';
 import { EXCLUSION, hyperOpModel } from '../../../formulations/redefine/index.js';
 import { counted } from '../../base/lists.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan } from '../../machines/redefine/mapping.js';
+import type { Model } from '../../solvers/model.js';
 import type { Solver } from '../../solvers/session.js';
 import type { Search } from '../search.js';
 import type { Incumbent } from './anneal.js';
@@ -17,20 +19,22 @@ export interface Closing {
   readonly search: Search<unknown>;
   /** A bound that is already proved. */
   readonly floor: number;
-  onBound(cycles: number, reason: string): void;
+  /** `proof` is the model that has no solution. */
+  onBound(cycles: number, reason: string, proof: Model): void;
   /** Called with each plan of the solver's, after the incumbent has tried it. */
-  onPlan(plan: Plan, bound: number): Promise<void>;
+  onPlan?(plan: Plan, bound: number): Promise<void>;
 }
 
 /** Returns the bound that it reached. */
 export async function closeGap(incumbent: Incumbent, { fabric, solver, encoding, search, floor, onBound, onPlan }: Closing): Promise<number> {
   const slower: Plan[] = [];
+  const watched: number[] = [];
   let [bound, ceiling] = [floor, incumbent.cycles];
   let built: (ReturnType<typeof hyperOpModel> & { horizon: number }) | undefined;
   while (bound < incumbent.cycles && !search.over) {
     // The model's own optimum is found from above. From there the bound rises cycle by cycle.
     const horizon = Math.max(bound, Math.min(ceiling, incumbent.cycles) - 1);
-    if (built?.horizon !== horizon) built = { ...hyperOpModel(incumbent.tasks, fabric, 'HyperOp', encoding, horizon), horizon };
+    if (built?.horizon !== horizon) built = { ...hyperOpModel(incumbent.tasks, fabric, { name: 'HyperOp', encoding, horizon, watched }), horizon };
     const { model, decode, exclude } = built;
     const question = {
       ...model,
@@ -43,13 +47,19 @@ export async function closeGap(incumbent: Incumbent, { fabric, solver, encoding,
     if (status === 'infeasible') {
       bound = horizon + 1;
       const others = slower.length > 0 ? `, apart from ${counted(slower.length, 'mapping')} that simulated slower` : '';
-      onBound(bound, `${solver.name} proved that these instructions have no mapping within ${horizon} cycles${others}`);
+      onBound(bound, `${solver.name} proved that these instructions have no mapping within ${horizon} cycles${others}`, question);
     } else if (!values) break;
     else {
       const { plan, cycles } = decode(values);
       ceiling = cycles;
-      if (incumbent.try(plan).cycles > cycles) slower.push(plan);
-      await onPlan(plan, bound);
+      const trial = incumbent.try(plan);
+      const crowded = [...trial.waits.keys()].filter((output) => trial.waits[output] > 0 && !watched.includes(output));
+      if (trial.cycles > cycles && crowded.length === 0) slower.push(plan);
+      else if (trial.cycles > cycles) {
+        watched.push(...crowded);
+        built = undefined;
+      }
+      await onPlan?.(plan, bound);
     }
   }
   return bound;

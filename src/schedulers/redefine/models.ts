@@ -7,10 +7,14 @@ import type { Metrics } from '../../machines/machine.js';
 import { compile } from '../../machines/redefine/compile/index.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import { timersFor } from '../../machines/redefine/trial.js';
+import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
 import type { Model } from '../../solvers/model.js';
+import { withSolver } from '../../solvers/session.js';
 import type { Lemma } from '../certificate.js';
 import type { Job } from '../scheduler.js';
-import type { Outcome } from '../search.js';
+import { Search, type Outcome } from '../search.js';
+import { Incumbent } from './anneal.js';
+import { closeGap } from './exact.js';
 import { listPlan } from './list.js';
 
 /** The model of the kernel's largest HyperOp that has one, within the list schedule's time. */
@@ -24,16 +28,20 @@ export function redefineModel({ kernel, fabric, options }: Job<RedefineFabric>, 
   const { cycles } = timersFor(compiled, fabric)[index](listPlan(tasks, fabric, transitOn(fabric)));
   const name = `HyperOp ${index} of ${kernel.name} on ${fabric.name}`;
   const encoding = (options.formulation ?? 'timed') as Encoding;
-  return hyperOpModel(tasks, fabric, name, encoding, Math.min(cycles, limits.cycles ?? cycles)).model;
+  return hyperOpModel(tasks, fabric, { name, encoding, horizon: Math.min(cycles, limits.cycles ?? cycles), watched: [] }).model;
 }
 
-export function redefineLemmas(job: Job<RedefineFabric>, { bound: { cycles }, reasons }: Outcome & { reasons?: Record<string, string> }): Lemma[] {
-  const compiled = compile(job.kernel, job.fabric);
-  if ('unfit' in compiled) return [{ name: 'counting', claim: `There is no schedule: ${compiled.unfit}.` }];
+/** The result file does not keep the outputs and cuts that a proof needed, so they are found again. */
+export async function redefineLemmas({ kernel, fabric, options }: Job<RedefineFabric>, { bound: { cycles } }: Outcome): Promise<Lemma[]> {
+  const compiled = compile(kernel, fabric);
+  if ('unfit' in compiled) return compiled.proved ? [{ name: 'counting', claim: `There is no schedule: ${compiled.unfit}.` }] : [];
   if (cycles === undefined) return [];
-  const claim = `No mapping of these instructions ends within ${cycles - 1} cycles.`;
-  if (reasons?.cycles?.includes('simulated slower'))
-    return [{ name: 'cycles', claim: `${claim} The proof needs the simulator, and has no model of its own: ${reasons.cycles}.` }];
-  const model = redefineModel({ ...job, options: { ...job.options, formulation: 'timed' } }, { cycles: cycles - 1 });
-  return [{ name: 'cycles', claim, model: { ...model, objective: undefined } }];
+  const [{ tasks }] = compiled.hyperOps;
+  const incumbent = new Incumbent(tasks, timersFor(compiled, fabric)[0], listPlan(tasks, fabric, transitOn(fabric)));
+  incumbent.cycles = cycles;
+  const search = new Search({ objectives: [], seconds: 2 * options.timeLimit, seed: options.seed });
+  let lemma: Lemma = { name: 'cycles', claim: `The model behind the bound of ${cycles} cycles could not be found again in time.` };
+  const onBound = (_: number, reason: string, model: Model): void => void (lemma = { name: 'cycles', claim: `${reason}.`, model });
+  await withSolver(DEFAULT_SAT_SOLVER, (solver) => closeGap(incumbent, { fabric, solver, encoding: 'timed', search, floor: cycles - 1, onBound }));
+  return [lemma];
 }

@@ -65,7 +65,7 @@ export class Datapath {
 
   inject(packet: Packet): void {
     this.packets++;
-    this.network.send(packet.source, packet.dx, packet.dy, packet);
+    this.network.send(this.cycle, packet.source, packet.dx, packet.dy, packet);
   }
 
   expect(cycle: number): void {

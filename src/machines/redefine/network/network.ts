@@ -48,7 +48,7 @@ export class Network<Payload> {
   readonly topology: Topology;
   /** Flits in the routers or waiting to enter. */
   flitsHeld = 0;
-  /** Cycles that flits at the front of a buffer spent waiting, by router * PORTS + port. */
+  /** Cycles that flits spent waiting for an output, by router * PORTS + port. */
   readonly waits: Float64Array;
   onHop?: (router: number, port: number, payload: Payload) => void;
   private readonly lanes: number;
@@ -95,12 +95,12 @@ export class Network<Payload> {
     return this.source(router).size;
   }
 
-  send(router: number, dx: number, dy: number, payload: Payload): void {
+  send(cycle: number, router: number, dx: number, dy: number, payload: Payload): void {
     const packet = this.packets++;
     const flow = (router * 128 + dx) * 128 + dy;
     const layer = this.topology.firstLayer(dx);
     for (let index = 0; index < this.spec.flits; index++) {
-      const flit = { payload, packet, index, flow, dx, dy, layer, port: LOCAL, wants: 0, readyAt: 0, behind: undefined };
+      const flit = { payload, packet, index, flow, dx, dy, layer, port: LOCAL, wants: 0, readyAt: cycle + index, behind: undefined };
       this.enter(this.source(router), flit);
     }
     this.flitsHeld += this.spec.flits;
@@ -130,7 +130,7 @@ export class Network<Payload> {
       const target = channel.target === EJECT ? undefined : channels[channel.target];
       if (usedIn[output] === this.steps || (target && !this.admits(target, flit))) continue;
       usedIn[output] = this.steps;
-      this.waits[output]--;
+      this.waits[output] += cycle - flit.readyAt;
       this.laneArbiters.grant(atInput ? channel.router * PORTS + channel.port : output, channel.lane);
       portArbiters.grant(this.contest(channel, atInput), atInput ? channel.port : OPPOSITE[flit.port]);
       winners[moving++] = channel;
@@ -198,7 +198,6 @@ export class Network<Payload> {
       if (!flit) continue;
       busy[kept++] = channel;
       if (flit.readyAt > cycle) continue;
-      this.waits[channel.router * PORTS + flit.port]++;
       if (!this.findTarget(channel, flit)) continue;
       const arbiter = channel.router * PORTS + (atInput ? channel.port : flit.port);
       channel.rank = this.laneArbiters.rank(arbiter, channel.lane);

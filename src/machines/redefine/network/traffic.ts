@@ -101,7 +101,7 @@ export function runTraffic(spec: NetworkSpec, traffic: Traffic): TrafficReport {
       const target = DESTINATIONS[pattern](topology, source, random);
       if (network.backlog(source) >= SOURCE_QUEUE) counts.refused++;
       else {
-        network.send(source, ...topology.offset(source, target), { born: cycle, pair: source * routers + target });
+        network.send(cycle, source, ...topology.offset(source, target), { born: cycle, pair: source * routers + target });
         counts.sent++;
       }
     }
