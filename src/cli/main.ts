@@ -9,6 +9,7 @@ import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
 import { addNocCommand } from './noc.js';
 import { addScheduleCommand } from './schedule.js';
+import { addSweepCommands } from './sweeps.js';
 
 const program = new Command('cgra')
   .description('Map dataflow kernels onto spatial accelerators, with proofs and simulation.')
@@ -25,6 +26,7 @@ for (const add of [
 ])
   add(program);
 addConvertCommand(program);
+addSweepCommands(program);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
