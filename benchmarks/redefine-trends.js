@@ -1,5 +1,5 @@
 // The published trends of REDEFINE's configurations and networks, measured on our simulator.
-import { sum } from '../dist/src/base/lists.js';
+import { groupBy, sum } from '../dist/src/base/lists.js';
 import { loadFabric, loadKernel, schedule, simulate } from '../dist/src/index.js';
 import { networkFacts } from '../dist/src/machines/redefine/network/analysis.js';
 import { Topology, networkSchema } from '../dist/src/machines/redefine/network/topology.js';
@@ -74,10 +74,16 @@ row('Prefetch, against IV', 'not given', span(ratios('prefetch', 'iv'), change))
 row('Mesh against honeycomb', 'faster', span(ratios('mesh', 'iv'), change));
 row('Hexagonal against mesh', 'equal or faster', span(ratios('hexagonal', 'mesh'), change));
 row('Two flits a packet against one', 'slower', span(ratios('narrow', 'iv'), change));
+const { capacity } = networkFacts(new Topology(routers({})));
+const busy = runTraffic(routers({}), { pattern: 'uniform', load: 0.625 * capacity, cycles: 4000, seed: 1 });
+row('8x8 honeycomb, 4 free channels: latency at 62.5% load', '24', busy.latency.toFixed(1));
 row('8x8 honeycomb at saturation, 4 free channels', '62.5% of capacity', saturated({}));
 row('The same with layered channels', 'not given', saturated({ channels: 'layered' }));
 row('8x8 mesh at saturation: 1, 2, 4, 8 channels', 'no gain past 4', [1, 2, 4, 8].map((channels) => saturated({ topology: 'mesh', channels })).join(', '));
 row('Latency of light traffic: honeycomb, mesh', '6, 4', ['honeycomb', 'mesh'].map((topology) => latency(topology, 0.02)).join(', '));
+const { placement } = await schedule({ kernel: 'crc32', fabric: 'redefine', scheduler: 'baseline' });
+const spread = [...groupBy(placement, ({ hyperOp }) => hyperOp).values()].map((entries) => new Set(entries.map(({ resource }) => resource)).size);
+row("CEs of each of CRC's HyperOps", '1, 1, 2', spread.join(', '));
 for (const name of ['kalman', 'faddeeva']) {
   const speedUp = (await time(name, 'redefine-kalman')) / (await time(`${name}-fused`, 'redefine-kalman'));
   row(`Speed with fused operations: ${name}`, '+67%', change(speedUp));

@@ -16,10 +16,11 @@ export const VARIANTS = {
   software: {
     summary: 'shifts and XORs',
     multiply(high, shifts, op, shifted) {
+      // As in the published count, the top word's unshifted term is XORed in though it is zero.
       return upTo(high.length + 1).map((at) =>
         shifts
-          .map((by) => (by === 0 ? high[at] : shifted(at, by)))
-          .reduce((left, right) => (left && right ? op('Xor', left, right) : (left ?? right)), undefined),
+          .map((by) => (by === 0 ? (high[at] ?? 0) : shifted(at, by)))
+          .reduce((left, right) => op('Xor', left, right)),
       );
     },
   },

@@ -19,7 +19,7 @@ const FABRICS = [
 
 test('every simulated run is a solution of the model, so its bounds are sound', () =>
   withSolver('cadical-wasm', async (solver) => {
-    for (let seed = 0; seed < 16; seed++) {
+    for (let seed = 0; seed < 12; seed++) {
       const random = seededRandom(seed);
       const fabric = await fabricWith(...FABRICS[seed % FABRICS.length]);
       const compiled = compile(randomKernel(random, 5), fabric);

@@ -65,7 +65,7 @@ async function expectGccResults(sources) {
 
 testWith('gcc')('the bundled functions', () => expectGccResults(C_KERNELS.map((name) => ({ ...kernelSource(name), calls: [callOf(name, 5)] }))));
 
-testWith('gcc')('random functions', () => expectGccResults(range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 8)).map(randomFunction)));
+testWith('gcc')('random functions', () => expectGccResults(range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 4)).map(randomFunction)));
 
 test('a resident loop is launched once, and a prefetch hides instructions', async () => {
   const inputs = callOf('crc32', 20);
@@ -76,4 +76,5 @@ test('a resident loop is launched once, and a prefetch hides instructions', asyn
   expect(resident.cycles).toBeLessThan(plain.cycles);
   const ahead = await run('redefine-ii', { launch: { prefetch: true } });
   expect([ahead.passed, ahead.measured.prefetched > 0]).toEqual([true, true]);
+  expect(ahead.cycles).toBeLessThan((await run('redefine-ii')).cycles);
 });

@@ -52,6 +52,8 @@ describe('binary fields', () => {
     }
   });
 
+  test('squaring spreads the bits', () => expect(findOperation('ClSquare').apply([0x8000000bn])).toBe(0x4000000000000045n));
+
   test('MIGF', () => expect(findOperation('Migf').apply([0x12345678n, 0x9abcdef0n, 0xc9n])).toBe(0x14a847d7n));
 });
 

@@ -36,7 +36,7 @@ const chain = (length) => Array.from({ length }, (_, at) => op(`n${at}`, 'i32.no
 test.each([
   ['redefine', { 'i32.add': 1, 'i32.lt_s': 1, 'i32.xor': 1, move: 1, load: 1, store: 1, 'i32.mul': 6, 'i32.shl': 1, 'f64.convert_i32_s': 1 }],
   ['redefine', { 'f64.add': 9, FSub: 9, 'f64.mul': 6, FDiv: 21, FSin: 29, FCos: 29, 'f64.sqrt': 36 }],
-  ['redefine-crypto', { Shl: 3, Migf: 3, ClMul: 3 }],
+  ['redefine-crypto', { Shl: 3, Migf: 3, ClMul: 3, ClSquare: 1 }],
 ])('unit latencies on %s', async (fabric, latencies) => {
   for (const [name, latency] of Object.entries(latencies)) {
     expect(unitFor(await loadFabric(fabric), name).latency, name).toBe(latency);

@@ -1,7 +1,7 @@
 // Custom units: binary-field arithmetic on 32-bit words, and fused dot products of doubles.
 import { range } from '../../base/lists.js';
 import { fromFloat64, toFloat64, wrap, type Word } from '../words.js';
-import { binary, type Operation, type OperationTable } from './operation.js';
+import { binary, unary, type Operation, type OperationTable } from './operation.js';
 
 /** The product over GF(2) of a polynomial and one of degree below 32. */
 function carryless(value: Word, factor: Word): bigint {
@@ -25,6 +25,7 @@ function dot(terms: number): Operation {
 
 export const CUSTOM_OPERATIONS: OperationTable = {
   ClMul: binary('integer', (left, right) => carryless(wrap(left, 32), right)),
+  ClSquare: unary('integer', (word) => carryless(wrap(word, 32), word)),
   /** One word of a long product: the part of (high:low) * factor that lines up with `high`. */
   Migf: {
     operands: ['integer', 'integer', 'integer'],

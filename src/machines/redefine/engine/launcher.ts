@@ -31,18 +31,23 @@ export class Launcher {
     this.rows = range(height).map((row) => ({ router: row * width, packets: [], times: [], next: 0 }));
   }
 
-  /** First fit: where it was compiled for, and then each other position, row by row. */
-  allocate(hyperOp: number, image: HyperOpImage, resident?: Launch): Launch | undefined {
+  /** The routers of the CEs that a HyperOp was compiled for, if they are free. */
+  home(image: HyperOpImage): number[] | undefined {
+    const routers = image.elements.map(({ router }) => router);
+    return this.areFree(routers) ? routers : undefined;
+  }
+
+  /** At home if possible, and otherwise the first fit, row by row. */
+  place(image: HyperOpImage): number[] | undefined {
+    return this.home(image) ?? this.relocations(image).find((routers) => this.areFree(routers));
+  }
+
+  allocate(hyperOp: number, image: HyperOpImage, routers: readonly number[], keepSlots = false): Launch {
     const { elements, occupied, cycle } = this.datapath;
-    const isFree = (routers: readonly number[]): boolean => routers.every((router) => elements[router].freeAt <= cycle);
-    const home = resident?.routers ?? image.elements.map(({ router }) => router);
-    // A resident loop's last results have arrived, so its CEs have drained.
-    const routers = resident || isFree(home) ? home : this.relocations(image).find(isFree);
-    if (!routers) return undefined;
     const launch = { hyperOp, image, routers, outstanding: 0, startedAt: cycle, firstIssue: Infinity, lastResult: 0, cancelled: false };
     image.elements.forEach(({ words }, index) => {
       const element = elements[routers[index]];
-      element.allocate(launch, words.length, resident !== undefined);
+      element.allocate(launch, words.length, keepSlots);
       launch.outstanding += words.length;
       if (!occupied.includes(element)) occupied.push(element);
     });
@@ -89,6 +94,10 @@ export class Launcher {
       }
       if (row.next > 0 && row.next === packets.length) row.next = packets.length = times.length = 0;
     }
+  }
+
+  private areFree(routers: readonly number[]): boolean {
+    return routers.every((router) => this.datapath.elements[router].freeAt <= this.datapath.cycle);
   }
 
   /** The shifts at which every CE has the right units. On a honeycomb, even ones keep the routes. */

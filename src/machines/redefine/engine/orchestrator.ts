@@ -30,6 +30,8 @@ export class Orchestrator {
   private delay = 0;
   private latest: Launch | undefined;
   private resident: Launch | undefined;
+  /** The HyperOp to prefetch as soon as its CEs are free. */
+  private hint: number | undefined;
   private prefetched: Launch | undefined;
 
   constructor(
@@ -69,11 +71,13 @@ export class Orchestrator {
       launcher.cancel(this.prefetched);
       this.prefetched = undefined;
     }
+    if (this.hint !== region.hyperOps[0]) this.hint = undefined;
     this.enter(region);
     this.delay = orchestrator.cycles;
     datapath.expect(idleUntil);
     while (this.unended > 0 || datapath.cycle < idleUntil) {
       if (this.ready.length > 0 && this.ready[0].readyAt <= datapath.cycle) this.launch(this.ready[0]);
+      if (this.hint !== undefined) this.prefetch(this.hint);
       launcher.step();
       datapath.execute();
       datapath.receive();
@@ -125,30 +129,37 @@ export class Orchestrator {
     const { cycle, fabric } = datapath;
     const image = this.configuration.hyperOps[hyperOp];
     const early = this.prefetched;
-    const launch = early ?? launcher.allocate(hyperOp, image, resident);
-    if (!launch) return;
+    const routers = (early ?? resident)?.routers ?? launcher.place(image);
+    if (!routers) return;
+    const launch = early ?? launcher.allocate(hyperOp, image, routers, resident !== undefined);
     launch.startedAt = cycle;
     if (resident) launcher.transfer(launch, 'restart', operands, cycle + 1);
     else launcher.transfer(launch, early ? 'rest' : 'whole', operands, cycle + fabric.launch.cycles);
     this.ready.shift();
     this.contexts.delete(image.context ?? hyperOp);
-    [this.latest, this.prefetched] = [launch, undefined];
+    [this.latest, this.prefetched, this.hint] = [launch, undefined, undefined];
     totals.hyperOps++;
     if (resident) totals.restarts++;
     if (early) totals.prefetched++;
     if (launch.routers[0] !== image.elements[0].router) totals.relocated++;
-    if (--this.unlaunched === 0 && fabric.launch.prefetch) this.prefetch();
+    if (--this.unlaunched === 0 && fabric.launch.prefetch) this.hint = this.likelySuccessor();
   }
 
   /** The static hint is the earliest region that can follow, which favours a loop's back edge. */
-  private prefetch(): void {
-    const { datapath, launcher, configuration } = this;
+  private likelySuccessor(): number | undefined {
     const { exits, hyperOps } = this.region!;
-    const likely = configuration.regions[Math.min(...exits.map(({ to }) => (to === RETURN ? Infinity : to)))];
-    const staysLoaded = likely === this.region && hyperOps.length === 1 && datapath.fabric.launch.residentLoops;
-    const hyperOp = likely?.hyperOps[0];
-    if (hyperOp === undefined || staysLoaded) return;
-    this.prefetched = launcher.allocate(hyperOp, configuration.hyperOps[hyperOp]);
-    if (this.prefetched) launcher.transfer(this.prefetched, 'instructions', [], datapath.cycle + datapath.fabric.launch.cycles);
+    const likely = this.configuration.regions[Math.min(...exits.map(({ to }) => (to === RETURN ? Infinity : to)))];
+    const staysLoaded = likely === this.region && hyperOps.length === 1 && this.datapath.fabric.launch.residentLoops;
+    return staysLoaded ? undefined : likely?.hyperOps[0];
+  }
+
+  /** Only at home: a longer way to its banks would cost more than the prefetch saves. */
+  private prefetch(hyperOp: number): void {
+    const { datapath, launcher } = this;
+    const image = this.configuration.hyperOps[hyperOp];
+    const routers = launcher.home(image);
+    if (!routers) return;
+    [this.prefetched, this.hint] = [launcher.allocate(hyperOp, image, routers), undefined];
+    launcher.transfer(this.prefetched, 'instructions', [], datapath.cycle + datapath.fabric.launch.cycles);
   }
 }
