@@ -16,16 +16,29 @@ function timed(work) {
 async function prepared(kernel, trips) {
   const result = await schedule({ kernel, fabric: 'redefine', scheduler: 'list' });
   const call = callFrom(result.kernel.program, { values: callOf(kernel, trips) });
-  return { result, call, simulate: (probe) => redefine.simulateProgram(result, result, call, { probe }) };
+  return {
+    result,
+    call,
+    simulate: (probe) => redefine.simulateProgram(result, result, call, { probe }),
+  };
 }
 
-console.log('| Function | Cycles | Cycles a second | Time over the interpreter |\n|---|--:|--:|--:|');
-for (const [kernel, trips] of Object.entries({ crc32: 30_000, gemm: 28, sobel: 6000, stencil: 6000 })) {
+console.log(
+  '| Function | Cycles | Cycles a second | Time over the interpreter |\n|---|--:|--:|--:|',
+);
+for (const [kernel, trips] of Object.entries({
+  crc32: 30_000,
+  gemm: 28,
+  sobel: 6000,
+  stencil: 6000,
+})) {
   const { result, call, simulate } = await prepared(kernel, trips);
   const { value, seconds } = timed(simulate);
   const baseline = timed(() => interpretProgram(result.kernel.program, call)).seconds;
   const rate = Number((value.cycles / seconds).toPrecision(2)).toLocaleString('en');
-  console.log(`| ${kernel} | ${value.cycles.toLocaleString('en')} | ${rate} | ${(seconds / baseline).toFixed(0)}x |`);
+  console.log(
+    `| ${kernel} | ${value.cycles.toLocaleString('en')} | ${rate} | ${(seconds / baseline).toFixed(0)}x |`,
+  );
 }
 
 const heaps = [];
@@ -36,4 +49,6 @@ let next = 100_000;
   heaps.push(process.memoryUsage().heapUsed);
   next *= 10;
 });
-console.log(`\nThe heap at cycle 1,000,000 of crc32 is ${(heaps[1] / heaps[0]).toFixed(2)} times that at cycle 100,000.`);
+console.log(
+  `\nThe heap at cycle 1,000,000 of crc32 is ${(heaps[1] / heaps[0]).toFixed(2)} times that at cycle 100,000.`,
+);

@@ -5,7 +5,13 @@ import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 /** x^m plus these powers of x is the field's polynomial. */
-export const FIELDS = { 163: [7, 6, 3, 0], 233: [74, 0], 283: [12, 7, 5, 0], 409: [87, 0], 571: [10, 5, 2, 0] };
+export const FIELDS = {
+  163: [7, 6, 3, 0],
+  233: [74, 0],
+  283: [12, 7, 5, 0],
+  409: [87, 0],
+  571: [10, 5, 2, 0],
+};
 
 const upTo = (count) => [...Array(count).keys()];
 const wordsFor = (bits) => Math.ceil(bits / 32);
@@ -29,12 +35,19 @@ export const VARIANTS = {
     multiply(high, shifts, op, _, glue) {
       const products = high.map((word) => op('ClMul', word, factorOf(shifts)));
       const carries = products.map((product) => glue('LShr', product, 32));
-      return [products[0], ...products.slice(1).map((product, at) => op('Xor', product, carries[at])), carries.at(-1)];
+      return [
+        products[0],
+        ...products.slice(1).map((product, at) => op('Xor', product, carries[at])),
+        carries.at(-1),
+      ];
     },
   },
   migf: {
     summary: 'the MIGF multiplier',
-    multiply: (high, shifts, op) => upTo(high.length + 1).map((at) => op('Migf', high[at] ?? 0, high[at - 1] ?? 0, factorOf(shifts))),
+    multiply: (high, shifts, op) =>
+      upTo(high.length + 1).map((at) =>
+        op('Migf', high[at] ?? 0, high[at - 1] ?? 0, factorOf(shifts)),
+      ),
   },
 };
 
@@ -46,25 +59,34 @@ export function fieldKernel(m, variant) {
   const { summary, multiply } = VARIANTS[variant];
   const [exponents, size, spare] = [FIELDS[m], wordsFor(m), m % 32];
   const lines = [];
-  const emitter = (stem) => (op, ...operands) => {
-    lines.push(`${stem}_${lines.length} = ${op}(${operands.join(', ')})`);
-    return `${stem}_${lines.length - 1}`;
-  };
+  const emitter =
+    (stem) =>
+    (op, ...operands) => {
+      lines.push(`${stem}_${lines.length} = ${op}(${operands.join(', ')})`);
+      return `${stem}_${lines.length - 1}`;
+    };
   const glue = emitter('glue');
   let words = upTo(wordsFor(2 * m - 1)).map((at) => `c${at}`);
   for (const [round, count] of [size, wordsFor(exponents[0])].entries()) {
     const op = emitter(`round${round + 1}`);
     // Registers are 64 bits wide, and left shifts leave bits above the word that must not come down.
-    const clean = upTo(count + 1).map((at) => words[size - 1 + at]).map((word) => (word && round > 0 ? glue('And', word, mask(32)) : word));
+    const clean = upTo(count + 1)
+      .map((at) => words[size - 1 + at])
+      .map((word) => (word && round > 0 ? glue('And', word, mask(32)) : word));
     const high = upTo(count).map((at) => {
       const low = glue('LShr', clean[at], spare);
-      return clean[at + 1] ? glue('Or', low, glue('And', glue('Shl', clean[at + 1], 32 - spare), mask(32))) : low;
+      return clean[at + 1]
+        ? glue('Or', low, glue('And', glue('Shl', clean[at + 1], 32 - spare), mask(32)))
+        : low;
     });
     words = [...words.slice(0, size - 1), glue('And', words[size - 1], mask(spare))];
     const known = new Map();
     const shifted = (at, by) => {
       if (!known.has(`${at} ${by}`)) {
-        const parts = [high[at] && op('Shl', high[at], by), high[at - 1] && op('LShr', high[at - 1], 32 - by)].filter(Boolean);
+        const parts = [
+          high[at] && op('Shl', high[at], by),
+          high[at - 1] && op('LShr', high[at - 1], 32 - by),
+        ].filter(Boolean);
         known.set(`${at} ${by}`, parts.length > 1 ? op('Xor', ...parts) : parts[0]);
       }
       return known.get(`${at} ${by}`);
@@ -77,7 +99,9 @@ export function fieldKernel(m, variant) {
       });
     }
   }
-  const outputs = upTo(size).map((at) => `r${at} = ${variant === 'migf' ? words[at] : glue('And', words[at], mask(32))}`);
+  const outputs = upTo(size).map(
+    (at) => `r${at} = ${variant === 'migf' ? words[at] : glue('And', words[at], mask(32))}`,
+  );
   return [
     `# Reduction in GF(2^${m}) with ${summary}; 32-bit words, lowest first.`,
     '# Written by scripts/field-kernels.js.',
@@ -91,5 +115,8 @@ export function fieldKernel(m, variant) {
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   for (const m of Object.keys(FIELDS))
     for (const variant of Object.keys(VARIANTS))
-      writeFileSync(new URL(`../benchmarks/kernels/redefine/field/gf${m}-${variant}.dfg`, import.meta.url), fieldKernel(Number(m), variant));
+      writeFileSync(
+        new URL(`../benchmarks/kernels/redefine/field/gf${m}-${variant}.dfg`, import.meta.url),
+        fieldKernel(Number(m), variant),
+      );
 }

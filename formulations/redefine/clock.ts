@@ -40,7 +40,14 @@ export class Clock {
     return this.names.push(name) - 1;
   }
 
-  after(rules: Rules, subject: string, later: Instant, earlier: Instant, gap: number, when: readonly Literal[] = []): void {
+  after(
+    rules: Rules,
+    subject: string,
+    later: Instant,
+    earlier: Instant,
+    gap: number,
+    when: readonly Literal[] = [],
+  ): void {
     this.lags.push({ rules, subject, later, earlier, gap, when });
   }
 
@@ -71,23 +78,50 @@ export class Clock {
 
   encode(builder: ModelBuilder, encoding: Encoding, horizon: number): void {
     const earliest = (this.earliest = this.slack('earlier'));
-    const latest = this.slack('later').map((tail, instant) => (instant === START ? 0 : Math.max(earliest[instant], horizon - tail)));
+    const latest = this.slack('later').map((tail, instant) =>
+      instant === START ? 0 : Math.max(earliest[instant], horizon - tail),
+    );
     if (encoding === 'timed') return this.encodeByCycle(builder, latest);
     for (const { rules, subject, claims } of this.exclusions) {
-      const uses = claims.flatMap((claim, packet) => claim.map(([instant, literal]) => ({ packet, instant, literal })));
+      const uses = claims.flatMap((claim, packet) =>
+        claim.map(([instant, literal]) => ({ packet, instant, literal })),
+      );
       for (const one of uses) {
         for (const other of uses.filter(({ packet }) => packet < one.packet)) {
-          if (latest[one.instant] < earliest[other.instant] || latest[other.instant] < earliest[one.instant]) continue;
+          if (
+            latest[one.instant] < earliest[other.instant] ||
+            latest[other.instant] < earliest[one.instant]
+          )
+            continue;
           const sooner = builder.binary(`sooner_${subject}_${one.instant}_${other.instant}`);
-          this.after(rules, subject, other.instant, one.instant, 1, [one.literal, other.literal, sooner]);
-          this.after(rules, subject, one.instant, other.instant, 1, [one.literal, other.literal, -sooner]);
+          this.after(rules, subject, other.instant, one.instant, 1, [
+            one.literal,
+            other.literal,
+            sooner,
+          ]);
+          this.after(rules, subject, one.instant, other.instant, 1, [
+            one.literal,
+            other.literal,
+            -sooner,
+          ]);
         }
       }
     }
-    this.variables = this.names.map((name, instant) => [builder.integer(name, earliest[instant], latest[instant])]);
+    this.variables = this.names.map((name, instant) => [
+      builder.integer(name, earliest[instant], latest[instant]),
+    ]);
     for (const { rules, subject, later, earlier, gap, when } of this.lags) {
       if (earliest[later] >= latest[earlier] + gap) continue;
-      rules.linear(subject, [[1, this.variables[later][0]], [-1, this.variables[earlier][0]]], '>=', gap, when);
+      rules.linear(
+        subject,
+        [
+          [1, this.variables[later][0]],
+          [-1, this.variables[earlier][0]],
+        ],
+        '>=',
+        gap,
+        when,
+      );
     }
   }
 
@@ -97,7 +131,10 @@ export class Clock {
   }
 
   read(instant: Instant, values: Values, encoding: Encoding): number {
-    return this.variables[instant].reduce((total, variable) => total + values[variable], encoding === 'timed' ? this.earliest[instant] : 0);
+    return this.variables[instant].reduce(
+      (total, variable) => total + values[variable],
+      encoding === 'timed' ? this.earliest[instant] : 0,
+    );
   }
 
   private encodeByCycle(builder: ModelBuilder, latest: readonly number[]): void {
@@ -108,13 +145,20 @@ export class Clock {
       explanation: 'An instant is written as one 0/1 variable for each cycle that it may reach.',
     });
     this.variables = this.names.map((name, instant) => {
-      const reached = range(latest[instant] - earliest[instant]).map((step) => builder.binary(`${name}_ge${earliest[instant] + step + 1}`));
+      const reached = range(latest[instant] - earliest[instant]).map((step) =>
+        builder.binary(`${name}_ge${earliest[instant] + step + 1}`),
+      );
       reached.slice(1).forEach((literal, step) => steps.implies(name, literal, [reached[step]]));
       return reached;
     });
-    const atLeast = (instant: Instant, cycle: number): Literal => this.variables[instant][cycle - earliest[instant] - 1];
+    const atLeast = (instant: Instant, cycle: number): Literal =>
+      this.variables[instant][cycle - earliest[instant] - 1];
     for (const { rules, subject, later, earlier, gap, when } of this.lags) {
-      for (let cycle = Math.max(earliest[earlier], earliest[later] - gap + 1); cycle <= latest[earlier]; cycle++) {
+      for (
+        let cycle = Math.max(earliest[earlier], earliest[later] - gap + 1);
+        cycle <= latest[earlier];
+        cycle++
+      ) {
         const clause = when.map((literal) => -literal);
         if (cycle > earliest[earlier]) clause.push(-atLeast(earlier, cycle));
         const possible = cycle + gap <= latest[later];
@@ -128,8 +172,12 @@ export class Clock {
         const cycles = new Map<number, Literal>();
         for (const [instant, literal] of claim) {
           for (let cycle = earliest[instant]; cycle <= latest[instant]; cycle++) {
-            const uses = obtain(cycles, cycle, () => builder.binary(`uses_${subject}_${packet}_${cycle}`));
-            const elsewhen = [-atLeast(instant, cycle), atLeast(instant, cycle + 1)].filter(Boolean);
+            const uses = obtain(cycles, cycle, () =>
+              builder.binary(`uses_${subject}_${packet}_${cycle}`),
+            );
+            const elsewhen = [-atLeast(instant, cycle), atLeast(instant, cycle + 1)].filter(
+              Boolean,
+            );
             rules.clause(subject, [-literal, ...elsewhen, uses]);
           }
         }

@@ -10,7 +10,10 @@ import type { Variables } from './variables.js';
 const DEPTH = 4;
 
 /** An output is router * PORTS + port. */
-export function contention({ builder, clock, fabric, convoys }: Variables, watches: (output: number) => boolean): void {
+export function contention(
+  { builder, clock, fabric, convoys }: Variables,
+  watches: (output: number) => boolean,
+): void {
   const rules = builder.family({
     name: 'contention',
     formula: String.raw`\sum_k [\text{packet } k \text{ passes output } r \text{ in cycle } c] \le 1`,
@@ -23,7 +26,9 @@ export function contention({ builder, clock, fabric, convoys }: Variables, watch
   const paths = new Map<number, number[]>();
   const outputsOf = (from: number, to: number): number[] =>
     obtain(paths, from * topology.routers + to, () =>
-      [...topology.route(from, to).map((hop) => hop.from * PORTS + hop.port), to * PORTS + LOCAL].reverse().slice(0, depth),
+      [...topology.route(from, to).map((hop) => hop.from * PORTS + hop.port), to * PORTS + LOCAL]
+        .reverse()
+        .slice(0, depth),
     );
   const claims = new Map<number, Claim[]>();
 
@@ -38,13 +43,15 @@ export function contention({ builder, clock, fabric, convoys }: Variables, watch
         rules.clause(name, [...when.map((each) => -each), literal]);
       });
     }
-    const steps = 1 + Math.max(-1, ...[...passes.values()].flatMap((literals) => [...literals.keys()]));
+    const steps =
+      1 + Math.max(-1, ...[...passes.values()].flatMap((literals) => [...literals.keys()]));
     let behind: Instant[] = [];
     for (const packet of range(leader ? length + 1 : length)) {
       const instants = range(steps).map((step) => clock.instant(`pass_${name}_${packet}_${step}`));
       instants.forEach((instant, step) => {
         const early = 1 + step * hopCycles + packet * flits;
-        for (const [cycles, when] of delays) clock.after(rules, name, instant, origin, cycles - early, when);
+        for (const [cycles, when] of delays)
+          clock.after(rules, name, instant, origin, cycles - early, when);
         clock.after(rules, name, instants[step - 1] ?? due, instant, step > 0 ? hopCycles : 1);
         if (packet > 0) clock.after(rules, name, behind[step], instant, 1);
       });

@@ -49,9 +49,14 @@ export interface ModelOptions {
   readonly watched: readonly number[];
 }
 
-export function hyperOpModel(tasks: readonly Task[], fabric: RedefineFabric, { name, encoding, horizon, watched }: ModelOptions): HyperOpModel {
+export function hyperOpModel(
+  tasks: readonly Task[],
+  fabric: RedefineFabric,
+  { name, encoding, horizon, watched }: ModelOptions,
+): HyperOpModel {
   const variables = formulate(tasks, fabric, name);
-  const isAccessPort = (output: number): boolean => output % (PORTS * fabric.network.width) === LOCAL;
+  const isAccessPort = (output: number): boolean =>
+    output % (PORTS * fabric.network.width) === LOCAL;
   contention(variables, (output) => isAccessPort(output) || watched.includes(output));
   const { builder, clock, on, sendOrders, launched, end } = variables;
   clock.encode(builder, encoding, horizon);
@@ -68,7 +73,15 @@ export function hyperOpModel(tasks: readonly Task[], fabric: RedefineFabric, { n
       const plan = {
         sequence: [...tasks.keys()].sort((left, right) => starts[left] - starts[right]),
         places: on.map((places) => [...places].find(([, literal]) => values[literal] > 0)![0]),
-        sendOrders: tasks.map(({ sends }, task) => permutations(sends.length)[Math.max(0, sendOrders[task].findIndex((literal) => values[literal] > 0))]),
+        sendOrders: tasks.map(
+          ({ sends }, task) =>
+            permutations(sends.length)[
+              Math.max(
+                0,
+                sendOrders[task].findIndex((literal) => values[literal] > 0),
+              )
+            ],
+        ),
       };
       return { plan, cycles: clock.read(end, values, encoding) };
     },
@@ -78,10 +91,22 @@ export function hyperOpModel(tasks: readonly Task[], fabric: RedefineFabric, { n
         const row = accessRouter(fabric, places[task]);
         const previous = last.get(row);
         last.set(row, task);
-        const choice = permutations(chosen[task].length).findIndex((order) => order.join() === chosen[task].join());
-        return [on[task].get(places[task])!, ...sendOrders[task].slice(choice, choice + 1), ...(previous === undefined ? [] : [variables.before(previous, task)])];
+        const choice = permutations(chosen[task].length).findIndex(
+          (order) => order.join() === chosen[task].join(),
+        );
+        return [
+          on[task].get(places[task])!,
+          ...sendOrders[task].slice(choice, choice + 1),
+          ...(previous === undefined ? [] : [variables.before(previous, task)]),
+        ];
       });
-      return { kind: 'clause', family: EXCLUSION.name, subject: 'mapping', count: 1, literals: decisions.map((literal) => -literal) };
+      return {
+        kind: 'clause',
+        family: EXCLUSION.name,
+        subject: 'mapping',
+        count: 1,
+        literals: decisions.map((literal) => -literal),
+      };
     },
   };
 }

@@ -9,9 +9,12 @@ import { permutations, type Case, type Convoy, type Variables } from './variable
 /** Where slot order can stand in for a trigger, the literal that says it does. */
 function elision(variables: Variables, task: number, send: Send): Literal | undefined {
   const { tasks, fabric } = variables;
-  if (!isTaskSend(send) || send.port !== TRIGGER || fabric.element.issue !== 'in-order') return undefined;
+  if (!isTaskSend(send) || send.port !== TRIGGER || fabric.element.issue !== 'in-order')
+    return undefined;
   const { bank } = tasks[task];
-  return bank !== undefined && bank === tasks[send.task].bank ? variables.sameElement(task, send.task) : undefined;
+  return bank !== undefined && bank === tasks[send.task].bank
+    ? variables.sameElement(task, send.task)
+    : undefined;
 }
 
 /** By task: how late each send leaves, and the literals of the stall that follows. */
@@ -28,24 +31,42 @@ export function destinations(variables: Variables): { delays: Case[][][]; stalls
     const stalls: Case[] = [[0, []]];
     // A send's class: local for an ALU result, and left out for a load-store unit's trigger.
     const classes = sends.map((send) =>
-      bank !== undefined ? elision(variables, task, send) : isTaskSend(send) ? variables.sameElement(task, send.task) : undefined,
+      bank !== undefined
+        ? elision(variables, task, send)
+        : isTaskSend(send)
+          ? variables.sameElement(task, send.task)
+          : undefined,
     );
     sendOrders[task].forEach((chosen, choice) => {
       const order = permutations(sends.length)[choice];
       for (const pattern of range(2 ** sends.length)) {
         const holds = (send: number): boolean => ((pattern >> send) & 1) === 1;
         if (classes.some((literal, send) => holds(send) && !literal)) continue;
-        const when = [chosen, ...classes.flatMap((literal, send) => (literal ? [holds(send) ? literal : -literal] : []))];
+        const when = [
+          chosen,
+          ...classes.flatMap((literal, send) =>
+            literal ? [holds(send) ? literal : -literal] : [],
+          ),
+        ];
         order.forEach((send, position) => {
-          if (bank !== undefined) return delays[send].push([order.slice(0, position).filter((other) => !holds(other)).length * fabric.network.flits, when]);
+          if (bank !== undefined)
+            return delays[send].push([
+              order.slice(0, position).filter((other) => !holds(other)).length *
+                fabric.network.flits,
+              when,
+            ]);
           if (position < bypass) return;
-          const rank = order.slice(bypass, position).filter((other) => holds(other) === holds(send)).length;
+          const rank = order
+            .slice(bypass, position)
+            .filter((other) => holds(other) === holds(send)).length;
           delays[send].push([bypass + rank, when]);
           stalls.push([rank, when]);
         });
       }
     });
-    const stall = variables.levels(rules, `stall_${name}`, stalls).toSorted((left, right) => left[0] - right[0]);
+    const stall = variables
+      .levels(rules, `stall_${name}`, stalls)
+      .toSorted((left, right) => left[0] - right[0]);
     return {
       delays: delays.map((cases, send) => variables.levels(rules, `late_${name}_${send}`, cases)),
       stalls: stall.flatMap(([, when]) => when),
@@ -59,21 +80,50 @@ export function dependence(variables: Variables, turns: readonly (readonly Case[
   const rules = builder.family({
     name: 'dependence',
     formula: String.raw`t_v \ge t_u + L_u + B + k_e + D(p_u, p_v), \quad T \ge \text{every arrival}`,
-    explanation: 'A result crosses the pipeline, waits its turn and travels; a load or store goes by way of its bank.',
+    explanation:
+      'A result crosses the pipeline, waits its turn and travels; a load or store goes by way of its bank.',
   });
-  const placesOf = (task: number): Case[] => [...on[task]].map(([router, literal]) => [router, [literal]]);
+  const placesOf = (task: number): Case[] =>
+    [...on[task]].map(([router, literal]) => [router, [literal]]);
   tasks.forEach(({ name, unit, bank, sends }, task) => {
-    let [origin, gap, sources] = [issue[task], unit.latency + fabric.element.distance - 1, placesOf(task)];
-    const travel = (label: string, due: Instant, targets: (from: number) => Case[], waits: readonly Case[], unless?: Literal): void => {
-      const all = sources.flatMap(([from, here]) => targets(from).map(([to, there]) => [from, to, [...here, ...there]] as const));
+    let [origin, gap, sources] = [
+      issue[task],
+      unit.latency + fabric.element.distance - 1,
+      placesOf(task),
+    ];
+    const travel = (
+      label: string,
+      due: Instant,
+      targets: (from: number) => Case[],
+      waits: readonly Case[],
+      unless?: Literal,
+    ): void => {
+      const all = sources.flatMap(([from, here]) =>
+        targets(from).map(([to, there]) => [from, to, [...here, ...there]] as const),
+      );
       // A result for the same CE stays out of the network; a bank's for the orchestrator does not.
-      const isLocal = ([from, to]: Convoy['routes'][number]): boolean => from === to && from !== bank;
-      const trips = all.map((route): Case => [isLocal(route) ? 0 : transit(route[0], route[1]), route[2]]);
+      const isLocal = ([from, to]: Convoy['routes'][number]): boolean =>
+        from === to && from !== bank;
+      const trips = all.map((route): Case => [
+        isLocal(route) ? 0 : transit(route[0], route[1]),
+        route[2],
+      ]);
       const delays = variables
         .levels(rules, `trip_${label}`, trips)
-        .flatMap(([trip, far]) => waits.map(([wait, late]): Case => [gap + trip + wait, [...far, ...late]]));
-      for (const [cycles, when] of delays) clock.after(rules, name, due, origin, cycles, unless ? [...when, -unless] : when);
-      if (!unless) variables.convoys.push({ name: label, routes: all.filter((route) => !isLocal(route)), origin, delays, due, length: 1 });
+        .flatMap(([trip, far]) =>
+          waits.map(([wait, late]): Case => [gap + trip + wait, [...far, ...late]]),
+        );
+      for (const [cycles, when] of delays)
+        clock.after(rules, name, due, origin, cycles, unless ? [...when, -unless] : when);
+      if (!unless)
+        variables.convoys.push({
+          name: label,
+          routes: all.filter((route) => !isLocal(route)),
+          origin,
+          delays,
+          due,
+          length: 1,
+        });
     };
     clock.after(rules, name, end, origin, unit.latency);
     if (bank !== undefined) {
@@ -84,7 +134,8 @@ export function dependence(variables: Variables, turns: readonly (readonly Case[
     }
     sends.forEach((send, index) => {
       const [label, waits] = [`${name}_${index}`, turns[task][index]];
-      if (!isTaskSend(send)) return travel(label, end, (from) => [[accessRouter(fabric, from), []]], waits);
+      if (!isTaskSend(send))
+        return travel(label, end, (from) => [[accessRouter(fabric, from), []]], waits);
       const elided = elision(variables, task, send);
       travel(label, issue[send.task], () => placesOf(send.task), waits, elided);
       if (!elided) return;

@@ -25,7 +25,8 @@ export function capacity({ builder, fabric, on }: Variables): void {
   });
   const tenants = new Map<number, Literal[]>();
   for (const places of on) for (const [router, literal] of places) append(tenants, router, literal);
-  for (const [router, literals] of tenants) rules.atMost(`router ${router}`, fabric.element.slots, literals);
+  for (const [router, literals] of tenants)
+    rules.atMost(`router ${router}`, fabric.element.slots, literals);
 }
 
 /** `stalls[u]` holds "packet creation stalls at least 1, 2 cycles after u". */
@@ -34,7 +35,8 @@ export function issue(variables: Variables, stalls: readonly (readonly Literal[]
   const rules = builder.family({
     name: 'issue',
     formula: String.raw`same_{uv} \wedge u \prec v \Rightarrow t_v \ge t_u + L_u + stall_u`,
-    explanation: 'An instruction keeps its CE for its latency, or one cycle if pipelined, and while packet creation stalls.',
+    explanation:
+      'An instruction keeps its CE for its latency, or one cycle if pipelined, and while packet creation stalls.',
   });
   const order = fabric.element.issue === 'in-order' ? 'before' : 'first';
   for (const [one, other] of variables.orderedPairs()) {
@@ -42,7 +44,9 @@ export function issue(variables: Variables, stalls: readonly (readonly Literal[]
     const when = [variables.sameElement(one, other), variables.before(one, other, order)];
     const busy = unit.pipelined ? 1 : unit.latency;
     clock.after(rules, name, times[other], times[one], busy, when);
-    stalls[one].forEach((stall, at) => clock.after(rules, name, times[other], times[one], busy + at + 1, [...when, stall]));
+    stalls[one].forEach((stall, at) =>
+      clock.after(rules, name, times[other], times[one], busy + at + 1, [...when, stall]),
+    );
   }
 }
 
@@ -66,31 +70,63 @@ export function launch(variables: Variables): void {
   const rules = builder.family({
     name: 'launch',
     formula: String.raw`samerow_{uv} \wedge u \prec v \Rightarrow s_v \ge s_u + w_v, \quad x_{vp} \Rightarrow t_v \ge s_v + D(\mathrm{access}(p), p)`,
-    explanation: 'Each row launches one packet a cycle, and an instruction waits for its own w packets.',
+    explanation:
+      'Each row launches one packet a cycle, and an instruction waits for its own w packets.',
   });
   const { flits } = fabric.network;
   const interleaved = fabric.launch.order === 'interleaved';
   const opens = openers(variables);
   const lengths = tasks.map(({ feeds }) => flits * (interleaved ? 1 + feeds.length : 1));
-  const fed = tasks.map(({ name, feeds }, task) => (interleaved || feeds.length === 0 ? launched[task] : clock.instant(`fed_${name}`)));
+  const fed = tasks.map(({ name, feeds }, task) =>
+    interleaved || feeds.length === 0 ? launched[task] : clock.instant(`fed_${name}`),
+  );
   const follow = (task: number, earlier: Instant, gap: number, when: Literal[]): void => {
     clock.after(rules, tasks[task].name, launched[task], earlier, gap + lengths[task], when);
-    clock.after(rules, tasks[task].name, launched[task], earlier, gap + lengths[task] + flits, [...when, opens[task]]);
+    clock.after(rules, tasks[task].name, launched[task], earlier, gap + lengths[task] + flits, [
+      ...when,
+      opens[task],
+    ]);
   };
   const feed = (task: number, earlier: Instant, when: Literal[]): void => {
-    if (fed[task] !== launched[task]) clock.after(rules, tasks[task].name, fed[task], earlier, flits * tasks[task].feeds.length, when);
+    if (fed[task] !== launched[task])
+      clock.after(
+        rules,
+        tasks[task].name,
+        fed[task],
+        earlier,
+        flits * tasks[task].feeds.length,
+        when,
+      );
   };
   tasks.forEach(({ name, hosts, feeds }, task) => {
     // The first packet of any row is a count.
     clock.after(rules, name, launched[task], START, fabric.launch.cycles + lengths[task]);
     feed(task, launched[task], []);
-    const routes = hosts.map((router) => [accessRouter(fabric, router), router, [on[task].get(router)!]] as const);
-    const delays = variables.levels(rules, `reach_${name}`, routes.map(([from, to, when]) => [transit(from, to), when]));
+    const routes = hosts.map(
+      (router) => [accessRouter(fabric, router), router, [on[task].get(router)!]] as const,
+    );
+    const delays = variables.levels(
+      rules,
+      `reach_${name}`,
+      routes.map(([from, to, when]) => [transit(from, to), when]),
+    );
     const due = variables.issue[task];
     for (const [trip, when] of delays) clock.after(rules, name, due, fed[task], trip, when);
     const convoy = { routes, delays, due };
-    variables.convoys.push({ ...convoy, name: `code_${name}`, origin: launched[task], length: lengths[task] / flits, leader: opens[task] });
-    if (fed[task] !== launched[task]) variables.convoys.push({ ...convoy, name: `data_${name}`, origin: fed[task], length: feeds.length });
+    variables.convoys.push({
+      ...convoy,
+      name: `code_${name}`,
+      origin: launched[task],
+      length: lengths[task] / flits,
+      leader: opens[task],
+    });
+    if (fed[task] !== launched[task])
+      variables.convoys.push({
+        ...convoy,
+        name: `data_${name}`,
+        origin: fed[task],
+        length: feeds.length,
+      });
   });
   for (const [one, other] of variables.orderedPairs()) {
     const when = [variables.sameRow(one, other), variables.before(one, other)];

@@ -13,7 +13,11 @@ export function transitOn({ network }: RedefineFabric): Transit {
   const topology = new Topology(network);
   const known = new Map<number, number>();
   return (from, to) =>
-    obtain(known, from * topology.routers + to, () => topology.route(from, to).length * network.hopCycles + network.flits);
+    obtain(
+      known,
+      from * topology.routers + to,
+      () => topology.route(from, to).length * network.hopCycles + network.flits,
+    );
 }
 
 /** A number, of cycles or of a router, that applies when all the literals hold. */
@@ -34,7 +38,9 @@ export interface Convoy {
 
 export function permutations(count: number): number[][] {
   if (count === 0) return [[]];
-  return permutations(count - 1).flatMap((rest) => [...rest.keys(), rest.length].map((at) => rest.toSpliced(at, 0, count - 1)));
+  return permutations(count - 1).flatMap((rest) =>
+    [...rest.keys(), rest.length].map((at) => rest.toSpliced(at, 0, count - 1)),
+  );
 }
 
 export class Variables {
@@ -69,18 +75,32 @@ export class Variables {
       explanation: 'Two instructions share a CE, or a row, exactly when both are placed there.',
     });
     const { width } = fabric.network;
-    this.on = tasks.map(({ name, hosts }) => new Map(hosts.map((router) => [router, builder.binary(`x_${name}_${router % width}_${Math.floor(router / width)}`)])));
+    this.on = tasks.map(
+      ({ name, hosts }) =>
+        new Map(
+          hosts.map((router) => [
+            router,
+            builder.binary(`x_${name}_${router % width}_${Math.floor(router / width)}`),
+          ]),
+        ),
+    );
     this.inRow = tasks.map(({ name, hosts }, task) => {
-      const rows = [...groupBy(hosts, (router) => accessRouter(fabric, router))].map(([access, routers]) => {
-        const literal = builder.binary(`row_${name}_${access / width}`);
-        const places = routers.map((router) => this.on[task].get(router)!);
-        this.definitions.exactly(name, 1, [-literal, ...places]);
-        return [access, literal] as const;
-      });
+      const rows = [...groupBy(hosts, (router) => accessRouter(fabric, router))].map(
+        ([access, routers]) => {
+          const literal = builder.binary(`row_${name}_${access / width}`);
+          const places = routers.map((router) => this.on[task].get(router)!);
+          this.definitions.exactly(name, 1, [-literal, ...places]);
+          return [access, literal] as const;
+        },
+      );
       return new Map(rows);
     });
     this.sendOrders = tasks.map(({ name, sends }) =>
-      sends.length < 2 ? [] : permutations(sends.length).map((order) => builder.binary(`sends_${name}_${order.join('')}`)),
+      sends.length < 2
+        ? []
+        : permutations(sends.length).map((order) =>
+            builder.binary(`sends_${name}_${order.join('')}`),
+          ),
     );
     this.issue = tasks.map(({ name }) => this.clock.instant(`t_${name}`));
     this.launched = tasks.map(({ name }) => this.clock.instant(`launched_${name}`));
@@ -114,19 +134,32 @@ export class Variables {
 
   /** Every two different tasks, in both orders. */
   *orderedPairs(): Generator<[number, number]> {
-    for (const one of this.tasks.keys()) for (const other of this.tasks.keys()) if (one !== other) yield [one, other];
+    for (const one of this.tasks.keys())
+      for (const other of this.tasks.keys()) if (one !== other) yield [one, other];
   }
 
-  private pair(name: string, one: number, other: number, define: (literal: Literal) => void): Literal {
+  private pair(
+    name: string,
+    one: number,
+    other: number,
+    define: (literal: Literal) => void,
+  ): Literal {
     const [low, high] = [Math.min(one, other), Math.max(one, other)];
     return obtain(this.pairs, `${name} ${low} ${high}`, () => {
-      const literal = this.builder.binary(`${name}_${this.tasks[low].name}_${this.tasks[high].name}`);
+      const literal = this.builder.binary(
+        `${name}_${this.tasks[low].name}_${this.tasks[high].name}`,
+      );
       define(literal);
       return literal;
     });
   }
 
-  private shared(name: string, places: readonly Map<number, Literal>[], one: number, other: number): Literal {
+  private shared(
+    name: string,
+    places: readonly Map<number, Literal>[],
+    one: number,
+    other: number,
+  ): Literal {
     const subject = this.tasks[one].name;
     return this.pair(name, one, other, (same) => {
       for (const [place, here] of places[one]) {

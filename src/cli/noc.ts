@@ -29,7 +29,16 @@ interface Curve {
 const MOST_CYCLES = 10_000_000;
 /** The default loads, as fractions of the capacity under uniform traffic. */
 const SWEEP = [0.05, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 1];
-const ROUTER_FLAGS = ['wrap', 'buffers', 'channels', 'depth', 'arbiter', 'flits', 'switching', 'hopCycles'] as const;
+const ROUTER_FLAGS = [
+  'wrap',
+  'buffers',
+  'channels',
+  'depth',
+  'arbiter',
+  'flits',
+  'switching',
+  'hopCycles',
+] as const;
 
 async function networksFrom(flags: Flags): Promise<NetworkSpec[]> {
   const { networkSchema, TOPOLOGIES } = await import('../machines/redefine/network/topology.js');
@@ -55,7 +64,9 @@ async function networksFrom(flags: Flags): Promise<NetworkSpec[]> {
     });
     if (parsed.success) return parsed.data;
     const [{ path, message }] = parsed.error.issues;
-    const field = String(path[0]).replace(/width|height/, 'size').replace('hopC', 'hop-c');
+    const field = String(path[0])
+      .replace(/width|height/, 'size')
+      .replace('hopC', 'hop-c');
     throw new InputError(`--${field}: ${message}`);
   });
 }
@@ -81,16 +92,20 @@ function summary(curve: Curve): string[] {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const [{ Topology }, { isDeadlockFree, networkFacts }, { PATTERNS, runTraffic }] = await Promise.all([
-    import('../machines/redefine/network/topology.js'),
-    import('../machines/redefine/network/analysis.js'),
-    import('../machines/redefine/network/traffic.js'),
-  ]);
+  const [{ Topology }, { isDeadlockFree, networkFacts }, { PATTERNS, runTraffic }] =
+    await Promise.all([
+      import('../machines/redefine/network/topology.js'),
+      import('../machines/redefine/network/analysis.js'),
+      import('../machines/redefine/network/traffic.js'),
+    ]);
   const { cycles, seed } = flags;
   const patterns = (flags.traffic ?? ['uniform']) as Pattern[];
-  for (const name of patterns) if (!PATTERNS.includes(name)) throw unknownName('traffic pattern', name, PATTERNS);
-  if (flags.load?.some((load) => load > 1)) throw new InputError('--load: a router can inject at most 1 flit a cycle');
-  if (cycles < 1 || cycles > MOST_CYCLES) throw new InputError(`--cycles: it must be from 1 to ${MOST_CYCLES}`);
+  for (const name of patterns)
+    if (!PATTERNS.includes(name)) throw unknownName('traffic pattern', name, PATTERNS);
+  if (flags.load?.some((load) => load > 1))
+    throw new InputError('--load: a router can inject at most 1 flit a cycle');
+  if (cycles < 1 || cycles > MOST_CYCLES)
+    throw new InputError(`--cycles: it must be from 1 to ${MOST_CYCLES}`);
   const curves = (await networksFrom(flags)).flatMap((network) => {
     const topology = new Topology(network);
     const { capacity } = networkFacts(topology);
@@ -104,32 +119,53 @@ async function run(flags: Flags): Promise<void> {
     });
   });
   if (flags.json) printJson({ format: 'cgra-noc', version: 1, cycles, seed, curves });
-  if (curves.some(({ points }) => points.some(({ deadlock }) => deadlock))) process.exitCode = EXIT.noSchedule;
+  if (curves.some(({ points }) => points.some(({ deadlock }) => deadlock)))
+    process.exitCode = EXIT.noSchedule;
   if (flags.svg) {
     const { drawLatencyCurves } = await import('../render/noc.js');
-    writeWhole(flags.svg, drawLatencyCurves(curves.map((curve) => ({ ...curve, name: nameOf(curve) }))));
+    writeWhole(
+      flags.svg,
+      drawLatencyCurves(curves.map((curve) => ({ ...curve, name: nameOf(curve) }))),
+    );
   }
 }
 
 export function addNocCommand(program: Command): void {
-  const choice = (flag: string, text: string, ...names: string[]): Option => new Option(flag, text).choices(names);
+  const choice = (flag: string, text: string, ...names: string[]): Option =>
+    new Option(flag, text).choices(names);
   program
     .command('noc')
     .description("measure latency against load on REDEFINE's packet network")
-    .option('--topology <names>', 'honeycomb, mesh, hexagonal or torus (default: honeycomb)', listOf(String))
+    .option(
+      '--topology <names>',
+      'honeycomb, mesh, hexagonal or torus (default: honeycomb)',
+      listOf(String),
+    )
     .option('--size <WxH>', '(default: 8x8)')
     .option('--fabric <name|file>', "start from this fabric's network")
-    .option('--traffic <names>', 'uniform, self-similar, neighbour, bit-complement or tornado (default: uniform)', listOf(String))
-    .option('--load <rates>', 'flits per router and cycle (default: a sweep)', listOf(positiveNumber))
+    .option(
+      '--traffic <names>',
+      'uniform, self-similar, neighbour, bit-complement or tornado (default: uniform)',
+      listOf(String),
+    )
+    .option(
+      '--load <rates>',
+      'flits per router and cycle (default: a sweep)',
+      listOf(positiveNumber),
+    )
     .addOption(choice('--wrap <directions>', 'where links wrap round', 'none', 'x', 'xy'))
     .addOption(choice('--buffers <side>', 'where routers keep flits', 'input', 'output'))
-    .option('--channels <n|layered>', 'n virtual channels, any free one; or chosen by the route (default)', (text) =>
-      text === 'layered' ? text : wholeNumber(text),
+    .option(
+      '--channels <n|layered>',
+      'n virtual channels, any free one; or chosen by the route (default)',
+      (text) => (text === 'layered' ? text : wholeNumber(text)),
     )
     .option('--depth <n>', 'flits per channel (default: 4)', wholeNumber)
     .addOption(choice('--arbiter <name>', 'who wins a port', 'round-robin', 'fixed', 'matrix'))
     .option('--flits <n>', 'per packet (default: 1)', wholeNumber)
-    .addOption(choice('--switching <name>', 'for packets of several flits', 'wormhole', 'cut-through'))
+    .addOption(
+      choice('--switching <name>', 'for packets of several flits', 'wormhole', 'cut-through'),
+    )
     .option('--hop-cycles <n>', 'stages of a pipelined router (default: 1)', wholeNumber)
     .option('--cycles <n>', 'measured at each load', wholeNumber, 2000)
     .option('--seed <n>', 'of the traffic', wholeNumber, 1)

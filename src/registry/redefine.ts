@@ -3,7 +3,11 @@ import { counted } from '../base/lists.js';
 import { compile, type Compiled } from '../machines/redefine/compile/index.js';
 import { configure, type Configuration } from '../machines/redefine/configure.js';
 import { redefineFabricSchema, type RedefineFabric } from '../machines/redefine/fabric.js';
-import { plansOf, redefineMappingSchema, type RedefineMapping } from '../machines/redefine/mapping.js';
+import {
+  plansOf,
+  redefineMappingSchema,
+  type RedefineMapping,
+} from '../machines/redefine/mapping.js';
 import { measure } from '../machines/redefine/measure.js';
 import { simulateCall, simulateKernel, type Run } from '../machines/redefine/simulate.js';
 import { violationsOf } from '../machines/redefine/verify.js';
@@ -26,7 +30,13 @@ function configurationOf(job: RedefineJob, mapping: RedefineMapping): Configurat
 
 function measured(job: RedefineJob, mapping: RedefineMapping): Run {
   const compiled = compiledOf(job);
-  return measure(job.kernel, compiled, job.fabric, plansOf(compiled, job.fabric, mapping), mapping.contexts);
+  return measure(
+    job.kernel,
+    compiled,
+    job.fabric,
+    plansOf(compiled, job.fabric, mapping),
+    mapping.contexts,
+  );
 }
 
 function describe(job: RedefineJob, mapping: RedefineMapping): string[] {
@@ -53,19 +63,35 @@ export const redefine: Machine<RedefineFabric, RedefineMapping> = {
   schedulers: REDEFINE_SCHEDULERS,
   verify(job, mapping) {
     const compiled = compile(job.kernel, job.fabric);
-    if ('unfit' in compiled) return { violations: [{ rule: 'assignment', message: compiled.unfit }] };
+    if ('unfit' in compiled)
+      return { violations: [{ rule: 'assignment', message: compiled.unfit }] };
     const violations = violationsOf(compiled, job.fabric, mapping);
     if (violations.length > 0) return { violations };
     // The hardware routes and issues by itself, so only a run can tell how long a mapping takes.
     const { cycles, fault } = measured(job, mapping);
-    return fault ? { violations: [{ rule: 'progress', message: fault.message }] } : { violations, metrics: { cycles } };
+    return fault
+      ? { violations: [{ rule: 'progress', message: fault.message }] }
+      : { violations, metrics: { cycles } };
   },
   simulate: (job, mapping, stimulus, { probe }) =>
-    simulateKernel(job.kernel, compiledOf(job), job.fabric, configurationOf(job, mapping), stimulus, probe),
+    simulateKernel(
+      job.kernel,
+      compiledOf(job),
+      job.fabric,
+      configurationOf(job, mapping),
+      stimulus,
+      probe,
+    ),
   simulateProgram: (job, mapping, call, { probe }) =>
     simulateCall(job.kernel.program!, job.fabric, configurationOf(job, mapping), call, { probe }),
   picture: async (job, mapping, title) =>
-    (await import('../render/redefine.js')).drawRedefine(job.kernel, compiledOf(job), job.fabric, mapping, title),
+    (await import('../render/redefine.js')).drawRedefine(
+      job.kernel,
+      compiledOf(job),
+      job.fabric,
+      mapping,
+      title,
+    ),
   describe,
   configuration: (job, mapping) =>
     JSON.parse(
@@ -73,6 +99,8 @@ export const redefine: Machine<RedefineFabric, RedefineMapping> = {
         key === 'unit' ? value.name : typeof value === 'bigint' ? String(value) : value,
       ),
     ),
-  model: async (job, limits) => (await import('../schedulers/redefine/models.js')).redefineModel(job, limits),
-  lemmas: async (job, outcome) => (await import('../schedulers/redefine/models.js')).redefineLemmas(job, outcome),
+  model: async (job, limits) =>
+    (await import('../schedulers/redefine/models.js')).redefineModel(job, limits),
+  lemmas: async (job, outcome) =>
+    (await import('../schedulers/redefine/models.js')).redefineLemmas(job, outcome),
 };

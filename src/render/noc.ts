@@ -16,7 +16,10 @@ export function drawLatencyCurves(curves: readonly Curve[]): string {
   return drawChart({
     title: 'Packet latency against load',
     series: curves.map(({ name }) => name),
-    notes: ['Latency includes the wait at the source.', ...(stuck.length > 0 ? ['A cross marks a deadlock.'] : [])],
+    notes: [
+      'Latency includes the wait at the source.',
+      ...(stuck.length > 0 ? ['A cross marks a deadlock.'] : []),
+    ],
     plot: {
       x: { label: 'offered load (flits per router and cycle)', zero: true, grid: true },
       y: { label: 'mean latency (cycles)', type: 'log', grid: true, tickFormat: '~f' },

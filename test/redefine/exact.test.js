@@ -32,10 +32,21 @@ test('every simulated run is a solution of the model, so its bounds are sound', 
       };
       const { cycles, waits } = timersFor(compiled, fabric)[0](plan);
       const watched = range(waits.length).filter((output) => waits[output] > 0);
-      const { model, exclude } = hyperOpModel(tasks, fabric, { name: '', encoding: 'timed', horizon: cycles, watched });
+      const { model, exclude } = hyperOpModel(tasks, fabric, {
+        name: '',
+        encoding: 'timed',
+        horizon: cycles,
+        watched,
+      });
       const cut = exclude(plan);
-      const constraints = [...model.constraints, ...cut.literals.map((literal) => ({ ...cut, literals: [-literal] }))];
-      const { status } = await solver.solve({ ...model, constraints, objective: undefined }, { seconds: 30 });
+      const constraints = [
+        ...model.constraints,
+        ...cut.literals.map((literal) => ({ ...cut, literals: [-literal] })),
+      ];
+      const { status } = await solver.solve(
+        { ...model, constraints, objective: undefined },
+        { seconds: 30 },
+      );
       expect(status, `seed ${seed}`).toBe('optimal');
     }
   }));
@@ -57,37 +68,76 @@ function bruteForce(kernel, fabric) {
 }
 
 const output = (node) => ({ kind: 'output', name: `y${node}`, lane: 0, operands: [{ node }] });
-const FORK = { name: 'fork', nodes: [op('a', 'i32.add', '1', '2'), op('b', 'i32.mul', 0, '3'), op('c', 'i32.mul', '4', '5'), output(0), output(1), output(2)] };
+const FORK = {
+  name: 'fork',
+  nodes: [
+    op('a', 'i32.add', '1', '2'),
+    op('b', 'i32.mul', 0, '3'),
+    op('c', 'i32.mul', '4', '5'),
+    output(0),
+    output(1),
+    output(2),
+  ],
+};
 
 test.each([
   ['redefine', 'cadical-wasm', 'timed'],
   ['redefine-base', 'cadical-wasm', 'timed'],
   ['redefine', 'glpk', 'order'],
   ['redefine-base', 'z3', 'order'],
-])('on %s, %s with the %s formulation proves the optimum of a search of everything', async (name, solver, formulation) => {
-  const fabric = await fabricWith(name, { window: 2 });
-  const result = await schedule({ kernel: FORK, fabric, scheduler: 'exact', solver, formulation, timeLimit: 100 });
-  expect([result.status, result.metrics.cycles]).toEqual(['optimal', bruteForce(FORK, fabric)]);
-  expect(result.reasons.cycles).toContain(solver);
-});
+])(
+  'on %s, %s with the %s formulation proves the optimum of a search of everything',
+  async (name, solver, formulation) => {
+    const fabric = await fabricWith(name, { window: 2 });
+    const result = await schedule({
+      kernel: FORK,
+      fabric,
+      scheduler: 'exact',
+      solver,
+      formulation,
+      timeLimit: 100,
+    });
+    expect([result.status, result.metrics.cycles]).toEqual(['optimal', bruteForce(FORK, fabric)]);
+    expect(result.reasons.cycles).toContain(solver);
+  },
+);
 
 test('the hybrid beats the baseline, repeats, and has a certificate with no solution', async () => {
-  const run = (scheduler) => schedule({ kernel: 'hadamard4', fabric: 'redefine', scheduler, threads: 1, timeLimit: 100 });
+  const run = (scheduler) =>
+    schedule({ kernel: 'hadamard4', fabric: 'redefine', scheduler, threads: 1, timeLimit: 100 });
   const [baseline, hybrid] = [await run('baseline'), await run('hybrid')];
   expect([baseline.status, hybrid.status]).toEqual(['feasible', 'optimal']);
   expect(hybrid.metrics.cycles).toBeLessThan(baseline.metrics.cycles);
   expect((await run('hybrid')).placement).toEqual(hybrid.placement);
   const [{ model }] = await redefine.lemmas(hybrid, hybrid);
-  expect((await withSolver('cadical-wasm', (solver) => solver.solve(model, { seconds: 100 }))).status).toBe('infeasible');
+  expect(
+    (await withSolver('cadical-wasm', (solver) => solver.solve(model, { seconds: 100 }))).status,
+  ).toBe('infeasible');
 });
 
 test('a function with a loop is never called optimal', async () => {
-  const { status, bound, notes } = await schedule({ kernel: 'dot', fabric: 'redefine-iii', scheduler: 'exact', timeLimit: 100 });
+  const { status, bound, notes } = await schedule({
+    kernel: 'dot',
+    fabric: 'redefine-iii',
+    scheduler: 'exact',
+    timeLimit: 100,
+  });
   expect([status, bound]).toEqual(['feasible', {}]);
   expect(notes.join()).toMatch(/(\d) of \1 HyperOps were proved optimal, each run alone/);
 });
 
 test('the model is written with its families', async () => {
-  const text = await exportModel({ kernel: FORK, fabric: await loadFabric('redefine'), formulation: 'order' }, 'md');
-  for (const family of ['assignment', 'launch', 'issue', 'destinations', 'dependence', 'contention']) expect(text).toContain(family);
+  const text = await exportModel(
+    { kernel: FORK, fabric: await loadFabric('redefine'), formulation: 'order' },
+    'md',
+  );
+  for (const family of [
+    'assignment',
+    'launch',
+    'issue',
+    'destinations',
+    'dependence',
+    'contention',
+  ])
+    expect(text).toContain(family);
 });

@@ -23,10 +23,14 @@ function randomFunction(seed) {
       : pick(random, [
           () => `a[${value(depth - 1)} & 7]`,
           () => `b[${below(random, 4)}]`,
-          () => `(${value(depth - 1)} ${pick(random, ['+', '-', '^', '*', '<', '&&', '||'])} ${value(depth - 1)})`,
+          () =>
+            `(${value(depth - 1)} ${pick(random, ['+', '-', '^', '*', '<', '&&', '||'])} ${value(depth - 1)})`,
           () => value(0),
         ])();
-  const statements = (depth) => range(1 + below(random, 3)).map(() => statement(depth)).join(' ');
+  const statements = (depth) =>
+    range(1 + below(random, 3))
+      .map(() => statement(depth))
+      .join(' ');
   const statement = (depth) =>
     pick(random, [
       () => `${pick(random, ['s', 't'])} += ${value()};`,
@@ -34,9 +38,11 @@ function randomFunction(seed) {
       () => `if ((${value()} & 7) == 3) ${pick(random, ['break', 'continue', 'return s - t'])};`,
       ...(depth > 0
         ? [
-            () => `if (${value()} & 1) { ${statements(depth - 1)} } else { ${statements(depth - 1)} }`,
+            () =>
+              `if (${value()} & 1) { ${statements(depth - 1)} } else { ${statements(depth - 1)} }`,
             () => `if (${value()} > 2) { ${statements(depth - 1)} }`,
-            () => `for (int j = 0; j < (t & 3); j++) { ${statements(depth - 1)} if (j > 2) break; }`,
+            () =>
+              `for (int j = 0; j < (t & 3); j++) { ${statements(depth - 1)} if (j > 2) break; }`,
           ]
         : []),
     ])();
@@ -47,29 +53,42 @@ function randomFunction(seed) {
     return s ^ t;
   }\n`;
   const numbers = () => range(8).map(() => below(random, 40) - 9);
-  return { text, file: `random${seed}.c`, calls: [0, 3, 7].map((n) => ({ n, a: numbers(), b: numbers() })) };
+  return {
+    text,
+    file: `random${seed}.c`,
+    calls: [0, 3, 7].map((n) => ({ n, a: numbers(), b: numbers() })),
+  };
 }
 
 async function expectGccResults(sources) {
-  const subjects = await Promise.all(sources.map(async (source) => ({ ...source, kernel: await loadKernel(source) })));
+  const subjects = await Promise.all(
+    sources.map(async (source) => ({ ...source, kernel: await loadKernel(source) })),
+  );
   const expected = gccOutputs(subjects);
   for (const [name, changes] of FABRICS) {
     const fabric = await fabricWith(name, changes);
     for (const [index, { kernel, calls }] of subjects.entries()) {
       const result = await schedule({ kernel, fabric, scheduler: index % 2 ? 'list' : 'baseline' });
       for (const [call, inputs] of calls.entries())
-        expect((await simulate(result, { inputs })).outputs, `${kernel.name} on ${name}`).toEqual(expected[index][call]);
+        expect((await simulate(result, { inputs })).outputs, `${kernel.name} on ${name}`).toEqual(
+          expected[index][call],
+        );
     }
   }
 }
 
-testWith('gcc')('the bundled functions', () => expectGccResults(C_KERNELS.map((name) => ({ ...kernelSource(name), calls: [callOf(name, 5)] }))));
+testWith('gcc')('the bundled functions', () =>
+  expectGccResults(C_KERNELS.map((name) => ({ ...kernelSource(name), calls: [callOf(name, 5)] }))),
+);
 
-testWith('gcc')('random functions', () => expectGccResults(range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 4)).map(randomFunction)));
+testWith('gcc')('random functions', () =>
+  expectGccResults(range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 4)).map(randomFunction)),
+);
 
 test('a resident loop is launched once, and a prefetch hides instructions', async () => {
   const inputs = callOf('crc32', 20);
-  const run = async (...fabric) => simulate(await listed('crc32', await fabricWith(...fabric)), { inputs });
+  const run = async (...fabric) =>
+    simulate(await listed('crc32', await fabricWith(...fabric)), { inputs });
   const [plain, resident] = [await run('redefine-iii'), await run('redefine-iv')];
   expect([plain.measured.restarts, resident.measured.restarts]).toEqual([undefined, 19]);
   expect(resident.measured.packets).toBeLessThan(plain.measured.packets);

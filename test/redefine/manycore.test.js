@@ -24,7 +24,11 @@ const count = ({ launches }, name) => launches.filter((launch) => launch.hyperOp
 
 /** A join that ends the kernel with the word at address 0. */
 function joinOf(run, counter) {
-  const frame = spawn(run, hyperOp('join', 1, (own, to) => own.writeCM(to, own.load(0)), 'join'), run.createInst(end));
+  const frame = spawn(
+    run,
+    hyperOp('join', 1, (own, to) => own.writeCM(to, own.load(0)), 'join'),
+    run.createInst(end),
+  );
   run.sync(frame + SYNC_SLOT, counter);
   return frame + SYNC_SLOT;
 }
@@ -41,7 +45,8 @@ describe('conformance programs', () => {
 
   test('vector add on 2x2 CRs gives each a worker, two adds and a join', () => {
     const adder = hyperOp('add', 2, (run, from, done) => {
-      for (let at = from; at < from + 32; at++) run.store(512 + at, run.load(at) + run.load(256 + at));
+      for (let at = from; at < from + 32; at++)
+        run.store(512 + at, run.load(at) + run.load(256 + at));
       run.sync(done, -1);
     });
     const finish = hyperOp('finish', 1, (run, done) => run.sync(done, -1), 'join');
@@ -60,12 +65,20 @@ describe('conformance programs', () => {
         run.writeCM(frame + 1, done);
       }
     });
-    const { findings, launches, memory } = execute(start, { columns: 2, rows: 2, memory: range(512) });
+    const { findings, launches, memory } = execute(start, {
+      columns: 2,
+      rows: 2,
+      memory: range(512),
+    });
     expect(findings).toEqual([]);
-    expect(range(256).map((at) => memory.get(512 + at))).toEqual(range(256).map((at) => 2 * at + 256));
+    expect(range(256).map((at) => memory.get(512 + at))).toEqual(
+      range(256).map((at) => 2 * at + 256),
+    );
     for (const place of ['0,0', '1,0', '0,1', '1,1']) {
       const here = launches.filter(({ resource }) => String(resource) === place);
-      expect(['worker', 'add', 'finish'].map((name) => count({ launches: here }, name))).toEqual([1, 2, 1]);
+      expect(['worker', 'add', 'finish'].map((name) => count({ launches: here }, name))).toEqual([
+        1, 2, 1,
+      ]);
     }
   });
 
@@ -74,7 +87,10 @@ describe('conformance programs', () => {
     const stages = [1, 2, 1].map((counter, stage) => {
       const body = (run, i) => {
         const value = stage === 0 ? i : run.load(BUFFERS + stage - 1);
-        run.store(stage === 2 ? OUT + i : BUFFERS + stage, [value + 1, value * value, -value][stage]);
+        run.store(
+          stage === 2 ? OUT + i : BUFFERS + stage,
+          [value + 1, value * value, -value][stage],
+        );
         if (i + 1 < N) {
           run.fBind(run.self, stages[stage]);
           run.writeCM(run.self, i + 1);
@@ -130,13 +146,20 @@ describe('conformance programs', () => {
   test('a store is ordered before a consumer only if it precedes the write that enables it', () => {
     const consumer = hyperOp('consumer', 1, (run) => run.load(7), 'end');
     const handOff = (early) =>
-      execute(hyperOp('start', 0, (run) => {
-        if (early) run.store(7, 42);
-        spawn(run, consumer, 0);
-        if (!early) run.store(7, 42);
-      }));
+      execute(
+        hyperOp('start', 0, (run) => {
+          if (early) run.store(7, 42);
+          spawn(run, consumer, 0);
+          if (!early) run.store(7, 42);
+        }),
+      );
     expect(handOff(true)).toMatchObject({ output: 42, findings: [] });
-    expect(handOff(false).findings).toEqual([{ kind: 'race', message: 'start#0 writes address 7 and consumer#1 reads it, in no fixed order' }]);
+    expect(handOff(false).findings).toEqual([
+      {
+        kind: 'race',
+        message: 'start#0 writes address 7 and consumer#1 reads it, in no fixed order',
+      },
+    ]);
   });
 
   test('more CEs finish sooner', () => {
@@ -164,7 +187,10 @@ test.each([
   ['illegal', 'nobody holds', (run) => run.release(run.createLock(end))],
   ['illegal', 'only once', (run) => [1, 2].map((value) => spawn(run, end, value))],
 ])('%s: %s', (kind, text, body) => {
-  expect(execute(hyperOp('start', 0, body)).findings).toContainEqual({ kind, message: expect.stringContaining(text) });
+  expect(execute(hyperOp('start', 0, body)).findings).toContainEqual({
+    kind,
+    message: expect.stringContaining(text),
+  });
 });
 
 test('XR encodings', () => {
@@ -172,32 +198,58 @@ test('XR encodings', () => {
   expect(encodeXr({ name: 'WriteCM', rs1: 10, rs2: 11, offset: 4 })).toBe(0x00b5120b);
   ['End', 'CreateInst', 'FAlloc', 'RFAlloc', 'FBind', 'FDelete'].forEach((name, funct7) => {
     expect(encodeXr({ name })).toBe(funct7 * 2 ** 25 + 0b1011);
-    expect(decodeXr(encodeXr({ name, rd: 1, rs1: 2, rs2: 31 }))).toEqual({ name, rd: 1, rs1: 2, rs2: 31 });
+    expect(decodeXr(encodeXr({ name, rd: 1, rs1: 2, rs2: 31 }))).toEqual({
+      name,
+      rd: 1,
+      rs1: 2,
+      rs2: 31,
+    });
   });
   const sync = { name: 'Sync', rs1: 3, rs2: 4, offset: -60 };
-  expect([decodeXr(encodeXr(sync)), (encodeXr(sync) >> 12) & 7, decodeXr(0x13)]).toEqual([sync, 2, undefined]);
+  expect([decodeXr(encodeXr(sync)), (encodeXr(sync) >> 12) & 7, decodeXr(0x13)]).toEqual([
+    sync,
+    2,
+    undefined,
+  ]);
 });
 
 describe('the resource manager', () => {
   const FABRIC = { columns: 4, rows: 4 };
   const kernel = (n, fields) => ({ start: fibonacci, inputs: [n], ...fields });
-  const story = ({ signals }, id) => signals.filter(({ kernel }) => kernel === id).map(({ type }) => type).join(' ');
-  const when = ({ signals }, id, wanted) => signals.findLast(({ kernel, type }) => kernel === id && type === wanted).cycle;
-  const outputs = ({ kernels }) => kernels.map(({ executions }) => executions.map(({ output }) => output));
+  const story = ({ signals }, id) =>
+    signals
+      .filter(({ kernel }) => kernel === id)
+      .map(({ type }) => type)
+      .join(' ');
+  const when = ({ signals }, id, wanted) =>
+    signals.findLast(({ kernel, type }) => kernel === id && type === wanted).cycle;
+  const outputs = ({ kernels }) =>
+    kernels.map(({ executions }) => executions.map(({ output }) => output));
 
   test('an overlapping request is refused until the CRs are free', () => {
-    const run = admit([kernel(7, { columns: 2 }), kernel(5, { origin: [1, 0], columns: 2 })], FABRIC);
+    const run = admit(
+      [kernel(7, { columns: 2 }), kernel(5, { origin: [1, 0], columns: 2 })],
+      FABRIC,
+    );
     expect(story(run, 1)).toBe('request nack request ack programmed executed output');
     expect(when(run, 1, 'ack')).toBe(when(run, 0, 'output'));
     expect(outputs(run)).toEqual([[13], [5]]);
   });
 
   test('two kernels that end together both deliver', () => {
-    const lasting = (cycles) => ({ start: hyperOp('start', 0, (run) => (run.compute(cycles), cycles), 'end'), words: 8 });
+    const lasting = (cycles) => ({
+      start: hyperOp('start', 0, (run) => (run.compute(cycles), cycles), 'end'),
+      words: 8,
+    });
     const run = admit([lasting(50), { ...lasting(40), origin: [3, 3] }], FABRIC);
-    const ends = run.kernels.map(({ executions }, id) => when(run, id, 'programmed') + executions[0].cycles);
+    const ends = run.kernels.map(
+      ({ executions }, id) => when(run, id, 'programmed') + executions[0].cycles,
+    );
     expect(ends[0]).toBe(ends[1]);
-    expect([outputs(run), when(run, 1, 'output') - when(run, 0, 'output')]).toEqual([[[50], [40]], 1]);
+    expect([outputs(run), when(run, 1, 'output') - when(run, 0, 'output')]).toEqual([
+      [[50], [40]],
+      1,
+    ]);
   });
 
   test('a kernel of many hyperOps is correct', () => {
@@ -215,7 +267,10 @@ describe('the resource manager', () => {
 
   test('a streaming kernel holds its CRs until it is flushed', () => {
     const streaming = { start: fibonacci, stream: [[3], [4], [5]] };
-    expect(admit([streaming, kernel(2)], FABRIC).kernels.map(({ state }) => state)).toEqual(['executing', 'waiting']);
+    expect(admit([streaming, kernel(2)], FABRIC).kernels.map(({ state }) => state)).toEqual([
+      'executing',
+      'waiting',
+    ]);
     const run = admit([{ ...streaming, flushAt: 5000 }, kernel(2)], FABRIC);
     expect([outputs(run), when(run, 1, 'ack')]).toEqual([[[2, 3, 5], [1]], 5000]);
     expect(story(admit([kernel(3, { flushAt: 10 })], FABRIC), 0)).toBe('request ack flush flushed');

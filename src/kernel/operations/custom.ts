@@ -17,8 +17,14 @@ function dot(terms: number): Operation {
     operands: range(2 * terms).map(() => 'f64'),
     required: 2 * terms,
     apply(words) {
-      const [first, second, ...rest] = range(terms).map((term) => toFloat64(words[2 * term]) * toFloat64(words[2 * term + 1]));
-      return fromFloat64(rest.length > 0 ? first + second + rest.reduce((left, right) => left + right) : first + second);
+      const [first, second, ...rest] = range(terms).map(
+        (term) => toFloat64(words[2 * term]) * toFloat64(words[2 * term + 1]),
+      );
+      return fromFloat64(
+        rest.length > 0
+          ? first + second + rest.reduce((left, right) => left + right)
+          : first + second,
+      );
     },
   };
 }
@@ -30,7 +36,8 @@ export const CUSTOM_OPERATIONS: OperationTable = {
   Migf: {
     operands: ['integer', 'integer', 'integer'],
     required: 3,
-    apply: ([high, low, factor]) => wrap(carryless((wrap(high, 32) << 32n) | wrap(low, 32), factor) >> 32n, 32),
+    apply: ([high, low, factor]) =>
+      wrap(carryless((wrap(high, 32) << 32n) | wrap(low, 32), factor) >> 32n, 32),
   },
   Dot2: dot(2),
   Dot3: dot(3),

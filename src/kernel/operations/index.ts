@@ -9,7 +9,12 @@ import type { Operation } from './operation.js';
 import { SCALAR_OPERATIONS } from './scalar.js';
 
 const OPERATIONS = new Map(
-  Object.entries({ ...INTEGER_OPERATIONS, ...FLOAT_OPERATIONS, ...SCALAR_OPERATIONS, ...CUSTOM_OPERATIONS }),
+  Object.entries({
+    ...INTEGER_OPERATIONS,
+    ...FLOAT_OPERATIONS,
+    ...SCALAR_OPERATIONS,
+    ...CUSTOM_OPERATIONS,
+  }),
 );
 
 /** Operations that are no function of valid operands, with their operand counts. */

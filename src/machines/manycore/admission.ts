@@ -25,12 +25,19 @@ export interface AdmissionOptions {
   readonly partial?: boolean;
 }
 
-export type KernelState = 'waiting' | 'partially programmed' | 'programming' | 'executing' | 'done' | 'flushed';
+export type KernelState =
+  'waiting' | 'partially programmed' | 'programming' | 'executing' | 'done' | 'flushed';
 
 export interface Admission {
   /** In the order of the submissions, whose indices are the kernel ids. */
-  readonly kernels: readonly { readonly state: KernelState; readonly executions: readonly Execution[] }[];
-  readonly signals: readonly (Signal & { readonly cycle: number; readonly words: readonly number[] })[];
+  readonly kernels: readonly {
+    readonly state: KernelState;
+    readonly executions: readonly Execution[];
+  }[];
+  readonly signals: readonly (Signal & {
+    readonly cycle: number;
+    readonly words: readonly number[];
+  })[];
   readonly cycles: number;
 }
 
@@ -53,13 +60,34 @@ const DEFAULT_WORDS = 64;
 const HEADER_WORDS = 2;
 
 function track(submission: Submission, id: number, fabric: AdmissionOptions): Tracked {
-  const { origin: [left, top] = [0, 0], columns = 1, rows = 1, at = 0, stream, inputs } = submission;
+  const {
+    origin: [left, top] = [0, 0],
+    columns = 1,
+    rows = 1,
+    at = 0,
+    stream,
+    inputs,
+  } = submission;
   if (left < 0 || top < 0 || left + columns > fabric.columns || top + rows > fabric.rows)
-    throw new RangeError(`kernel ${id} does not lie within the ${fabric.columns}x${fabric.rows} CRs`);
+    throw new RangeError(
+      `kernel ${id} does not lie within the ${fabric.columns}x${fabric.rows} CRs`,
+    );
   if (stream?.length === 0) throw new RangeError(`kernel ${id} has an empty stream`);
-  const resources = range(rows).flatMap((row) => range(columns).map((column) => (top + row) * fabric.columns + left + column));
+  const resources = range(rows).flatMap((row) =>
+    range(columns).map((column) => (top + row) * fabric.columns + left + column),
+  );
   const pending = stream ? [...stream] : [inputs];
-  return { id, submission, resources, executions: [], inputs: pending, state: 'waiting', programmed: 0, dueAt: at, refused: false };
+  return {
+    id,
+    submission,
+    resources,
+    executions: [],
+    inputs: pending,
+    state: 'waiting',
+    programmed: 0,
+    dueAt: at,
+    refused: false,
+  };
 }
 
 /** In each cycle: flushes, then outputs, then programming, then requests. */
@@ -77,25 +105,51 @@ export function admit(submissions: readonly Submission[], fabric: AdmissionOptio
     const sent = { type, kernel: id, ...(type === 'request' && { resources }) };
     signals.push({ cycle, ...sent, words: encodeSignal(sent, size) });
   };
-  const held = (kernel: Tracked): number => kernel.resources.filter((each) => owners.get(each) === kernel).length;
+  const held = (kernel: Tracked): number =>
+    kernel.resources.filter((each) => owners.get(each) === kernel).length;
   const claim = (): void => {
     for (const kernel of admitted) {
-      for (const resource of kernel.resources) if (!owners.has(resource)) owners.set(resource, kernel);
-      kernel.state = held(kernel) < kernel.resources.length ? 'partially programmed' : 'programming';
+      for (const resource of kernel.resources)
+        if (!owners.has(resource)) owners.set(resource, kernel);
+      kernel.state =
+        held(kernel) < kernel.resources.length ? 'partially programmed' : 'programming';
     }
   };
   const release = (kernel: Tracked, state: KernelState): void => {
     Object.assign(kernel, { state, dueAt: Infinity, refused: false });
-    for (const resource of kernel.resources) if (owners.get(resource) === kernel) owners.delete(resource);
+    for (const resource of kernel.resources)
+      if (owners.get(resource) === kernel) owners.delete(resource);
     admitted = admitted.filter((other) => other !== kernel);
     if (loading?.kernel === kernel) loading = undefined;
-    for (const other of kernels) if (other.refused) Object.assign(other, { refused: false, dueAt: cycle });
+    for (const other of kernels)
+      if (other.refused) Object.assign(other, { refused: false, dueAt: cycle });
     claim();
   };
   const run = (kernel: Tracked): void => {
-    const { start, columns = 1, rows = 1, elements, frames, launchCycles, mostInstances, memory } = kernel.submission;
-    const options = Object.entries({ columns, rows, elements, frames, launchCycles, mostInstances, memory, inputs: kernel.inputs.shift() });
-    const execution = execute(start, Object.fromEntries(options.filter(([, value]) => value !== undefined)));
+    const {
+      start,
+      columns = 1,
+      rows = 1,
+      elements,
+      frames,
+      launchCycles,
+      mostInstances,
+      memory,
+    } = kernel.submission;
+    const options = Object.entries({
+      columns,
+      rows,
+      elements,
+      frames,
+      launchCycles,
+      mostInstances,
+      memory,
+      inputs: kernel.inputs.shift(),
+    });
+    const execution = execute(
+      start,
+      Object.fromEntries(options.filter(([, value]) => value !== undefined)),
+    );
     Object.assign(kernel, { state: 'executing', dueAt: cycle + execution.cycles });
     running.set(kernel, execution);
   };
@@ -103,7 +157,9 @@ export function admit(submissions: readonly Submission[], fabric: AdmissionOptio
   const flushDue = ({ state, submission: { flushAt = Infinity } }: Tracked): number =>
     state === 'done' || state === 'flushed' ? Infinity : flushAt;
   const due = (state: KernelState): Tracked | undefined =>
-    kernels.filter((kernel) => kernel.state === state && kernel.dueAt <= cycle).sort((left, right) => left.dueAt - right.dueAt)[0];
+    kernels
+      .filter((kernel) => kernel.state === state && kernel.dueAt <= cycle)
+      .sort((left, right) => left.dueAt - right.dueAt)[0];
 
   for (;;) {
     for (const kernel of kernels.filter((each) => flushDue(each) <= cycle)) {
@@ -130,7 +186,8 @@ export function admit(submissions: readonly Submission[], fabric: AdmissionOptio
         run(kernel);
       }
     }
-    const unloaded = (): Tracked | undefined => admitted.find((kernel) => kernel.programmed < held(kernel));
+    const unloaded = (): Tracked | undefined =>
+      admitted.find((kernel) => kernel.programmed < held(kernel));
     // Only a flush interrupts programming, so a request waits for it.
     const asking = loading || unloaded() ? undefined : due('waiting');
     if (asking) {
@@ -143,11 +200,22 @@ export function admit(submissions: readonly Submission[], fabric: AdmissionOptio
       claim();
     }
     const next = loading ? undefined : unloaded();
-    if (next) loading = { kernel: next, until: cycle + HEADER_WORDS + (next.submission.words ?? DEFAULT_WORDS) };
-    const events = kernels.flatMap((kernel) => [flushDue(kernel), loading && kernel.state === 'waiting' ? Infinity : kernel.dueAt]);
+    if (next)
+      loading = {
+        kernel: next,
+        until: cycle + HEADER_WORDS + (next.submission.words ?? DEFAULT_WORDS),
+      };
+    const events = kernels.flatMap((kernel) => [
+      flushDue(kernel),
+      loading && kernel.state === 'waiting' ? Infinity : kernel.dueAt,
+    ]);
     const soonest = Math.min(loading?.until ?? Infinity, ...events);
     if (soonest === Infinity) break;
     cycle = Math.max(cycle + 1, soonest);
   }
-  return { kernels: kernels.map(({ state, executions }) => ({ state, executions })), signals, cycles: cycle };
+  return {
+    kernels: kernels.map(({ state, executions }) => ({ state, executions })),
+    signals,
+    cycles: cycle,
+  };
 }

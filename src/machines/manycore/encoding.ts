@@ -16,7 +16,8 @@ export interface XrInstruction {
 }
 
 export function encodeXr({ name, rd = 0, rs1 = 0, rs2 = 0, offset = 0 }: XrInstruction): number {
-  if ([rd, rs1, rs2].some((register) => (register & 31) !== register)) throw new RangeError('registers are x0 to x31');
+  if ([rd, rs1, rs2].some((register) => (register & 31) !== register))
+    throw new RangeError('registers are x0 to x31');
   if ((offset << 20) >> 20 !== offset) throw new RangeError('an offset is from -2048 to 2047');
   const funct3 = (STORE_FORMS as readonly string[]).indexOf(name) + 1;
   const funct7 = (REGISTER_FORMS as readonly string[]).indexOf(name);
@@ -27,8 +28,15 @@ export function encodeXr({ name, rd = 0, rs1 = 0, rs2 = 0, offset = 0 }: XrInstr
 
 /** Undefined for a word that is no XR instruction. */
 export function decodeXr(word: number): XrInstruction | undefined {
-  const [funct3, low, rs1, rs2] = [(word >> 12) & 7, (word >> 7) & 31, (word >> 15) & 31, (word >> 20) & 31];
+  const [funct3, low, rs1, rs2] = [
+    (word >> 12) & 7,
+    (word >> 7) & 31,
+    (word >> 15) & 31,
+    (word >> 20) & 31,
+  ];
   const name = funct3 === 0 ? REGISTER_FORMS[word >>> 25] : STORE_FORMS[funct3 - 1];
   if ((word & 127) !== OPCODE || !name) return undefined;
-  return funct3 === 0 ? { name, rd: low, rs1, rs2 } : { name, rs1, rs2, offset: ((word >> 25) << 5) | low };
+  return funct3 === 0
+    ? { name, rd: low, rs1, rs2 }
+    : { name, rs1, rs2, offset: ((word >> 25) << 5) | low };
 }

@@ -2,7 +2,13 @@
 // its instance launches; each of its writes still counts from the cycle in which it arrives.
 import { range } from '../../base/lists.js';
 import { ContextMemory, type Instance } from './frames.js';
-import { IllegalUse, type Finding, type HyperOp, type Instructions, type Resource } from './program.js';
+import {
+  IllegalUse,
+  type Finding,
+  type HyperOp,
+  type Instructions,
+  type Resource,
+} from './program.js';
 import { WatchedMemory, type Span } from './races.js';
 
 const DEFAULTS = {
@@ -65,17 +71,34 @@ class Run {
   /** By CR and CE. */
   private readonly idleAt: number[][];
 
-  constructor(private readonly settings: typeof DEFAULTS, memory: readonly number[]) {
+  constructor(
+    private readonly settings: typeof DEFAULTS,
+    memory: readonly number[],
+  ) {
     this.contexts = new ContextMemory(settings.frames);
     this.memory = new WatchedMemory(new Map(memory.entries()));
-    this.idleAt = range(settings.columns * settings.rows).map(() => range(settings.elements).fill(0));
+    this.idleAt = range(settings.columns * settings.rows).map(() =>
+      range(settings.elements).fill(0),
+    );
   }
 
   /** An instance that the runtime makes, with all its operands. */
-  spawn(hyperOp: HyperOp, resource: number, operands: readonly number[], after: Span[], cycle: number): void {
+  spawn(
+    hyperOp: HyperOp,
+    resource: number,
+    operands: readonly number[],
+    after: Span[],
+    cycle: number,
+  ): void {
     if (operands.length !== hyperOp.operands)
-      throw new IllegalUse(`${hyperOp.name} takes ${hyperOp.operands} operands, not ${operands.length}`);
-    const { address } = this.contexts.allocate(1, { resource, allocatedBy: 'the runtime', automatic: true });
+      throw new IllegalUse(
+        `${hyperOp.name} takes ${hyperOp.operands} operands, not ${operands.length}`,
+      );
+    const { address } = this.contexts.allocate(1, {
+      resource,
+      allocatedBy: 'the runtime',
+      automatic: true,
+    });
     const instance = this.contexts.bind(address, hyperOp, cycle);
     operands.forEach((value, slot) => this.contexts.write(address + slot, value));
     this.arrive(instance, after, cycle);
@@ -98,7 +121,13 @@ class Run {
     }
     if (frame.automatic) this.contexts.frames.delete(frame.address);
     const end = (idleAt[element] = clock.cycle + 1);
-    this.launches.push({ hyperOp: hyperOp.name, resource: this.position(frame.resource), element, start, end });
+    this.launches.push({
+      hyperOp: hyperOp.name,
+      resource: this.position(frame.resource),
+      element,
+      start,
+      end,
+    });
   }
 
   private position(resource: number): Resource {
@@ -123,14 +152,29 @@ class Run {
     if (!released || queue.length === 0) return;
     const { client, span, cycle } = queue.shift()!;
     lock.released = undefined;
-    this.spawn(server, resource, [client, ...state], [released.span, span], Math.max(cycle, released.cycle));
+    this.spawn(
+      server,
+      resource,
+      [client, ...state],
+      [released.span, span],
+      Math.max(cycle, released.cycle),
+    );
   }
 
-  private instructions({ frame }: Instance, label: string, clock: { cycle: number; span: Span }): Instructions {
+  private instructions(
+    { frame }: Instance,
+    label: string,
+    clock: { cycle: number; span: Span },
+  ): Instructions {
     const { contexts, memory, locks } = this;
     const { columns, rows, elements } = this.settings;
     const here = frame.resource;
-    const allocate = (count: number, resource: number, automatic: boolean, element?: number): number => {
+    const allocate = (
+      count: number,
+      resource: number,
+      automatic: boolean,
+      element?: number,
+    ): number => {
       clock.cycle += 1 + 2 * this.transit(here, resource);
       return contexts.allocate(count, { resource, allocatedBy: label, automatic, element }).address;
     };
@@ -159,7 +203,8 @@ class Run {
       resource: this.position(here),
       createInst: (hyperOp) => bind(allocate(1, here, true), hyperOp),
       fAlloc(count, element) {
-        if (element !== undefined && !range(elements).includes(element)) throw new IllegalUse(`there is no CE ${element}`);
+        if (element !== undefined && !range(elements).includes(element))
+          throw new IllegalUse(`there is no CE ${element}`);
         return allocate(count, here, false, element);
       },
       rfAlloc(count, [column, row]) {
@@ -168,7 +213,8 @@ class Run {
         return allocate(count, row * columns + column, false);
       },
       fBind(address, hyperOp) {
-        if (contexts.frames.get(address)?.automatic) throw new IllegalUse(`FBind on frame ${address}, which CreateInst made`);
+        if (contexts.frames.get(address)?.automatic)
+          throw new IllegalUse(`FBind on frame ${address}, which CreateInst made`);
         bind(tick(address), hyperOp);
       },
       fDelete: (address) => contexts.delete(tick(address)),
@@ -178,8 +224,11 @@ class Run {
       store: (address, value) => memory.store(clock.span, tick(address), value),
       compute: (cycles) => void (clock.cycle += Math.max(0, cycles)),
       createLock(server, ...state) {
-        if (server.operands > SERVER_OPERANDS) throw new IllegalUse(`a lock's server has at most ${SERVER_OPERANDS} operands`);
-        return locks.push({ server, resource: here, queue: [], state, released: publish(here) }) - 1;
+        if (server.operands > SERVER_OPERANDS)
+          throw new IllegalUse(`a lock's server has at most ${SERVER_OPERANDS} operands`);
+        return (
+          locks.push({ server, resource: here, queue: [], state, released: publish(here) }) - 1
+        );
       },
       acquire: (id, client) => {
         const lock = lockAt(id);
@@ -201,21 +250,32 @@ class Run {
 }
 
 function leftovers({ contexts, locks, outputs }: Run): Finding[] {
-  const frames = [...contexts.frames.values()].map(({ address, allocatedBy, instance }): Finding => {
-    if (!instance) return { kind: 'leak', message: `frame ${address}, from ${allocatedBy}, is never deleted` };
-    const { hyperOp, waitCount, counter } = instance;
-    const state = waitCount > 0 ? `it lacks ${waitCount} of its operands` : `its counter is ${counter}`;
-    return { kind: 'stuck', message: `${hyperOp.name}, from ${allocatedBy}, never runs: ${state}` };
-  });
+  const frames = [...contexts.frames.values()].map(
+    ({ address, allocatedBy, instance }): Finding => {
+      if (!instance)
+        return { kind: 'leak', message: `frame ${address}, from ${allocatedBy}, is never deleted` };
+      const { hyperOp, waitCount, counter } = instance;
+      const state =
+        waitCount > 0 ? `it lacks ${waitCount} of its operands` : `its counter is ${counter}`;
+      return {
+        kind: 'stuck',
+        message: `${hyperOp.name}, from ${allocatedBy}, never runs: ${state}`,
+      };
+    },
+  );
   const held = locks.flatMap(({ released }, id): Finding[] =>
     released ? [] : [{ kind: 'leak', message: `lock ${id} is never released` }],
   );
-  const unfinished: Finding[] = outputs.length > 0 ? [] : [{ kind: 'stuck', message: 'no end hyperOp runs' }];
+  const unfinished: Finding[] =
+    outputs.length > 0 ? [] : [{ kind: 'stuck', message: 'no end hyperOp runs' }];
   return [...frames, ...held, ...unfinished];
 }
 
 /** Runs `start` on CR (0, 0), and then whatever becomes ready, until nothing does. */
-export function execute(start: HyperOp, { inputs = [], memory = [], ...given }: ExecuteOptions = {}): Execution {
+export function execute(
+  start: HyperOp,
+  { inputs = [], memory = [], ...given }: ExecuteOptions = {},
+): Execution {
   const settings = { ...DEFAULTS, ...given };
   for (const [name, value] of Object.entries(settings)) {
     if (!Object.hasOwn(DEFAULTS, name)) throw new RangeError(`there is no option ${name}`);
@@ -226,10 +286,16 @@ export function execute(start: HyperOp, { inputs = [], memory = [], ...given }: 
   let findings: Finding[];
   try {
     run.spawn(start, 0, inputs, [], 0);
-    while (run.ready.length > 0 && run.launches.length < settings.mostInstances) run.launch(run.ready.shift()!);
+    while (run.ready.length > 0 && run.launches.length < settings.mostInstances)
+      run.launch(run.ready.shift()!);
     findings =
       run.ready.length > 0
-        ? [{ kind: 'stuck', message: `the kernel is still running after ${settings.mostInstances} instances` }]
+        ? [
+            {
+              kind: 'stuck',
+              message: `the kernel is still running after ${settings.mostInstances} instances`,
+            },
+          ]
         : leftovers(run);
   } catch (error) {
     if (!(error instanceof IllegalUse)) throw error;
@@ -241,6 +307,9 @@ export function execute(start: HyperOp, { inputs = [], memory = [], ...given }: 
     launches: run.launches,
     memory: run.memory.words,
     peakFrames: run.contexts.peak,
-    findings: [...[...run.memory.races.values()].map((message): Finding => ({ kind: 'race', message })), ...findings],
+    findings: [
+      ...[...run.memory.races.values()].map((message): Finding => ({ kind: 'race', message })),
+      ...findings,
+    ],
   };
 }

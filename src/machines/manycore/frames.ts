@@ -38,7 +38,8 @@ export class ContextMemory {
   allocate(count: number, use: Omit<Frame, 'address'>): Frame {
     if (!(Number.isInteger(count) && count >= 1 && count <= 16))
       throw new IllegalUse(`${count} frames are asked for, and the range is 1 to 16`);
-    const addressOf = (index: number): number => (use.resource * this.perResource + index) * FRAME_OPERANDS;
+    const addressOf = (index: number): number =>
+      (use.resource * this.perResource + index) * FRAME_OPERANDS;
     for (let index = 0, free = 0; index < this.perResource; index++) {
       free = this.frames.has(addressOf(index)) ? 0 : free + 1;
       if (free < count) continue;
@@ -63,8 +64,10 @@ export class ContextMemory {
   write(address: number, value: number): Instance {
     const [instance, slot] = this.active(address, 'WriteCM');
     const { name, operands } = instance.hyperOp;
-    if (slot >= operands) throw new IllegalUse(`WriteCM to operand ${slot} of ${name}, which has ${operands}`);
-    if (slot in instance.operands) throw new IllegalUse(`operand ${slot} of ${name} is written twice`);
+    if (slot >= operands)
+      throw new IllegalUse(`WriteCM to operand ${slot} of ${name}, which has ${operands}`);
+    if (slot in instance.operands)
+      throw new IllegalUse(`operand ${slot} of ${name} is written twice`);
     instance.operands[slot] = value | 0;
     instance.waitCount--;
     return instance;
@@ -74,8 +77,10 @@ export class ContextMemory {
     const [instance, slot] = this.active(address, 'Sync');
     const { name, kind } = instance.hyperOp;
     if (kind !== 'join') throw new IllegalUse(`Sync on ${name}, which is not a join`);
-    if (slot !== SYNC_SLOT) throw new IllegalUse(`Sync on operand ${slot} of ${name}, not ${SYNC_SLOT}`);
-    if (instance.counter === 0) throw new IllegalUse(`Sync on ${name}, whose counter is already zero`);
+    if (slot !== SYNC_SLOT)
+      throw new IllegalUse(`Sync on operand ${slot} of ${name}, not ${SYNC_SLOT}`);
+    if (instance.counter === 0)
+      throw new IllegalUse(`Sync on ${name}, whose counter is already zero`);
     if (instance.counter === undefined) instance.waitCount--;
     instance.counter = (instance.counter ?? 0) + value;
     if (instance.counter < 0) throw new IllegalUse(`Sync makes the counter of ${name} negative`);
@@ -85,8 +90,12 @@ export class ContextMemory {
   private unbound(address: number, instruction: string): Frame {
     const frame = this.frames.get(address);
     if (!frame) throw new IllegalUse(`${instruction} on ${address}, which is no allocated frame`);
-    if (frame.instance) throw new IllegalUse(`${instruction} on frame ${address}, still bound to ${frame.instance.hyperOp.name}`);
-    if (frame.automatic && instruction === 'FDelete') throw new IllegalUse(`FDelete on frame ${address}, which CreateInst made`);
+    if (frame.instance)
+      throw new IllegalUse(
+        `${instruction} on frame ${address}, still bound to ${frame.instance.hyperOp.name}`,
+      );
+    if (frame.automatic && instruction === 'FDelete')
+      throw new IllegalUse(`FDelete on frame ${address}, which CreateInst made`);
     return frame;
   }
 

@@ -55,7 +55,12 @@ export interface Finding {
 /** Use of an instruction that the model leaves undefined. It stops the run. */
 export class IllegalUse extends Error {}
 
-export function hyperOp(name: string, operands: number, body: HyperOp['body'], kind?: HyperOp['kind']): HyperOp {
+export function hyperOp(
+  name: string,
+  operands: number,
+  body: HyperOp['body'],
+  kind?: HyperOp['kind'],
+): HyperOp {
   const most = kind === 'join' ? SYNC_SLOT : FRAME_OPERANDS;
   if (!Number.isInteger(operands) || operands < 0 || operands > most)
     throw new RangeError(`${name} must have from 0 to ${most} operands`);

@@ -42,23 +42,33 @@ export class WatchedMemory {
     this.words.set(address, value);
   }
 
-  private check(earlier: Span | undefined, did: string, later: Span, does: string, address: number): void {
+  private check(
+    earlier: Span | undefined,
+    did: string,
+    later: Span,
+    does: string,
+    address: number,
+  ): void {
     if (!earlier || this.precedes(earlier, later)) return;
     obtain(
       this.races,
       `${earlier.instance} ${later.instance}`,
-      () => `${earlier.instance} ${did} address ${address} and ${later.instance} ${does} it, in no fixed order`,
+      () =>
+        `${earlier.instance} ${did} address ${address} and ${later.instance} ${does} it, in no fixed order`,
     );
   }
 
   private precedes(earlier: Span, later: Span): boolean {
-    if (this.search.from !== later.id) this.search = { from: later.id, seen: new Set([later]), frontier: [later] };
+    if (this.search.from !== later.id)
+      this.search = { from: later.id, seen: new Set([later]), frontier: [later] };
     const { seen, frontier } = this.search;
     const tooOld: Span[] = [];
     while (!seen.has(earlier) && frontier.length > 0) {
       const span = frontier.pop()!;
       if (span.id < earlier.id) tooOld.push(span);
-      else for (const parent of span.after) if (!seen.has(parent) && seen.add(parent)) frontier.push(parent);
+      else
+        for (const parent of span.after)
+          if (!seen.has(parent) && seen.add(parent)) frontier.push(parent);
     }
     this.search.frontier = frontier.concat(tooOld);
     return seen.has(earlier);

@@ -2,7 +2,14 @@
 import { isUse, type Fixed, type Instruction } from '../../kernel/kernel.js';
 import type { Word } from '../../kernel/words.js';
 import type { Exit } from './compile/flow.js';
-import { TRIGGER, isTaskSend, type HyperOp, type Input, type Send, type TaskSend } from './compile/hyperop.js';
+import {
+  TRIGGER,
+  isTaskSend,
+  type HyperOp,
+  type Input,
+  type Send,
+  type TaskSend,
+} from './compile/hyperop.js';
 import type { Compiled } from './compile/index.js';
 import type { RedefineFabric, Unit } from './fabric.js';
 import type { Plan } from './mapping.js';
@@ -40,7 +47,10 @@ export interface StreamItem {
 }
 
 export interface HyperOpImage {
-  readonly elements: readonly { readonly router: number; readonly words: readonly InstructionWord[] }[];
+  readonly elements: readonly {
+    readonly router: number;
+    readonly words: readonly InstructionWord[];
+  }[];
   /** Each row takes its own items, in this order. */
   readonly stream: readonly StreamItem[];
   readonly inputs: readonly Input[];
@@ -77,8 +87,15 @@ export function encodeHyperOp(
   const [words, slots] = [[] as InstructionWord[], [] as number[]];
   const stream: StreamItem[] = [];
   const data = fabric.launch.order === 'interleaved' ? stream : [];
-  const item = (kind: StreamItem['kind'], element: number, slot: number, stays: boolean, port?: number, constant?: Word, input?: number): StreamItem =>
-    ({ kind, element, slot, port, constant, input, stays });
+  const item = (
+    kind: StreamItem['kind'],
+    element: number,
+    slot: number,
+    stays: boolean,
+    port?: number,
+    constant?: Word,
+    input?: number,
+  ): StreamItem => ({ kind, element, slot, port, constant, input, stays });
   for (const task of sequence) {
     const { instruction, operandCount, unit, bank, feeds } = tasks[task];
     let element = elements.findIndex(({ router }) => router === places[task]);
@@ -86,11 +103,22 @@ export function encodeHyperOp(
       element = elements.push({ router: places[task], words: [] }) - 1;
       stream.push(item('count', element, 0, false));
     }
-    words[task] = { task, instruction, operandCount, unit, bank, destinations: [], awaits: 0, feeds: feeds.length, refeeds: 0 };
+    words[task] = {
+      task,
+      instruction,
+      operandCount,
+      unit,
+      bank,
+      destinations: [],
+      awaits: 0,
+      feeds: feeds.length,
+      refeeds: 0,
+    };
     const slot = (slots[task] = elements[element].words.push(words[task]) - 1);
     stream.push(item('instruction', element, slot, true));
     for (const feed of feeds) {
-      if ('constant' in feed) data.push(item('data', element, slot, true, feed.port, BigInt(feed.constant)));
+      if ('constant' in feed)
+        data.push(item('data', element, slot, true, feed.port, BigInt(feed.constant)));
       else {
         const input = inputs[feed.input];
         const stays = 'variable' in input && !varying.has(input.variable);
@@ -106,8 +134,17 @@ export function encodeHyperOp(
         continue;
       }
       // Requests from one CE to one bank stay in order, so slot order stands in for the trigger.
-      const inSlotOrder = fabric.element.issue === 'in-order' && places[task] === places[send.task] && slots[task] < slots[send.task];
-      if (send.port === TRIGGER && bank !== undefined && bank === tasks[send.task].bank && inSlotOrder) continue;
+      const inSlotOrder =
+        fabric.element.issue === 'in-order' &&
+        places[task] === places[send.task] &&
+        slots[task] < slots[send.task];
+      if (
+        send.port === TRIGGER &&
+        bank !== undefined &&
+        bank === tasks[send.task].bank &&
+        inSlotOrder
+      )
+        continue;
       const [dx, dy] = topology.offset(places[task], places[send.task]);
       words[task].destinations.push({ dx, dy, slot: slots[send.task], port: send.port });
       words[send.task].awaits++;
@@ -130,8 +167,17 @@ export function configure(
   }));
   const hyperOps = compiled.hyperOps.map((hyperOp, index) => {
     regions[hyperOp.region].hyperOps.push(index);
-    const image = encodeHyperOp(hyperOp, plans[index], fabric, topology, varyingIn(compiled, hyperOp.region));
-    return { ...image, context: fabric.orchestrator.managedBy === 'compiler' ? contexts?.[index] : undefined };
+    const image = encodeHyperOp(
+      hyperOp,
+      plans[index],
+      fabric,
+      topology,
+      varyingIn(compiled, hyperOp.region),
+    );
+    return {
+      ...image,
+      context: fabric.orchestrator.managedBy === 'compiler' ? contexts?.[index] : undefined,
+    };
   });
   return { regions, hyperOps };
 }

@@ -51,7 +51,8 @@ export const redefineFabricSchema = z
     fabric.units.forEach(({ hosts = [] }, unit) => {
       const stray = hosts.findIndex((name) => !known.has(name));
       const message = `there is no such CE; they run from ce:1,0 to ${[...known].at(-1)}`;
-      if (stray >= 0) context.addIssue({ code: 'custom', path: ['units', unit, 'hosts', stray], message });
+      if (stray >= 0)
+        context.addIssue({ code: 'custom', path: ['units', unit, 'hosts', stray], message });
     });
   });
 
@@ -78,7 +79,9 @@ export function accessRouter({ network: { width } }: Grid, router: number): numb
 
 export function windowOf(fabric: RedefineFabric): number[] {
   const { window, network } = fabric;
-  return elementsOf(fabric).filter((router) => router % network.width <= window && router < window * network.width);
+  return elementsOf(fabric).filter(
+    (router) => router % network.width <= window && router < window * network.width,
+  );
 }
 
 function matches(pattern: string, op: string): boolean {
@@ -92,5 +95,7 @@ export function unitFor({ units }: RedefineFabric, op: string): Unit | undefined
 }
 
 export function hostsUnit(fabric: RedefineFabric, { hosts }: Unit, router: number): boolean {
-  return router % fabric.network.width > 0 && (hosts?.includes(elementName(fabric, router)) ?? true);
+  return (
+    router % fabric.network.width > 0 && (hosts?.includes(elementName(fabric, router)) ?? true)
+  );
 }

@@ -33,14 +33,25 @@ export interface Plan {
 }
 
 /** Each HyperOp's entries, by task. A task without one leaves a hole. */
-export function entriesByTask({ hyperOps }: Compiled, { placement }: RedefineMapping): RedefineMapping['placement'][] {
+export function entriesByTask(
+  { hyperOps }: Compiled,
+  { placement }: RedefineMapping,
+): RedefineMapping['placement'][] {
   const entries = new Map(placement.map((entry) => [`${entry.hyperOp} ${entry.name}`, entry]));
-  return hyperOps.map(({ tasks }, hyperOp) => tasks.map(({ name }) => entries.get(`${hyperOp} ${name}`)!));
+  return hyperOps.map(({ tasks }, hyperOp) =>
+    tasks.map(({ name }) => entries.get(`${hyperOp} ${name}`)!),
+  );
 }
 
 /** For a mapping that places every task. */
-export function plansOf(compiled: Compiled, fabric: RedefineFabric, mapping: RedefineMapping): Plan[] {
-  const routers = new Map(elementsOf(fabric).map((router) => [elementName(fabric, router), router]));
+export function plansOf(
+  compiled: Compiled,
+  fabric: RedefineFabric,
+  mapping: RedefineMapping,
+): Plan[] {
+  const routers = new Map(
+    elementsOf(fabric).map((router) => [elementName(fabric, router), router]),
+  );
   return entriesByTask(compiled, mapping).map((entries) => ({
     sequence: [...entries.keys()].sort((left, right) => entries[left].order - entries[right].order),
     places: entries.map(({ resource }) => routers.get(resource)!),

@@ -16,10 +16,19 @@ const SEED = 1;
 const calls = new WeakMap<Kernel, Call>();
 
 /** One iteration of a plain kernel, or one call of a function with seeded arguments. */
-export function measure(kernel: Kernel, compiled: Compiled, fabric: RedefineFabric, plans: readonly Plan[], contexts?: readonly number[]): Run {
+export function measure(
+  kernel: Kernel,
+  compiled: Compiled,
+  fabric: RedefineFabric,
+  plans: readonly Plan[],
+  contexts?: readonly number[],
+): Run {
   const configuration = configure(compiled, fabric, plans, contexts);
   const { program, loop, offload } = kernel;
   if (!program) return timeIteration(fabric, configuration);
-  if (!calls.has(kernel)) calls.set(kernel, seededCall(program, (loop ?? offload)?.header ?? 0, SEED).call);
-  return simulateCall(program, fabric, configuration, calls.get(kernel)!, { mostRegions: MOST_REGIONS });
+  if (!calls.has(kernel))
+    calls.set(kernel, seededCall(program, (loop ?? offload)?.header ?? 0, SEED).call);
+  return simulateCall(program, fabric, configuration, calls.get(kernel)!, {
+    mostRegions: MOST_REGIONS,
+  });
 }

@@ -7,7 +7,14 @@ import { functionalUnit, type FunctionalUnit } from '../../kernel/operations/ind
 import type { Call, Effects, Program } from '../../kernel/program/program.js';
 import type { Token } from '../../kernel/words.js';
 import type { Probe, Simulation } from '../machine.js';
-import { RETURN, RETURNED, invariantVariable, laneVariable, resultVariable, type Flow } from './compile/flow.js';
+import {
+  RETURN,
+  RETURNED,
+  invariantVariable,
+  laneVariable,
+  resultVariable,
+  type Flow,
+} from './compile/flow.js';
 import type { Configuration, InstructionWord } from './configure.js';
 import { Datapath, type Workload } from './engine/datapath.js';
 import { STALLS } from './engine/element.js';
@@ -17,7 +24,12 @@ import type { RedefineFabric } from './fabric.js';
 
 export type Run = Omit<Simulation, 'response'>;
 
-function run(fabric: RedefineFabric, configuration: Configuration, workload: Workload, drive: (orchestrator: Orchestrator) => void): Run {
+function run(
+  fabric: RedefineFabric,
+  configuration: Configuration,
+  workload: Workload,
+  drive: (orchestrator: Orchestrator) => void,
+): Run {
   const datapath = new Datapath(fabric);
   datapath.reset(workload);
   const orchestrator = new Orchestrator(datapath, configuration);
@@ -42,19 +54,28 @@ function run(fabric: RedefineFabric, configuration: Configuration, workload: Wor
     packets,
     ...Object.fromEntries([...Object.entries(counts), ...waits].filter(([, count]) => count > 0)),
   };
-  return { cycles: cycle, measured, ...(halt && { fault: { cycle, resource: halt.resource, message: halt.message } }) };
+  return {
+    cycles: cycle,
+    measured,
+    ...(halt && { fault: { cycle, resource: halt.resource, message: halt.message } }),
+  };
 }
 
 /** Each instruction has its own unit, so an accumulator lasts from launch to launch. */
 function evaluator(memory: Memory): Workload['evaluate'] {
   const units = new Map<InstructionWord, FunctionalUnit>();
   return (word, operands) =>
-    (units.get(word) ?? obtain(units, word, () => functionalUnit(word.instruction, word.operandCount, memory)))(operands);
+    (
+      units.get(word) ??
+      obtain(units, word, () => functionalUnit(word.instruction, word.operandCount, memory))
+    )(operands);
 }
 
 /** One iteration of a plain kernel. No timing depends on data, so none is moved. */
 export function timeIteration(fabric: RedefineFabric, configuration: Configuration): Run {
-  return run(fabric, configuration, { evaluate: () => null }, (orchestrator) => orchestrator.run(0));
+  return run(fabric, configuration, { evaluate: () => null }, (orchestrator) =>
+    orchestrator.run(0),
+  );
 }
 
 export function simulateKernel(
@@ -66,26 +87,38 @@ export function simulateKernel(
   probe?: Probe,
 ): Simulation {
   const memory = createMemory(stimulus.memory);
-  const [inputs, ports] = [portsOf(kernel, 'input').flatMap(({ nodes }) => nodes), portsOf(kernel, 'output')];
+  const [inputs, ports] = [
+    portsOf(kernel, 'input').flatMap(({ nodes }) => nodes),
+    portsOf(kernel, 'output'),
+  ];
   const outputs = new Map(ports.map(({ name }) => [name, [] as Token[][]]));
   const results = new Map<string, Token>();
-  const outcome = run(fabric, configuration, { evaluate: evaluator(memory), probe }, (orchestrator) => {
-    const { variables } = orchestrator;
-    for (const [name, word] of stimulus.invariants) variables.set(invariantVariable(name), word);
-    for (const [variable, value] of presets) variables.set(variable, fixedValue(value, stimulus));
-    for (let iteration = 0; iteration < stimulus.iterations; iteration++) {
-      for (const node of inputs) {
-        const { name, lane } = kernel.nodes[node] as LaneNode;
-        variables.set(laneVariable(node), streamedValue(stimulus, name, lane, iteration));
+  const outcome = run(
+    fabric,
+    configuration,
+    { evaluate: evaluator(memory), probe },
+    (orchestrator) => {
+      const { variables } = orchestrator;
+      for (const [name, word] of stimulus.invariants) variables.set(invariantVariable(name), word);
+      for (const [variable, value] of presets) variables.set(variable, fixedValue(value, stimulus));
+      for (let iteration = 0; iteration < stimulus.iterations; iteration++) {
+        for (const node of inputs) {
+          const { name, lane } = kernel.nodes[node] as LaneNode;
+          variables.set(laneVariable(node), streamedValue(stimulus, name, lane, iteration));
+        }
+        orchestrator.run(0);
+        for (const { name, nodes } of ports)
+          outputs.get(name)!.push(nodes.map((node) => orchestrator.read(laneVariable(node))));
       }
-      orchestrator.run(0);
-      for (const { name, nodes } of ports) outputs.get(name)!.push(nodes.map((node) => orchestrator.read(laneVariable(node))));
-    }
-    for (const { name, value } of kernel.results ?? []) {
-      const unrun = 'node' in value ? null : fixedValue(value, stimulus);
-      results.set(name, stimulus.iterations > 0 ? orchestrator.read(resultVariable(name)) : unrun);
-    }
-  });
+      for (const { name, value } of kernel.results ?? []) {
+        const unrun = 'node' in value ? null : fixedValue(value, stimulus);
+        results.set(
+          name,
+          stimulus.iterations > 0 ? orchestrator.read(resultVariable(name)) : unrun,
+        );
+      }
+    },
+  );
   return { ...outcome, response: { outputs, results, stored: memory.stored() } };
 }
 
@@ -100,10 +133,17 @@ export function simulateCall(
   const evaluate = evaluator(memory);
   let returned: Effects['returned'];
   // What a squashed load feeds is never chosen, so any word can stand for its result.
-  const workload: Workload = { evaluate: (word, operands) => evaluate(word, operands) ?? 0n, probe };
+  const workload: Workload = {
+    evaluate: (word, operands) => evaluate(word, operands) ?? 0n,
+    probe,
+  };
   const outcome = run(fabric, configuration, workload, (orchestrator) => {
     for (const [name, word] of call.scalars) orchestrator.variables.set(name, word);
-    for (let region = 0, count = 0; region !== RETURN && count++ < mostRegions; region = orchestrator.successor())
+    for (
+      let region = 0, count = 0;
+      region !== RETURN && count++ < mostRegions;
+      region = orchestrator.successor()
+    )
       orchestrator.run(region);
     if (program.returns) returned = orchestrator.read(RETURNED)!;
   });

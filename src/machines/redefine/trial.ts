@@ -25,7 +25,10 @@ export function timersFor(compiled: Compiled, fabric: RedefineFabric): Timer[] {
     const varying = varyingIn(compiled, region);
     const alone = {
       region,
-      tasks: tasks.map((task) => ({ ...task, sends: task.sends.map((send) => ('hyperOp' in send ? { variable: '' } : send)) })),
+      tasks: tasks.map((task) => ({
+        ...task,
+        sends: task.sends.map((send) => ('hyperOp' in send ? { variable: '' } : send)),
+      })),
       inputs: inputs.map((input) => ('variable' in input ? input : { variable: '' })),
       after: [],
     };
@@ -33,7 +36,10 @@ export function timersFor(compiled: Compiled, fabric: RedefineFabric): Timer[] {
     return (plan, runs = 1) => {
       const issues = new Array<number>(tasks.length).fill(-1);
       const hyperOps = [encodeHyperOp(alone, plan, fabric, datapath.topology, varying)];
-      datapath.reset({ evaluate: () => null, onIssue: ({ task }, cycle) => void (issues[task] < 0 && (issues[task] = cycle)) });
+      datapath.reset({
+        evaluate: () => null,
+        onIssue: ({ task }, cycle) => void (issues[task] < 0 && (issues[task] = cycle)),
+      });
       try {
         const orchestrator = new Orchestrator(datapath, { regions, hyperOps });
         for (let run = 0; run < runs; run++) orchestrator.run(0);

@@ -6,20 +6,27 @@ import type { Compiled } from './compile/index.js';
 import { elementName, elementsOf, hostsUnit, windowOf, type RedefineFabric } from './fabric.js';
 import { entriesByTask, plansOf, type Plan, type RedefineMapping } from './mapping.js';
 
-function* placement(compiled: Compiled, fabric: RedefineFabric, mapping: RedefineMapping): Generator<string> {
+function* placement(
+  compiled: Compiled,
+  fabric: RedefineFabric,
+  mapping: RedefineMapping,
+): Generator<string> {
   const known = new Set(elementsOf(fabric).map((router) => elementName(fabric, router)));
   const entries = entriesByTask(compiled, mapping);
   const matched = new Set(entries.flat());
   for (const entry of mapping.placement) {
     const { name, hyperOp, resource } = entry;
     const exists = compiled.hyperOps[hyperOp]?.tasks.some((task) => task.name === name);
-    if (!matched.has(entry)) yield exists ? `${name} is placed twice` : `HyperOp ${hyperOp} has no instruction ${name}`;
+    if (!matched.has(entry))
+      yield exists ? `${name} is placed twice` : `HyperOp ${hyperOp} has no instruction ${name}`;
     else if (!known.has(resource)) yield `${name} is on ${resource}, which is no CE`;
   }
   for (const [index, { tasks }] of compiled.hyperOps.entries()) {
-    for (const [task, { name }] of tasks.entries()) if (!entries[index][task]) yield `${name} of HyperOp ${index} is not placed`;
+    for (const [task, { name }] of tasks.entries())
+      if (!entries[index][task]) yield `${name} of HyperOp ${index} is not placed`;
     for (const [order, sharing] of groupBy(entries[index].filter(Boolean), (entry) => entry.order))
-      if (sharing.length > 1) yield `${listed(sharing.map(({ name }) => name))} share place ${order} in the launch order`;
+      if (sharing.length > 1)
+        yield `${listed(sharing.map(({ name }) => name))} share place ${order} in the launch order`;
   }
 }
 
@@ -30,15 +37,18 @@ const RULES: Record<string, Rule> = {
     const window = windowOf(fabric);
     for (const [task, { name, unit }] of tasks.entries()) {
       const where = `${name} is on ${elementName(fabric, places[task])}`;
-      if (!window.includes(places[task])) yield `${where}, outside the ${fabric.window}x${fabric.window} window`;
-      else if (!hostsUnit(fabric, unit, places[task])) yield `${where}, which has no ${unit.name} unit`;
+      if (!window.includes(places[task]))
+        yield `${where}, outside the ${fabric.window}x${fabric.window} window`;
+      else if (!hostsUnit(fabric, unit, places[task]))
+        yield `${where}, which has no ${unit.name} unit`;
     }
   },
 
   *capacity(_, { places }, fabric) {
     const { slots } = fabric.element;
     for (const [router, { length }] of groupBy(places, (place) => place))
-      if (length > slots) yield `${elementName(fabric, router)} holds ${length} instructions, and has ${slots} slots`;
+      if (length > slots)
+        yield `${elementName(fabric, router)} holds ${length} instructions, and has ${slots} slots`;
   },
 
   *destinations({ tasks }, { sendOrders }) {
@@ -58,7 +68,8 @@ const RULES: Record<string, Rule> = {
     const waits = tasks.map(() => 0);
     for (const task of later.flat()) waits[task]++;
     const issued = sequence.filter((task) => waits[task] === 0);
-    for (const task of issued) for (const next of later[task]) if (--waits[next] === 0) issued.push(next);
+    for (const task of issued)
+      for (const next of later[task]) if (--waits[next] === 0) issued.push(next);
     const stuck = sequence.find((task) => waits[task] > 0);
     if (stuck !== undefined)
       yield `${tasks[stuck].name} on ${elementName(fabric, places[stuck])} never issues: the slot orders go against the edges`;
@@ -66,13 +77,19 @@ const RULES: Record<string, Rule> = {
 };
 
 /** Two HyperOps of a region share a context only if nothing reaches the later before the earlier starts. */
-function* contexts({ hyperOps }: Compiled, fabric: RedefineFabric, { contexts: numbers }: RedefineMapping): Generator<string> {
+function* contexts(
+  { hyperOps }: Compiled,
+  fabric: RedefineFabric,
+  { contexts: numbers }: RedefineMapping,
+): Generator<string> {
   const { managedBy, contexts: limit } = fabric.orchestrator;
   if (managedBy === 'hardware') return;
-  if (numbers?.length !== hyperOps.length) return yield `each of the ${hyperOps.length} HyperOps needs a context`;
+  if (numbers?.length !== hyperOps.length)
+    return yield `each of the ${hyperOps.length} HyperOps needs a context`;
   const holders = new Map<string, number>();
   for (const [index, hyperOp] of hyperOps.entries()) {
-    if (numbers[index] >= limit) yield `HyperOp ${index} has context ${numbers[index]}, and there are ${limit}`;
+    if (numbers[index] >= limit)
+      yield `HyperOp ${index} has context ${numbers[index]}, and there are ${limit}`;
     const key = `${hyperOp.region} ${numbers[index]}`;
     const holder = holders.get(key);
     holders.set(key, index);
@@ -87,12 +104,19 @@ function* contexts({ hyperOps }: Compiled, fabric: RedefineFabric, { contexts: n
   }
 }
 
-export function violationsOf(compiled: Compiled, fabric: RedefineFabric, mapping: RedefineMapping): Violation[] {
-  const under = (rule: string, messages: Iterable<string>): Violation[] => [...messages].map((message) => ({ rule, message }));
+export function violationsOf(
+  compiled: Compiled,
+  fabric: RedefineFabric,
+  mapping: RedefineMapping,
+): Violation[] {
+  const under = (rule: string, messages: Iterable<string>): Violation[] =>
+    [...messages].map((message) => ({ rule, message }));
   const unplaced = under('placement', placement(compiled, fabric, mapping));
   if (unplaced.length > 0) return unplaced;
   const broken = plansOf(compiled, fabric, mapping).flatMap((plan, index) =>
-    Object.entries(RULES).flatMap(([rule, check]) => under(rule, check(compiled.hyperOps[index], plan, fabric))),
+    Object.entries(RULES).flatMap(([rule, check]) =>
+      under(rule, check(compiled.hyperOps[index], plan, fabric)),
+    ),
   );
   return [...broken, ...under('contexts', contexts(compiled, fabric, mapping))];
 }

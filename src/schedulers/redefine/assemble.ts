@@ -19,7 +19,9 @@ export function colourContexts(hyperOps: readonly HyperOp[]): number[] {
     const feeders = feedersOf(hyperOp).map((feeder) => started[feeder]);
     started[index] = feeders.reduce((all, bits) => all | bits, 1n << BigInt(index));
     const early = feeders.length === 0 || hyperOp.inputs.some((input) => 'variable' in input);
-    const free = early ? -1 : holders.findIndex((holder) => feeders.every((bits) => (bits >> BigInt(holder)) & 1n));
+    const free = early
+      ? -1
+      : holders.findIndex((holder) => feeders.every((bits) => (bits >> BigInt(holder)) & 1n));
     const context = free < 0 ? holders.length : free;
     holders[context] = index;
     return context;
@@ -39,7 +41,10 @@ export class Assembler {
   ) {
     this.timers = timersFor(compiled, job.fabric);
     this.transit = transitOn(job.fabric);
-    this.contexts = job.fabric.orchestrator.managedBy === 'compiler' ? colourContexts(compiled.hyperOps) : undefined;
+    this.contexts =
+      job.fabric.orchestrator.managedBy === 'compiler'
+        ? colourContexts(compiled.hyperOps)
+        : undefined;
   }
 
   offer(plans: readonly Plan[]): void {
@@ -49,7 +54,9 @@ export class Assembler {
     this.offered = plans;
     const needed = Math.max(-1, ...(contexts ?? [])) + 1;
     if (needed > fabric.orchestrator.contexts)
-      return void search.notes.add(`The HyperOps need ${needed} contexts, and ${fabric.name} has ${fabric.orchestrator.contexts}`);
+      return void search.notes.add(
+        `The HyperOps need ${needed} contexts, and ${fabric.name} has ${fabric.orchestrator.contexts}`,
+      );
     const { cycles, fault } = measure(kernel, compiled, fabric, plans, contexts);
     if (fault) return void search.notes.add(`The simulation stopped: ${fault.message}`);
     if (search.best && cycles >= search.best.metrics.cycles) return;
@@ -70,6 +77,13 @@ export class Assembler {
 }
 
 /** Whether the kernel's time is that of a single HyperOp run once, which is what the model bounds. */
-export function isOneShot({ kernel }: Job<RedefineFabric>, { hyperOps, regions }: Compiled): boolean {
-  return hyperOps.length === 1 && regions.length === 1 && !(kernel.program && regions[0].exits.some(({ to }) => to === 0));
+export function isOneShot(
+  { kernel }: Job<RedefineFabric>,
+  { hyperOps, regions }: Compiled,
+): boolean {
+  return (
+    hyperOps.length === 1 &&
+    regions.length === 1 &&
+    !(kernel.program && regions[0].exits.some(({ to }) => to === 0))
+  );
 }

@@ -26,7 +26,10 @@ export interface Closing {
 }
 
 /** Returns the bound that it reached. */
-export async function closeGap(incumbent: Incumbent, { fabric, solver, encoding, search, floor, onBound, onPlan }: Closing): Promise<number> {
+export async function closeGap(
+  incumbent: Incumbent,
+  { fabric, solver, encoding, search, floor, onBound, onPlan }: Closing,
+): Promise<number> {
   const slower: Plan[] = [];
   const watched: number[] = [];
   let [bound, ceiling] = [floor, incumbent.cycles];
@@ -34,7 +37,11 @@ export async function closeGap(incumbent: Incumbent, { fabric, solver, encoding,
   while (bound < incumbent.cycles && !search.over) {
     // The model's own optimum is found from above. From there the bound rises cycle by cycle.
     const horizon = Math.max(bound, Math.min(ceiling, incumbent.cycles) - 1);
-    if (built?.horizon !== horizon) built = { ...hyperOpModel(incumbent.tasks, fabric, { name: 'HyperOp', encoding, horizon, watched }), horizon };
+    if (built?.horizon !== horizon)
+      built = {
+        ...hyperOpModel(incumbent.tasks, fabric, { name: 'HyperOp', encoding, horizon, watched }),
+        horizon,
+      };
     const { model, decode, exclude } = built;
     const question = {
       ...model,
@@ -46,14 +53,23 @@ export async function closeGap(incumbent: Incumbent, { fabric, solver, encoding,
     const { status, values } = await solver.solve(question, goal, search.signal);
     if (status === 'infeasible') {
       bound = horizon + 1;
-      const others = slower.length > 0 ? `, apart from ${counted(slower.length, 'mapping')} that simulated slower` : '';
-      onBound(bound, `${solver.name} proved that these instructions have no mapping within ${horizon} cycles${others}`, question);
+      const others =
+        slower.length > 0
+          ? `, apart from ${counted(slower.length, 'mapping')} that simulated slower`
+          : '';
+      onBound(
+        bound,
+        `${solver.name} proved that these instructions have no mapping within ${horizon} cycles${others}`,
+        question,
+      );
     } else if (!values) break;
     else {
       const { plan, cycles } = decode(values);
       ceiling = cycles;
       const trial = incumbent.try(plan);
-      const crowded = [...trial.waits.keys()].filter((output) => trial.waits[output] > 0 && !watched.includes(output));
+      const crowded = [...trial.waits.keys()].filter(
+        (output) => trial.waits[output] > 0 && !watched.includes(output),
+      );
       if (trial.cycles > cycles && crowded.length === 0) slower.push(plan);
       else if (trial.cycles > cycles) {
         watched.push(...crowded);

@@ -17,7 +17,10 @@ const ROUND_TRIP = 4;
 
 export function taskGraph(tasks: readonly Task[], { element, memory }: RedefineFabric): TaskGraph {
   const successors = tasks.map(({ sends }) => sends.filter(isTaskSend).map(({ task }) => task));
-  const delays = tasks.map(({ unit, bank }) => unit.latency + element.distance - 1 + (bank === undefined ? 0 : memory.cycles + ROUND_TRIP));
+  const delays = tasks.map(
+    ({ unit, bank }) =>
+      unit.latency + element.distance - 1 + (bank === undefined ? 0 : memory.cycles + ROUND_TRIP),
+  );
   const predecessors = tasks.map((): number[] => []);
   const [depths, heights] = [tasks.map(() => 0), [...delays]];
   successors.forEach((later, task) => {
@@ -26,7 +29,8 @@ export function taskGraph(tasks: readonly Task[], { element, memory }: RedefineF
       depths[next] = Math.max(depths[next], depths[task] + delays[task]);
     }
   });
-  for (let task = tasks.length - 1; task >= 0; task--) heights[task] += Math.max(0, ...successors[task].map((next) => heights[next]));
+  for (let task = tasks.length - 1; task >= 0; task--)
+    heights[task] += Math.max(0, ...successors[task].map((next) => heights[next]));
   return { successors, predecessors, delays, depths, heights };
 }
 
@@ -39,14 +43,18 @@ export function urgentFirst(tasks: readonly Task[], { heights }: TaskGraph): num
 }
 
 /** Gives each task the first CE of its list that leaves room for the tasks still to be placed. */
-export function slotBook(tasks: readonly Task[], slots: number): (task: number, preferred: readonly number[]) => number {
+export function slotBook(
+  tasks: readonly Task[],
+  slots: number,
+): (task: number, preferred: readonly number[]) => number {
   const waiting = new Set(tasks);
   const used = new Map<number, number>();
   return (task, preferred) => {
     waiting.delete(tasks[task]);
     const free = (router: number): number => slots - (used.get(router) ?? 0);
     const leavesRoom = (router: number): boolean =>
-      waiting.size < free(router) || fitsSlots([...waiting], (other) => free(other) - Number(other === router));
+      waiting.size < free(router) ||
+      fitsSlots([...waiting], (other) => free(other) - Number(other === router));
     const open = preferred.filter((router) => free(router) > 0);
     const place = open.find(leavesRoom) ?? open[0];
     used.set(place, (used.get(place) ?? 0) + 1);

@@ -31,7 +31,12 @@ function planAll({ compiled, job, transit }: Assembler, heuristic: Heuristic): P
 function isResident({ compiled: { hyperOps, regions }, job }: Assembler, index: number): boolean {
   const { region } = hyperOps[index];
   const alone = hyperOps[index - 1]?.region !== region && hyperOps[index + 1]?.region !== region;
-  return alone && job.fabric.launch.residentLoops && job.kernel.program !== undefined && regions[region].exits.some(({ to }) => to === region);
+  return (
+    alone &&
+    job.fabric.launch.residentLoops &&
+    job.kernel.program !== undefined &&
+    regions[region].exits.some(({ to }) => to === region)
+  );
 }
 
 /** Offers each heuristic's mapping, and keeps the best plan of each HyperOp. */
@@ -40,7 +45,11 @@ function start(assembler: Assembler, heuristics: readonly Heuristic[]): Incumben
   for (const plans of mappings) assembler.offer(plans);
   return assembler.compiled.hyperOps.map(({ tasks }, index) => {
     const runs = isResident(assembler, index) ? LOOP_RUNS : 1;
-    const incumbent = new Incumbent(tasks, (plan) => assembler.timers[index](plan, runs), mappings[0][index]);
+    const incumbent = new Incumbent(
+      tasks,
+      (plan) => assembler.timers[index](plan, runs),
+      mappings[0][index],
+    );
     for (const plans of mappings.slice(1)) incumbent.try(plans[index]);
     return incumbent;
   });
@@ -48,69 +57,122 @@ function start(assembler: Assembler, heuristics: readonly Heuristic[]): Incumben
 
 const plansOf = (incumbents: readonly Incumbent[]): Plan[] => incumbents.map(({ plan }) => plan);
 
-async function annealAll(assembler: Assembler, incumbents: readonly Incumbent[], effort = 1): Promise<void> {
+async function annealAll(
+  assembler: Assembler,
+  incumbents: readonly Incumbent[],
+  effort = 1,
+): Promise<void> {
   const { search, job } = assembler;
-  const sizes = incumbents.map(({ tasks }, index) => tasks.length * (isResident(assembler, index) ? LOOP_RUNS : 1));
+  const sizes = incumbents.map(
+    ({ tasks }, index) => tasks.length * (isResident(assembler, index) ? LOOP_RUNS : 1),
+  );
   // Small HyperOps go first, and leave what they do not need to the large ones.
   const order = [...sizes.keys()].sort((left, right) => sizes[left] - sizes[right]);
   let work = ANNEALING_WORK * effort;
   for (const [done, index] of order.entries()) {
     const incumbent = incumbents[index];
-    const steps = Math.min(STEPS_PER_TASK * effort * incumbent.tasks.length, work / (order.length - done) / sizes[index]);
+    const steps = Math.min(
+      STEPS_PER_TASK * effort * incumbent.tasks.length,
+      work / (order.length - done) / sizes[index],
+    );
     work -= steps * sizes[index];
-    if (!search.over) await search.drive(anneal(incumbent, incumbent.plan, job.fabric, search.random, steps, search.bound.cycles));
+    if (!search.over)
+      await search.drive(
+        anneal(incumbent, incumbent.plan, job.fabric, search.random, steps, search.bound.cycles),
+      );
   }
   assembler.offer(plansOf(incumbents));
 }
 
 /** Only a one-shot kernel's proofs bound the whole; other HyperOps are just made optimal alone. */
-async function solveAll(assembler: Assembler, incumbents: readonly Incumbent[], polish: boolean): Promise<void> {
+async function solveAll(
+  assembler: Assembler,
+  incumbents: readonly Incumbent[],
+  polish: boolean,
+): Promise<void> {
   const { search, job, compiled } = assembler;
   const { fabric, options } = job;
   const whole = isOneShot(job, compiled);
-  const open = incumbents.filter(({ tasks }, index) => tasks.length <= MOST_TASKS && !isResident(assembler, index));
+  const open = incumbents.filter(
+    ({ tasks }, index) => tasks.length <= MOST_TASKS && !isResident(assembler, index),
+  );
   const encoding = options.formulation as Encoding;
   let proved = 0;
   if (open.length > 0 && !search.over)
-    await withSolver(options.solver ?? (encoding === 'timed' ? DEFAULT_SAT_SOLVER : 'z3'), async (solver) => {
-      for (const [done, incumbent] of open.toSorted((left, right) => left.tasks.length - right.tasks.length).entries()) {
-        const part = whole ? search : search.restricted(search.remaining / (open.length - done), () => {});
-        const bound = await closeGap(incumbent, {
-          fabric,
-          solver,
-          encoding,
-          search: part as Search<unknown>,
-          floor: criticalPath(incumbent.tasks, fabric),
-          onBound: (cycles, reason) => void (whole && search.prove('cycles', cycles, reason)),
-          async onPlan(plan, floor) {
-            if (polish) await part.drive(anneal(incumbent, plan, fabric, search.random, 10 * incumbent.tasks.length, floor));
-            if (whole) assembler.offer(plansOf(incumbents));
-          },
-        });
-        if (bound === incumbent.cycles) proved++;
-      }
-    });
+    await withSolver(
+      options.solver ?? (encoding === 'timed' ? DEFAULT_SAT_SOLVER : 'z3'),
+      async (solver) => {
+        for (const [done, incumbent] of open
+          .toSorted((left, right) => left.tasks.length - right.tasks.length)
+          .entries()) {
+          const part = whole
+            ? search
+            : search.restricted(search.remaining / (open.length - done), () => {});
+          const bound = await closeGap(incumbent, {
+            fabric,
+            solver,
+            encoding,
+            search: part as Search<unknown>,
+            floor: criticalPath(incumbent.tasks, fabric),
+            onBound: (cycles, reason) => void (whole && search.prove('cycles', cycles, reason)),
+            async onPlan(plan, floor) {
+              if (polish)
+                await part.drive(
+                  anneal(
+                    incumbent,
+                    plan,
+                    fabric,
+                    search.random,
+                    10 * incumbent.tasks.length,
+                    floor,
+                  ),
+                );
+              if (whole) assembler.offer(plansOf(incumbents));
+            },
+          });
+          if (bound === incumbent.cycles) proved++;
+        }
+      },
+    );
   assembler.offer(plansOf(incumbents));
-  if (!whole) search.notes.add(`${proved} of ${incumbents.length} HyperOps were proved optimal, each run alone`);
-  else if (open.length === 0) search.notes.add(`The exact model takes HyperOps of up to ${MOST_TASKS} instructions`);
+  if (!whole)
+    search.notes.add(
+      `${proved} of ${incumbents.length} HyperOps were proved optimal, each run alone`,
+    );
+  else if (open.length === 0)
+    search.notes.add(`The exact model takes HyperOps of up to ${MOST_TASKS} instructions`);
 }
 
-function scheduler(summary: string, timeLimit: number, run: (assembler: Assembler) => Promise<void> | void): RedefineScheduler {
+function scheduler(
+  summary: string,
+  timeLimit: number,
+  run: (assembler: Assembler) => Promise<void> | void,
+): RedefineScheduler {
   return {
     summary,
     timeLimit,
     async run(job, search) {
       const compiled = compile(job.kernel, job.fabric);
-      if ('unfit' in compiled) return compiled.proved ? search.refute(compiled.unfit) : void search.notes.add(compiled.unfit);
+      if ('unfit' in compiled)
+        return compiled.proved
+          ? search.refute(compiled.unfit)
+          : void search.notes.add(compiled.unfit);
       const [first] = compiled.hyperOps;
       if (isOneShot(job, compiled) && first.tasks.length <= MOST_TASKS)
-        search.prove('cycles', criticalPath(first.tasks, job.fabric), 'the launch and the critical path take that long');
+        search.prove(
+          'cycles',
+          criticalPath(first.tasks, job.fabric),
+          'the launch and the critical path take that long',
+        );
       await run(new Assembler(job, compiled, search));
     },
   };
 }
 
-async function hybrid(assembler: Assembler, solves: (incumbents: readonly Incumbent[]) => boolean): Promise<void> {
+async function hybrid(
+  assembler: Assembler,
+  solves: (incumbents: readonly Incumbent[]) => boolean,
+): Promise<void> {
   const incumbents = start(assembler, [listPlan, threadPlan]);
   await annealAll(assembler, incumbents);
   if (solves(incumbents)) await solveAll(assembler, incumbents, true);
@@ -118,28 +180,47 @@ async function hybrid(assembler: Assembler, solves: (incumbents: readonly Incumb
 
 export const REDEFINE_SCHEDULERS: Readonly<Record<string, RedefineScheduler>> = {
   auto: {
-    ...scheduler('hybrid, with the solver only where it can prove the whole kernel optimal', 10, (assembler) =>
-      hybrid(assembler, (all) => isOneShot(assembler.job, assembler.compiled) && all[0].tasks.length <= AUTO_TASKS),
+    ...scheduler(
+      'hybrid, with the solver only where it can prove the whole kernel optimal',
+      10,
+      (assembler) =>
+        hybrid(
+          assembler,
+          (all) =>
+            isOneShot(assembler.job, assembler.compiled) && all[0].tasks.length <= AUTO_TASKS,
+        ),
     ),
     formulations: ENCODINGS,
   },
-  baseline: scheduler("the thesis's compiler: paired threads down a column, force-directed order", 10, (assembler) =>
-    assembler.offer(planAll(assembler, threadPlan)),
+  baseline: scheduler(
+    "the thesis's compiler: paired threads down a column, force-directed order",
+    10,
+    (assembler) => assembler.offer(planAll(assembler, threadPlan)),
   ),
-  list: scheduler('list scheduling by critical path, on the CE that finishes first', 10, (assembler) =>
-    assembler.offer(planAll(assembler, listPlan)),
+  list: scheduler(
+    'list scheduling by critical path, on the CE that finishes first',
+    10,
+    (assembler) => assembler.offer(planAll(assembler, listPlan)),
   ),
-  anneal: scheduler('long simulated annealing from the list schedule, judged by the simulator', 30, (assembler) =>
-    annealAll(assembler, start(assembler, [listPlan]), 8),
+  anneal: scheduler(
+    'long simulated annealing from the list schedule, judged by the simulator',
+    30,
+    (assembler) => annealAll(assembler, start(assembler, [listPlan]), 8),
   ),
   exact: {
-    ...scheduler('the exact model of each HyperOp, checked by the simulator and cut where it differs', 30, (assembler) =>
-      solveAll(assembler, start(assembler, [listPlan]), false),
+    ...scheduler(
+      'the exact model of each HyperOp, checked by the simulator and cut where it differs',
+      30,
+      (assembler) => solveAll(assembler, start(assembler, [listPlan]), false),
     ),
     formulations: ENCODINGS,
   },
   hybrid: {
-    ...scheduler('the better of baseline and list, annealed, and then the exact model', 30, (assembler) => hybrid(assembler, () => true)),
+    ...scheduler(
+      'the better of baseline and list, annealed, and then the exact model',
+      30,
+      (assembler) => hybrid(assembler, () => true),
+    ),
     formulations: ENCODINGS,
   },
 };

@@ -19,25 +19,45 @@ export function listPlan(tasks: readonly Task[], fabric: RedefineFabric, transit
   for (const task of sequence) {
     const { hosts, feeds, sends, unit, bank } = tasks[task];
     const turns = predecessors[task].map((source) =>
-      sendOrders[source].findIndex((send) => (tasks[source].sends[send] as { task?: number }).task === task),
+      sendOrders[source].findIndex(
+        (send) => (tasks[source].sends[send] as { task?: number }).task === task,
+      ),
     );
     const options = hosts.map((router) => {
       const access = accessRouter(fabric, router);
       const packets = 1 + feeds.length + Number(!busyUntil.has(router));
-      const launched = (streamed.get(access) ?? fabric.launch.cycles - 1) + packets * fabric.network.flits;
-      const operands = predecessors[task].map((source, at) => leaves[source] + turns[at] + trip(tasks[source].bank ?? places[source], router));
-      const issue = Math.max(launched + transit(access, router), busyUntil.get(router) ?? 0, ...operands);
+      const launched =
+        (streamed.get(access) ?? fabric.launch.cycles - 1) + packets * fabric.network.flits;
+      const operands = predecessors[task].map(
+        (source, at) =>
+          leaves[source] + turns[at] + trip(tasks[source].bank ?? places[source], router),
+      );
+      const issue = Math.max(
+        launched + transit(access, router),
+        busyUntil.get(router) ?? 0,
+        ...operands,
+      );
       const onward = bank === undefined ? 0 : transit(router, bank) + fabric.memory.cycles;
       const leaving = issue + unit.latency + fabric.element.distance - 1 + onward;
       // Among equals, the CE nearest to its access router.
-      const cost = leaving + transit(router, access) * (bank === undefined && !sends.every(isTaskSend) ? 1 : 0.1);
+      const cost =
+        leaving +
+        transit(router, access) * (bank === undefined && !sends.every(isTaskSend) ? 1 : 0.1);
       return { router, access, launched, issue, leaving, cost };
     });
     options.sort((left, right) => left.cost - right.cost);
-    places[task] = book(task, options.map(({ router }) => router));
-    const { router, access, launched, issue, leaving } = options.find((option) => option.router === places[task])!;
+    places[task] = book(
+      task,
+      options.map(({ router }) => router),
+    );
+    const { router, access, launched, issue, leaving } = options.find(
+      (option) => option.router === places[task],
+    )!;
     streamed.set(access, launched);
-    busyUntil.set(router, issue + (unit.pipelined ? 1 : unit.latency) + Math.max(0, sends.length - 2));
+    busyUntil.set(
+      router,
+      issue + (unit.pipelined ? 1 : unit.latency) + Math.max(0, sends.length - 2),
+    );
     leaves[task] = leaving;
   }
   return { sequence, places, sendOrders };

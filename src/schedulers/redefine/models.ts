@@ -18,30 +18,60 @@ import { closeGap } from './exact.js';
 import { listPlan } from './list.js';
 
 /** The model of the kernel's largest HyperOp that has one, within the list schedule's time. */
-export function redefineModel({ kernel, fabric, options }: Job<RedefineFabric>, limits: Metrics): Model {
+export function redefineModel(
+  { kernel, fabric, options }: Job<RedefineFabric>,
+  limits: Metrics,
+): Model {
   const compiled = compile(kernel, fabric);
-  if ('unfit' in compiled) throw new InputError(`there is no model to write, since ${compiled.unfit}`);
-  const sizes = compiled.hyperOps.map(({ tasks }) => (tasks.length <= MOST_TASKS ? tasks.length : 0));
+  if ('unfit' in compiled)
+    throw new InputError(`there is no model to write, since ${compiled.unfit}`);
+  const sizes = compiled.hyperOps.map(({ tasks }) =>
+    tasks.length <= MOST_TASKS ? tasks.length : 0,
+  );
   const index = sizes.indexOf(Math.max(1, ...sizes));
-  if (index < 0) throw new InputError(`the exact model takes HyperOps of 1 to ${MOST_TASKS} instructions, and ${kernel.name} has none`);
+  if (index < 0)
+    throw new InputError(
+      `the exact model takes HyperOps of 1 to ${MOST_TASKS} instructions, and ${kernel.name} has none`,
+    );
   const { tasks } = compiled.hyperOps[index];
   const { cycles } = timersFor(compiled, fabric)[index](listPlan(tasks, fabric, transitOn(fabric)));
   const name = `HyperOp ${index} of ${kernel.name} on ${fabric.name}`;
   const encoding = (options.formulation ?? 'timed') as Encoding;
-  return hyperOpModel(tasks, fabric, { name, encoding, horizon: Math.min(cycles, limits.cycles ?? cycles), watched: [] }).model;
+  return hyperOpModel(tasks, fabric, {
+    name,
+    encoding,
+    horizon: Math.min(cycles, limits.cycles ?? cycles),
+    watched: [],
+  }).model;
 }
 
 /** The result file does not keep the outputs and cuts that a proof needed, so they are found again. */
-export async function redefineLemmas({ kernel, fabric, options }: Job<RedefineFabric>, { bound: { cycles } }: Outcome): Promise<Lemma[]> {
+export async function redefineLemmas(
+  { kernel, fabric, options }: Job<RedefineFabric>,
+  { bound: { cycles } }: Outcome,
+): Promise<Lemma[]> {
   const compiled = compile(kernel, fabric);
-  if ('unfit' in compiled) return compiled.proved ? [{ name: 'counting', claim: `There is no schedule: ${compiled.unfit}.` }] : [];
+  if ('unfit' in compiled)
+    return compiled.proved
+      ? [{ name: 'counting', claim: `There is no schedule: ${compiled.unfit}.` }]
+      : [];
   if (cycles === undefined) return [];
   const [{ tasks }] = compiled.hyperOps;
-  const incumbent = new Incumbent(tasks, timersFor(compiled, fabric)[0], listPlan(tasks, fabric, transitOn(fabric)));
+  const incumbent = new Incumbent(
+    tasks,
+    timersFor(compiled, fabric)[0],
+    listPlan(tasks, fabric, transitOn(fabric)),
+  );
   incumbent.cycles = cycles;
   const search = new Search({ objectives: [], seconds: 2 * options.timeLimit, seed: options.seed });
-  let lemma: Lemma = { name: 'cycles', claim: `The model behind the bound of ${cycles} cycles could not be found again in time.` };
-  const onBound = (_: number, reason: string, model: Model): void => void (lemma = { name: 'cycles', claim: `${reason}.`, model });
-  await withSolver(DEFAULT_SAT_SOLVER, (solver) => closeGap(incumbent, { fabric, solver, encoding: 'timed', search, floor: cycles - 1, onBound }));
+  let lemma: Lemma = {
+    name: 'cycles',
+    claim: `The model behind the bound of ${cycles} cycles could not be found again in time.`,
+  };
+  const onBound = (_: number, reason: string, model: Model): void =>
+    void (lemma = { name: 'cycles', claim: `${reason}.`, model });
+  await withSolver(DEFAULT_SAT_SOLVER, (solver) =>
+    closeGap(incumbent, { fabric, solver, encoding: 'timed', search, floor: cycles - 1, onBound }),
+  );
   return [lemma];
 }

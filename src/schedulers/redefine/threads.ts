@@ -8,15 +8,29 @@ import type { Plan } from '../../machines/redefine/mapping.js';
 import { slotBook, taskGraph, urgentFirst, type TaskGraph } from './graph.js';
 
 /** Alias sets that fit a CE, where those are kept together, and then the longest paths left. */
-function extractThreads(tasks: readonly Task[], { successors, heights }: TaskGraph, { element }: RedefineFabric): number[][] {
-  const accesses = [...tasks.keys()].filter((task) => tasks[task].bank !== undefined && element.issue === 'in-order');
-  const aliasSets = groupBy(accesses, (task) => `${tasks[task].instruction.aliasSet} ${tasks[task].instruction.array}`);
-  const threads = [...aliasSets.values()].filter(({ length }) => length > 1 && length <= element.slots);
+function extractThreads(
+  tasks: readonly Task[],
+  { successors, heights }: TaskGraph,
+  { element }: RedefineFabric,
+): number[][] {
+  const accesses = [...tasks.keys()].filter(
+    (task) => tasks[task].bank !== undefined && element.issue === 'in-order',
+  );
+  const aliasSets = groupBy(
+    accesses,
+    (task) => `${tasks[task].instruction.aliasSet} ${tasks[task].instruction.array}`,
+  );
+  const threads = [...aliasSets.values()].filter(
+    ({ length }) => length > 1 && length <= element.slots,
+  );
   const taken = new Set(threads.flat());
   const byHeight = (left: number, right: number): number => heights[right] - heights[left];
   for (const start of [...tasks.keys()].sort(byHeight)) {
     const thread: number[] = [];
-    for (let task = start; task !== undefined && !taken.has(task) && thread.length < element.slots;) {
+    for (
+      let task = start;
+      task !== undefined && !taken.has(task) && thread.length < element.slots;
+    ) {
       taken.add(task);
       thread.push(task);
       [task] = successors[task].filter((next) => !taken.has(next)).sort(byHeight);
@@ -27,11 +41,22 @@ function extractThreads(tasks: readonly Task[], { successors, heights }: TaskGra
 }
 
 /** For each group, how many edges it shares with each other group. */
-function sharedEdges(groups: readonly number[][], { successors, predecessors }: TaskGraph): Map<number, number>[] {
-  const owners = new Map(groups.flatMap((group, index) => group.map((task) => [task, index] as const)));
+function sharedEdges(
+  groups: readonly number[][],
+  { successors, predecessors }: TaskGraph,
+): Map<number, number>[] {
+  const owners = new Map(
+    groups.flatMap((group, index) => group.map((task) => [task, index] as const)),
+  );
   return groups.map((group, index) => {
-    const others = group.flatMap((task) => [...successors[task], ...predecessors[task]]).map((task) => owners.get(task)!);
-    return new Map([...groupBy(others, (other) => other)].filter(([other]) => other !== index).map(([other, { length }]) => [other, length]));
+    const others = group
+      .flatMap((task) => [...successors[task], ...predecessors[task]])
+      .map((task) => owners.get(task)!);
+    return new Map(
+      [...groupBy(others, (other) => other)]
+        .filter(([other]) => other !== index)
+        .map(([other, { length }]) => [other, length]),
+    );
   });
 }
 
@@ -49,26 +74,41 @@ function pairUp(groups: readonly number[][], graph: TaskGraph, slots: number): n
 }
 
 /** Of the ready tasks of a CE, the one that lowers the expected load most goes first. */
-function forceDirectedOrder(tasks: readonly Task[], graph: TaskGraph, places: readonly number[]): number[] {
+function forceDirectedOrder(
+  tasks: readonly Task[],
+  graph: TaskGraph,
+  places: readonly number[],
+): number[] {
   const { depths, heights, delays, predecessors, successors } = graph;
   const length = Math.max(...heights);
   const latest = heights.map((height) => length - height);
-  const loads = new Map([...new Set(places)].map((router) => [router, new Float64Array(length + 1)]));
+  const loads = new Map(
+    [...new Set(places)].map((router) => [router, new Float64Array(length + 1)]),
+  );
   tasks.forEach((_, task) => {
-    for (let step = depths[task]; step <= latest[task]; step++) loads.get(places[task])![step] += 1 / (latest[task] - depths[task] + 1);
+    for (let step = depths[task]; step <= latest[task]; step++)
+      loads.get(places[task])![step] += 1 / (latest[task] - depths[task] + 1);
   });
   const force = (task: number, step: number): number => {
     if (step >= latest[task]) return latest[task] - step - tasks.length;
     const frame = loads.get(places[task])!.subarray(step, latest[task] + 1);
     return frame[0] - sum(frame) / frame.length;
   };
-  const [sequence, readyAt, busyUntil] = [[] as number[], tasks.map(() => 0), new Map<number, number>()];
+  const [sequence, readyAt, busyUntil] = [
+    [] as number[],
+    tasks.map(() => 0),
+    new Map<number, number>(),
+  ];
   const waits = predecessors.map((sources) => sources.length);
   const open = new Set(range(tasks.length).filter((task) => waits[task] === 0));
   for (let step = 0; open.size > 0; step++) {
-    const ready = [...open].filter((task) => readyAt[task] <= step && (busyUntil.get(places[task]) ?? 0) <= step);
+    const ready = [...open].filter(
+      (task) => readyAt[task] <= step && (busyUntil.get(places[task]) ?? 0) <= step,
+    );
     for (const [router, rivals] of groupBy(ready, (task) => places[task])) {
-      const task = rivals.reduce((best, rival) => (force(rival, step) < force(best, step) ? rival : best));
+      const task = rivals.reduce((best, rival) =>
+        force(rival, step) < force(best, step) ? rival : best,
+      );
       open.delete(task);
       sequence.push(task);
       busyUntil.set(router, step + (tasks[task].unit.pipelined ? 1 : tasks[task].unit.latency));
@@ -91,13 +131,24 @@ export function threadPlan(tasks: readonly Task[], fabric: RedefineFabric, trans
     [before, partitions] = [partitions.length, pairUp(partitions, graph, slots)];
   // Each next partition is the one that talks most with the last.
   const edges = sharedEdges(partitions, graph);
-  const [left, places, book] = [new Set(partitions.keys()), tasks.map(() => 0), slotBook(tasks, slots)];
+  const [left, places, book] = [
+    new Set(partitions.keys()),
+    tasks.map(() => 0),
+    slotBook(tasks, slots),
+  ];
   for (let at = 0, current = 0; left.delete(current); at++) {
     const home = columns[at % columns.length];
     for (const task of partitions[current])
-      places[task] = book(task, tasks[task].hosts.toSorted((one, other) => transit(home, one) - transit(home, other)));
+      places[task] = book(
+        task,
+        tasks[task].hosts.toSorted((one, other) => transit(home, one) - transit(home, other)),
+      );
     const shared = edges[current];
     [current] = [...left].sort((one, other) => (shared.get(other) ?? 0) - (shared.get(one) ?? 0));
   }
-  return { sequence: forceDirectedOrder(tasks, graph, places), places, sendOrders: urgentFirst(tasks, graph) };
+  return {
+    sequence: forceDirectedOrder(tasks, graph, places),
+    places,
+    sendOrders: urgentFirst(tasks, graph),
+  };
 }

@@ -13,7 +13,9 @@ function narrow(branches: readonly Branch[], width: number, step: number): Branc
   const open = branches.toSorted((left, right) => right.urgency - left.urgency);
   while (open.length > width) {
     // Only the deepest MOV may be short of destinations.
-    const children = open.splice((open.length - width) % (DESTINATIONS - 1) === 0 ? -DESTINATIONS : -2);
+    const children = open.splice(
+      (open.length - width) % (DESTINATIONS - 1) === 0 ? -DESTINATIONS : -2,
+    );
     const mov = { urgency: children[0].urgency + step, children };
     open.splice(open.findLastIndex(({ urgency }) => urgency >= mov.urgency) + 1, 0, mov);
   }
@@ -21,22 +23,34 @@ function narrow(branches: readonly Branch[], width: number, step: number): Branc
 }
 
 /** Gives each task at most three destinations, and a load or store one for data and one trigger. */
-export function limitFanOut(tasks: readonly Task[], mov: Pick<Task, 'unit' | 'hosts'>, distance: number): Task[] {
+export function limitFanOut(
+  tasks: readonly Task[],
+  mov: Pick<Task, 'unit' | 'hosts'>,
+  distance: number,
+): Task[] {
   const urgencies: number[] = [];
   const trees: Branch[][] = [];
   for (let index = tasks.length - 1; index >= 0; index--) {
     const { sends, bank, unit } = tasks[index];
-    const branches = sends.map((send) => ({ send, urgency: isTaskSend(send) ? urgencies[send.task] : 0 }));
+    const branches = sends.map((send) => ({
+      send,
+      urgency: isTaskSend(send) ? urgencies[send.task] : 0,
+    }));
     const triggers = branches.filter(({ send }) => isTaskSend(send) && send.port === TRIGGER);
     const data = branches.filter((branch) => !triggers.includes(branch));
     trees[index] =
-      bank === undefined ? narrow(branches, DESTINATIONS, distance) : [...narrow(data, 1, distance), ...narrow(triggers, 1, distance)];
-    urgencies[index] = unit.latency + distance - 1 + Math.max(0, ...trees[index].map(({ urgency }) => urgency));
+      bank === undefined
+        ? narrow(branches, DESTINATIONS, distance)
+        : [...narrow(data, 1, distance), ...narrow(triggers, 1, distance)];
+    urgencies[index] =
+      unit.latency + distance - 1 + Math.max(0, ...trees[index].map(({ urgency }) => urgency));
   }
   const movsIn = (branches: readonly Branch[] = []): Branch[] =>
     branches.flatMap((branch) => (branch.children ? [branch, ...movsIn(branch.children)] : []));
   const positions = new Map<number | Branch, number>();
-  trees.forEach((tree, index) => [index, ...movsIn(tree)].forEach((key) => positions.set(key, positions.size)));
+  trees.forEach((tree, index) =>
+    [index, ...movsIn(tree)].forEach((key) => positions.set(key, positions.size)),
+  );
   const sendsOf = (branches: readonly Branch[]): Send[] =>
     branches.map((branch) => {
       const { send } = branch;

@@ -13,10 +13,13 @@ export interface TaskSend {
 }
 
 /** A destination: a port of a task, an operand of a later HyperOp, or a variable. */
-export type Send = TaskSend | { readonly hyperOp: number; readonly operand: number } | { readonly variable: string };
+export type Send =
+  TaskSend | { readonly hyperOp: number; readonly operand: number } | { readonly variable: string };
 
 /** An operand that comes with the launch. */
-export type Feed = { readonly port: number } & ({ readonly constant: string } | { readonly input: number });
+export type Feed = { readonly port: number } & (
+  { readonly constant: string } | { readonly input: number }
+);
 
 export interface Task {
   /** Unique in its HyperOp. */
@@ -53,16 +56,25 @@ export function isTaskSend(send: Send): send is TaskSend {
 
 /** The HyperOps that write into this one's context. */
 export function feedersOf({ inputs, after }: HyperOp): number[] {
-  return [...new Set([...inputs.flatMap((input) => ('hyperOp' in input ? [input.hyperOp] : [])), ...after])];
+  return [
+    ...new Set([
+      ...inputs.flatMap((input) => ('hyperOp' in input ? [input.hyperOp] : [])),
+      ...after,
+    ]),
+  ];
 }
 
 /** Whether the tasks can all have a slot, by Hall's condition on each set of hosts. */
-export function fitsSlots(tasks: readonly Pick<Task, 'hosts'>[], free: (router: number) => number): boolean {
+export function fitsSlots(
+  tasks: readonly Pick<Task, 'hosts'>[],
+  free: (router: number) => number,
+): boolean {
   const counts = new Map<readonly number[], number>();
   for (const { hosts } of tasks) counts.set(hosts, (counts.get(hosts) ?? 0) + 1);
   return [...counts.keys()].every((hosts) => {
     let spare = hosts.reduce((total, router) => total + free(router), 0);
-    for (const [others, count] of counts) if (others.every((router) => hosts.includes(router))) spare -= count;
+    for (const [others, count] of counts)
+      if (others.every((router) => hosts.includes(router))) spare -= count;
     return spare >= 0;
   });
 }

@@ -27,10 +27,13 @@ function sitingOn(fabric: RedefineFabric): Siting {
   const [hosts, banks] = [new Map<Unit, number[]>(), new Map<string, number>()];
   return ({ op, array = '', aliasSet = 0 }) => {
     const unit = unitFor(fabric, op)!;
-    const bank = (): number => obtain(banks, `${aliasSet} ${array}`, () => rows[banks.size % height] * width);
+    const bank = (): number =>
+      obtain(banks, `${aliasSet} ${array}`, () => rows[banks.size % height] * width);
     return {
       unit,
-      hosts: obtain(hosts, unit, () => windowOf(fabric).filter((router) => hostsUnit(fabric, unit, router))),
+      hosts: obtain(hosts, unit, () =>
+        windowOf(fabric).filter((router) => hostsUnit(fabric, unit, router)),
+      ),
       bank: op === 'load' || op === 'store' ? bank() : undefined,
     };
   };
@@ -38,7 +41,10 @@ function sitingOn(fabric: RedefineFabric): Siting {
 
 function compileAfresh(kernel: Kernel, fabric: RedefineFabric): Compiled | Unfit {
   const { slots, operands } = fabric.element;
-  const limits = { operations: slots * windowOf(fabric).length, inputs: fabric.orchestrator.inputs };
+  const limits = {
+    operations: slots * windowOf(fabric).length,
+    inputs: fabric.orchestrator.inputs,
+  };
   const flow = kernel.program ? programFlow(kernel.program, limits) : kernelFlow(kernel);
   const site = sitingOn(fabric);
   const isHosted = (op: string): boolean => {
@@ -47,14 +53,26 @@ function compileAfresh(kernel: Kernel, fabric: RedefineFabric): Compiled | Unfit
   };
   const nodes = flow.regions.flatMap((region) => region.nodes);
   const stray = [...new Set(nodes.map(({ op }) => op))].find((op) => !isHosted(op));
-  if (stray !== undefined) return { unfit: `no CE in the window of ${fabric.name} has a unit for ${stray}`, proved: true };
-  if (!isHosted('move')) return { unfit: `${fabric.name} has no unit for move, which fan-out needs`, proved: false };
-  const wide = nodes.find((node) => node.operands.length - Number(node.predicate !== undefined) > operands);
-  if (wide) return { unfit: `${wide.name} has ${wide.operands.length} operands, and a slot of ${fabric.name} holds ${operands}`, proved: true };
+  if (stray !== undefined)
+    return { unfit: `no CE in the window of ${fabric.name} has a unit for ${stray}`, proved: true };
+  if (!isHosted('move'))
+    return { unfit: `${fabric.name} has no unit for move, which fan-out needs`, proved: false };
+  const wide = nodes.find(
+    (node) => node.operands.length - Number(node.predicate !== undefined) > operands,
+  );
+  if (wide)
+    return {
+      unfit: `${wide.name} has ${wide.operands.length} operands, and a slot of ${fabric.name} holds ${operands}`,
+      proved: true,
+    };
   const hyperOps: HyperOp[] = [];
   for (const [index, region] of flow.regions.entries()) {
     const formed = formHyperOps(region, hyperOps.length, fabric, site);
-    if (!formed) return { unfit: `an operation and its MOV tree need more slots than ${fabric.name} has`, proved: false };
+    if (!formed)
+      return {
+        unfit: `an operation and its MOV tree need more slots than ${fabric.name} has`,
+        proved: false,
+      };
     for (const hyperOp of formed) hyperOps.push({ ...hyperOp, region: index });
   }
   return { ...flow, hyperOps };

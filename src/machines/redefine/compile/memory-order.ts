@@ -5,7 +5,11 @@ import { wrap } from '../../../kernel/words.js';
 import type { Region } from './flow.js';
 
 /** An address as a sum of terms that are not constant, and a constant. */
-function split(nodes: readonly OpNode[], address: Operand, depth = 4): [terms: string[], offset: bigint] {
+function split(
+  nodes: readonly OpNode[],
+  address: Operand,
+  depth = 4,
+): [terms: string[], offset: bigint] {
   if ('constant' in address) return [[], BigInt(address.constant)];
   const node = isUse(address) && nodes[address.node];
   if (!node || node.op !== 'i32.add' || depth === 0) return [[keyOf(address)], 0n];

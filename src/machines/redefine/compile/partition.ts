@@ -4,10 +4,21 @@ import { isUse, type OpNode, type Operand } from '../../../kernel/kernel.js';
 import type { RedefineFabric } from '../fabric.js';
 import { limitFanOut } from './fan-out.js';
 import type { Region } from './flow.js';
-import { PREDICATE, TRIGGER, fitsSlots, type Feed, type HyperOp, type Input, type Send, type Task } from './hyperop.js';
+import {
+  PREDICATE,
+  TRIGGER,
+  fitsSlots,
+  type Feed,
+  type HyperOp,
+  type Input,
+  type Send,
+  type Task,
+} from './hyperop.js';
 
 /** Where an operation can run. */
-export type Siting = (node: Pick<OpNode, 'op' | 'array' | 'aliasSet'>) => Pick<Task, 'unit' | 'hosts' | 'bank'>;
+export type Siting = (
+  node: Pick<OpNode, 'op' | 'array' | 'aliasSet'>,
+) => Pick<Task, 'unit' | 'hosts' | 'bank'>;
 
 /** Finishes one result before it starts on the next, which keeps few values in flight. */
 function depthFirstOrder({ nodes, orders }: Region): number[] {
@@ -27,7 +38,11 @@ function depthFirstOrder({ nodes, orders }: Region): number[] {
 const inputKey = (operand: Operand): number | string | undefined =>
   isUse(operand) ? operand.node : 'invariant' in operand ? operand.invariant : undefined;
 
-function cut(region: Region, mostInputs: number, fits: (nodes: ReadonlySet<number>) => boolean): number[][] {
+function cut(
+  region: Region,
+  mostInputs: number,
+  fits: (nodes: ReadonlySet<number>) => boolean,
+): number[][] {
   const parts = [new Set<number>()];
   let inputs = new Set<number | string>();
   for (const node of depthFirstOrder(region)) {
@@ -57,8 +72,16 @@ function withUniqueNames(tasks: readonly Task[]): Task[] {
 }
 
 /** The HyperOps of the parts, numbered from `first`. */
-function connect(region: Region, parts: readonly number[][], first: number, site: Siting, distance: number): Omit<HyperOp, 'region'>[] {
-  const homes = new Map(parts.flatMap((part, index) => part.map((node, task) => [node, { index, task }] as const)));
+function connect(
+  region: Region,
+  parts: readonly number[][],
+  first: number,
+  site: Siting,
+  distance: number,
+): Omit<HyperOp, 'region'>[] {
+  const homes = new Map(
+    parts.flatMap((part, index) => part.map((node, task) => [node, { index, task }] as const)),
+  );
   const sends = new Map<number, Send[]>();
   const drafts = parts.map((part, index) => {
     const inputs: Input[] = [];
@@ -72,16 +95,19 @@ function connect(region: Region, parts: readonly number[][], first: number, site
     const feeds = part.map((node, task) => {
       const { operands, predicate } = region.nodes[node];
       return operands.flatMap((operand, position): Feed[] => {
-        const port = predicate !== undefined && position === operands.length - 1 ? PREDICATE : position;
+        const port =
+          predicate !== undefined && position === operands.length - 1 ? PREDICATE : position;
         if ('constant' in operand) return [{ port, constant: operand.constant }];
-        if (!isUse(operand) || homes.get(operand.node)!.index !== index) return [{ port, input: inputFor(inputKey(operand)!) }];
+        if (!isUse(operand) || homes.get(operand.node)!.index !== index)
+          return [{ port, input: inputFor(inputKey(operand)!) }];
         append(sends, operand.node, { task, port });
         return [];
       });
     });
     return { inputs, feeds, after: new Set<number>() };
   });
-  for (const { variable, value } of region.writes) if (isUse(value)) append(sends, value.node, { variable });
+  for (const { variable, value } of region.writes)
+    if (isUse(value)) append(sends, value.node, { variable });
   for (const { from, to } of region.orders) {
     const [source, target] = [homes.get(from)!, homes.get(to)!];
     if (source.index === target.index) append(sends, from, { task: target.task, port: TRIGGER });
@@ -91,20 +117,40 @@ function connect(region: Region, parts: readonly number[][], first: number, site
     const tasks = parts[index].map((node, task): Task => {
       const { name, op, predicate, array, aliasSet, operands } = region.nodes[node];
       const instruction = { op, predicate, array, aliasSet };
-      return { name, instruction, operandCount: operands.length, ...site(instruction), feeds: feeds[task], sends: sends.get(node) ?? [] };
+      return {
+        name,
+        instruction,
+        operandCount: operands.length,
+        ...site(instruction),
+        feeds: feeds[task],
+        sends: sends.get(node) ?? [],
+      };
     });
-    return { tasks: withUniqueNames(limitFanOut(tasks, site({ op: 'move' }), distance)), inputs, after: [...after] };
+    return {
+      tasks: withUniqueNames(limitFanOut(tasks, site({ op: 'move' }), distance)),
+      inputs,
+      after: [...after],
+    };
   });
 }
 
 /** Undefined if even one operation with its MOV tree is too much for the fabric. */
-export function formHyperOps(region: Region, first: number, fabric: RedefineFabric, site: Siting): Omit<HyperOp, 'region'>[] | undefined {
+export function formHyperOps(
+  region: Region,
+  first: number,
+  fabric: RedefineFabric,
+  site: Siting,
+): Omit<HyperOp, 'region'>[] | undefined {
   const { slots, distance } = fabric.element;
   const sites = region.nodes.map(site);
   // How many MOVs a part needs is known only after the cut, so room for them is found by trial.
   for (let share = 1; ; share *= 0.8) {
     const fits = (part: ReadonlySet<number>): boolean =>
-      part.size <= share * slots || fitsSlots([...part].map((node) => sites[node]), () => share * slots);
+      part.size <= share * slots ||
+      fitsSlots(
+        [...part].map((node) => sites[node]),
+        () => share * slots,
+      );
     const parts = cut(region, fabric.orchestrator.inputs, fits);
     const hyperOps = connect(region, parts, first, site, distance);
     if (hyperOps.every(({ tasks }) => fitsSlots(tasks, () => slots))) return hyperOps;

@@ -12,7 +12,11 @@ export interface MergeLimits {
 }
 
 function variablesRead({ nodes, writes, end }: Block): string[] {
-  return variablesIn([...nodes.flatMap((node) => node.operands), ...writes.map(({ value }) => value), ...operandsOf(end)]);
+  return variablesIn([
+    ...nodes.flatMap((node) => node.operands),
+    ...writes.map(({ value }) => value),
+    ...operandsOf(end),
+  ]);
 }
 
 /**
@@ -22,17 +26,24 @@ function variablesRead({ nodes, writes, end }: Block): string[] {
 export function groupBlocks({ blocks }: Program, limits: MergeLimits): number[][] {
   const predecessors = predecessorsOf(blocks);
   // An inner loop comes after the outer one, and so overwrites it.
-  const loops = new Map(loopsOf(blocks).flatMap((loop) => loop.blocks.map((block) => [block, loop] as const)));
+  const loops = new Map(
+    loopsOf(blocks).flatMap((loop) => loop.blocks.map((block) => [block, loop] as const)),
+  );
   const groups: number[][] = [];
   const groupOf: number[][] = [];
   const fits = (members: readonly number[]): boolean => {
     const [inputs, written] = [new Set<string>(), new Set<string>()];
     for (const member of members) {
-      for (const variable of variablesRead(blocks[member])) if (!written.has(variable)) inputs.add(variable);
+      for (const variable of variablesRead(blocks[member]))
+        if (!written.has(variable)) inputs.add(variable);
       for (const { variable } of blocks[member].writes) written.add(variable);
     }
     const operations = members.reduce((total, member) => total + blocks[member].nodes.length, 0);
-    return members.length <= MOST_BLOCKS && inputs.size <= limits.inputs && operations <= limits.operations;
+    return (
+      members.length <= MOST_BLOCKS &&
+      inputs.size <= limits.inputs &&
+      operations <= limits.operations
+    );
   };
   predecessors.forEach((sources, block) => {
     const group = groupOf[sources[0]];

@@ -59,7 +59,10 @@ export class Datapath {
     this.cycle = this.instructions = this.packets = this.activeUntil = this.occupied.length = 0;
     this.stalls.fill(0);
     network.reset();
-    network.onHop = probe && ((router, port, { value }) => probe(this.cycle, topology.linkName(router, port), value ?? 0n));
+    network.onHop =
+      probe &&
+      ((router, port, { value }) =>
+        probe(this.cycle, topology.linkName(router, port), value ?? 0n));
     for (const element of this.elements) element.vacate();
   }
 
@@ -102,7 +105,8 @@ export class Datapath {
       if (element.freeAt === Infinity) {
         const slot = element.select(cycle);
         if (slot < 0) stalls[~slot]++;
-        else if (network.backlog(element.router) >= network.spec.depth * network.spec.flits) stalls[NETWORK]++;
+        else if (network.backlog(element.router) >= network.spec.depth * network.spec.flits)
+          stalls[NETWORK]++;
         else this.issue(element, slot);
       }
       if (element.freeAt === Infinity) occupied[kept++] = element;
@@ -115,9 +119,14 @@ export class Datapath {
 
   private checkProgress(): void {
     const channels = this.network.deadlock();
-    if (channels) throw new Halt(channels[0].split('#')[0], `the network is deadlocked on ${channels.join(' ')}`);
+    if (channels)
+      throw new Halt(
+        channels[0].split('#')[0],
+        `the network is deadlocked on ${channels.join(' ')}`,
+      );
     if (this.network.flitsHeld > 0 || this.arrivals.length > 0) return;
-    const name = this.occupied.length > 0 ? elementName(this.fabric, this.occupied[0].router) : 'orchestrator';
+    const name =
+      this.occupied.length > 0 ? elementName(this.fabric, this.occupied[0].router) : 'orchestrator';
     throw new Halt(name, `${name} is deadlocked: it waits for an operand that nothing will send`);
   }
 
@@ -131,11 +140,18 @@ export class Datapath {
   }
 
   /** A packet from `source` to a destination that is relative to the CE at `origin`. */
-  private address(launch: Launch, source: number, origin: number, destination: Destination, value: Token): Packet {
+  private address(
+    launch: Launch,
+    source: number,
+    origin: number,
+    destination: Destination,
+    value: Token,
+  ): Packet {
     let packet: Packet;
     if ('slot' in destination) {
       let { dx, dy } = destination;
-      if (source !== origin) [dx, dy] = this.topology.offset(source, this.topology.shifted(origin, dx, dy));
+      if (source !== origin)
+        [dx, dy] = this.topology.offset(source, this.topology.shifted(origin, dx, dy));
       packet = new Packet('operand', launch, source, dx, dy);
       packet.slot = destination.slot;
       packet.port = destination.port;
@@ -196,7 +212,8 @@ export class Datapath {
   private access({ launch, word, operands, source, at }: Packet): void {
     const value = this.workload.evaluate(word!, operands!);
     const finish = this.cycle + this.fabric.memory.cycles;
-    for (const destination of word!.destinations) this.post(this.address(launch, at, source, destination, value), finish);
+    for (const destination of word!.destinations)
+      this.post(this.address(launch, at, source, destination, value), finish);
     this.post(new Packet('done', launch, at, 0, 0), finish);
     this.workload.probe?.(this.cycle, `lsu:${this.topology.position(at)[1]}`, value ?? 0n);
   }

@@ -60,7 +60,13 @@ export class Element {
     this.count = instructions;
     this.ready = 0;
     for (let index = 0; !keepSlots && index < instructions; index++) {
-      const slot = (this.slots[index] ??= { word: undefined, values: new Array(PREDICATE + 2).fill(null), armed: false, feeds: 0, awaits: 0 });
+      const slot = (this.slots[index] ??= {
+        word: undefined,
+        values: new Array(PREDICATE + 2).fill(null),
+        armed: false,
+        feeds: 0,
+        awaits: 0,
+      });
       slot.armed = false;
       slot.feeds = slot.awaits = 0;
     }
@@ -131,7 +137,8 @@ export class Element {
       this.arm(slot, word!.feeds);
     } else {
       this.left = this.count;
-      for (let at = 0; kind === 'restart' && at < this.count; at++) this.arm(this.slots[at], this.slots[at].word!.refeeds);
+      for (let at = 0; kind === 'restart' && at < this.count; at++)
+        this.arm(this.slots[at], this.slots[at].word!.refeeds);
     }
   }
 }

@@ -28,7 +28,12 @@ export class Launcher {
 
   constructor(private readonly datapath: Datapath) {
     const { width, height } = datapath.fabric.network;
-    this.rows = range(height).map((row) => ({ router: row * width, packets: [], times: [], next: 0 }));
+    this.rows = range(height).map((row) => ({
+      router: row * width,
+      packets: [],
+      times: [],
+      next: 0,
+    }));
   }
 
   /** The routers of the CEs that a HyperOp was compiled for, if they are free. */
@@ -42,9 +47,23 @@ export class Launcher {
     return this.home(image) ?? this.relocations(image).find((routers) => this.areFree(routers));
   }
 
-  allocate(hyperOp: number, image: HyperOpImage, routers: readonly number[], keepSlots = false): Launch {
+  allocate(
+    hyperOp: number,
+    image: HyperOpImage,
+    routers: readonly number[],
+    keepSlots = false,
+  ): Launch {
     const { elements, occupied, cycle } = this.datapath;
-    const launch = { hyperOp, image, routers, outstanding: 0, startedAt: cycle, firstIssue: Infinity, lastResult: 0, cancelled: false };
+    const launch = {
+      hyperOp,
+      image,
+      routers,
+      outstanding: 0,
+      startedAt: cycle,
+      firstIssue: Infinity,
+      lastResult: 0,
+      cancelled: false,
+    };
     image.elements.forEach(({ words }, index) => {
       const element = elements[routers[index]];
       element.allocate(launch, words.length, keepSlots);
@@ -57,7 +76,8 @@ export class Launcher {
   cancel(launch: Launch): void {
     const { elements, cycle } = this.datapath;
     launch.cancelled = true;
-    for (const router of launch.routers) [elements[router].freeAt, elements[router].inbox.length] = [cycle, 0];
+    for (const router of launch.routers)
+      [elements[router].freeAt, elements[router].inbox.length] = [cycle, 0];
   }
 
   transfer(launch: Launch, transfer: Transfer, inputs: readonly Token[], from: number): void {
@@ -88,7 +108,11 @@ export class Launcher {
     for (const row of this.rows) {
       const { packets, times } = row;
       for (; packets[row.next]?.launch.cancelled; row.next++) this.waiting--;
-      if (row.next < packets.length && times[row.next] <= datapath.cycle && datapath.network.backlog(row.router) === 0) {
+      if (
+        row.next < packets.length &&
+        times[row.next] <= datapath.cycle &&
+        datapath.network.backlog(row.router) === 0
+      ) {
         datapath.inject(packets[row.next++]);
         this.waiting--;
       }
@@ -112,7 +136,9 @@ export class Launcher {
       const fits = image.elements.every(({ router, words }) => {
         const [x, y] = topology.position(router);
         const inside = x + dx > 0 && x + dx < width && y + dy >= 0 && y + dy < height;
-        return inside && words.every(({ unit }) => hostsUnit(fabric, unit, topology.at(x + dx, y + dy)));
+        return (
+          inside && words.every(({ unit }) => hostsUnit(fabric, unit, topology.at(x + dx, y + dy)))
+        );
       });
       return fits ? [image.elements.map(({ router }) => topology.shifted(router, dx, dy))] : [];
     });

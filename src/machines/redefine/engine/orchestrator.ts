@@ -18,7 +18,14 @@ export class Orchestrator {
   /** Scalars that outlive a region. They are copied into contexts when a region begins. */
   readonly variables = new Map<string, Token>();
   /** Summed over the launches: transfer start to first issue, and from there to the last result. */
-  readonly totals = { launch: 0, execution: 0, hyperOps: 0, restarts: 0, prefetched: 0, relocated: 0 };
+  readonly totals = {
+    launch: 0,
+    execution: 0,
+    hyperOps: 0,
+    restarts: 0,
+    prefetched: 0,
+    relocated: 0,
+  };
   private readonly launcher: Launcher;
   /** The compiler's number for each, or else the HyperOp's own, as the tag of a lookup. */
   private readonly contexts = new Map<number, Context>();
@@ -41,7 +48,8 @@ export class Orchestrator {
     this.launcher = new Launcher(datapath);
     datapath.onExport = (destination, value) => {
       if ('variable' in destination) this.variables.set(destination.variable, value);
-      else if ('hyperOp' in destination) this.supply(destination.hyperOp, destination.operand, value);
+      else if ('hyperOp' in destination)
+        this.supply(destination.hyperOp, destination.operand, value);
     };
     datapath.onEnd = (launch) => {
       this.unended--;
@@ -76,7 +84,8 @@ export class Orchestrator {
     this.delay = orchestrator.cycles;
     datapath.expect(idleUntil);
     while (this.unended > 0 || datapath.cycle < idleUntil) {
-      if (this.ready.length > 0 && this.ready[0].readyAt <= datapath.cycle) this.launch(this.ready[0]);
+      if (this.ready.length > 0 && this.ready[0].readyAt <= datapath.cycle)
+        this.launch(this.ready[0]);
       if (this.hint !== undefined) this.prefetch(this.hint);
       launcher.step();
       datapath.execute();
@@ -86,7 +95,9 @@ export class Orchestrator {
 
   /** The region that follows the last one run, or RETURN. */
   successor(): number {
-    return this.region!.exits.find(({ when }) => !when || (this.read(when.variable) === 0n) === when.negated)!.to;
+    return this.region!.exits.find(
+      ({ when }) => !when || (this.read(when.variable) === 0n) === when.negated,
+    )!.to;
   }
 
   private enter(region: RegionImage): void {
@@ -99,7 +110,9 @@ export class Orchestrator {
       });
       if (inputs.length + after.length === 0) this.supply(hyperOp);
     }
-    const values = region.copies.map(({ value }) => ('constant' in value ? BigInt(value.constant) : this.read(value.invariant)));
+    const values = region.copies.map(({ value }) =>
+      'constant' in value ? BigInt(value.constant) : this.read(value.invariant),
+    );
     region.copies.forEach(({ variable }, at) => this.variables.set(variable, values[at]));
   }
 
@@ -110,18 +123,36 @@ export class Orchestrator {
     let context = contexts.get(number);
     if (!context) {
       if (contexts.size === datapath.fabric.orchestrator.contexts)
-        throw new Halt('orchestrator', `all ${contexts.size} contexts are in use, and HyperOp ${hyperOp} needs one`);
-      contexts.set(number, (context = { hyperOp, operands: [], missing: Math.max(1, inputs.length + after.length), readyAt: 0 }));
+        throw new Halt(
+          'orchestrator',
+          `all ${contexts.size} contexts are in use, and HyperOp ${hyperOp} needs one`,
+        );
+      contexts.set(
+        number,
+        (context = {
+          hyperOp,
+          operands: [],
+          missing: Math.max(1, inputs.length + after.length),
+          readyAt: 0,
+        }),
+      );
     }
     if (context.hyperOp !== hyperOp)
-      throw new Halt('orchestrator', `HyperOps ${context.hyperOp} and ${hyperOp} collide in context ${number}`);
+      throw new Halt(
+        'orchestrator',
+        `HyperOps ${context.hyperOp} and ${hyperOp} collide in context ${number}`,
+      );
     if (operand !== undefined) context.operands[operand] = value;
     if (--context.missing > 0) return;
     datapath.expect((context.readyAt = datapath.cycle + this.delay));
     // The compiler-managed orchestrator has a queue, the hardware-managed one a priority encoder.
     this.ready.push(context);
     if (datapath.fabric.orchestrator.managedBy === 'hardware')
-      this.ready.sort((left, right) => Math.max(left.readyAt, datapath.cycle) - Math.max(right.readyAt, datapath.cycle) || left.hyperOp - right.hyperOp);
+      this.ready.sort(
+        (left, right) =>
+          Math.max(left.readyAt, datapath.cycle) - Math.max(right.readyAt, datapath.cycle) ||
+          left.hyperOp - right.hyperOp,
+      );
   }
 
   private launch({ hyperOp, operands }: Context): void {
@@ -134,7 +165,8 @@ export class Orchestrator {
     const launch = early ?? launcher.allocate(hyperOp, image, routers, resident !== undefined);
     launch.startedAt = cycle;
     if (resident) launcher.transfer(launch, 'restart', operands, cycle + 1);
-    else launcher.transfer(launch, early ? 'rest' : 'whole', operands, cycle + fabric.launch.cycles);
+    else
+      launcher.transfer(launch, early ? 'rest' : 'whole', operands, cycle + fabric.launch.cycles);
     this.ready.shift();
     this.contexts.delete(image.context ?? hyperOp);
     [this.latest, this.prefetched, this.hint] = [launch, undefined, undefined];
@@ -148,8 +180,12 @@ export class Orchestrator {
   /** The static hint is the earliest region that can follow, which favours a loop's back edge. */
   private likelySuccessor(): number | undefined {
     const { exits, hyperOps } = this.region!;
-    const likely = this.configuration.regions[Math.min(...exits.map(({ to }) => (to === RETURN ? Infinity : to)))];
-    const staysLoaded = likely === this.region && hyperOps.length === 1 && this.datapath.fabric.launch.residentLoops;
+    const likely =
+      this.configuration.regions[
+        Math.min(...exits.map(({ to }) => (to === RETURN ? Infinity : to)))
+      ];
+    const staysLoaded =
+      likely === this.region && hyperOps.length === 1 && this.datapath.fabric.launch.residentLoops;
     return staysLoaded ? undefined : likely?.hyperOps[0];
   }
 
@@ -160,6 +196,11 @@ export class Orchestrator {
     const routers = launcher.home(image);
     if (!routers) return;
     [this.prefetched, this.hint] = [launcher.allocate(hyperOp, image, routers), undefined];
-    launcher.transfer(this.prefetched, 'instructions', [], datapath.cycle + datapath.fabric.launch.cycles);
+    launcher.transfer(
+      this.prefetched,
+      'instructions',
+      [],
+      datapath.cycle + datapath.fabric.launch.cycles,
+    );
   }
 }

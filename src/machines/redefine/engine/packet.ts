@@ -17,7 +17,8 @@ export interface Launch {
 }
 
 /** `done` never travels: it marks the end of an operation. */
-export type PacketKind = 'count' | 'restart' | 'instruction' | 'data' | 'operand' | 'request' | 'export' | 'done';
+export type PacketKind =
+  'count' | 'restart' | 'instruction' | 'data' | 'operand' | 'request' | 'export' | 'done';
 
 export class Packet {
   slot = 0;

@@ -48,7 +48,9 @@ export function isDeadlockFree(topology: Topology, layered: boolean): boolean {
     const channels = topology
       .route(Math.floor(pair / routers), pair % routers)
       .map(({ from, port, layer }) => (from * PORTS + port) * layers + (layered ? layer : 0));
-    channels.slice(1).forEach((next, at) => obtain(successors, channels[at], () => new Set()).add(next));
+    channels
+      .slice(1)
+      .forEach((next, at) => obtain(successors, channels[at], () => new Set()).add(next));
   }
   for (let before = -1; before !== successors.size;) {
     before = successors.size;

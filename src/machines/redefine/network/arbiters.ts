@@ -17,7 +17,8 @@ export class Arbiters {
   rank(arbiter: number, requester: number): number {
     const { policy, state, requesters } = this;
     if (policy === 'fixed') return requester;
-    if (policy === 'matrix') return state[arbiter * requesters + requester] * requesters + requester;
+    if (policy === 'matrix')
+      return state[arbiter * requesters + requester] * requesters + requester;
     return requester >= state[arbiter] ? requester - state[arbiter] : requester + requesters;
   }
 

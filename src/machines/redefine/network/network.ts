@@ -100,7 +100,19 @@ export class Network<Payload> {
     const flow = (router * 128 + dx) * 128 + dy;
     const layer = this.topology.firstLayer(dx);
     for (let index = 0; index < this.spec.flits; index++) {
-      const flit = { payload, packet, index, flow, dx, dy, layer, port: LOCAL, wants: 0, readyAt: cycle + index, behind: undefined };
+      const flit = {
+        payload,
+        packet,
+        index,
+        flow,
+        dx,
+        dy,
+        layer,
+        port: LOCAL,
+        wants: 0,
+        readyAt: cycle + index,
+        behind: undefined,
+      };
       this.enter(this.source(router), flit);
     }
     this.flitsHeld += this.spec.flits;
@@ -118,7 +130,10 @@ export class Network<Payload> {
       const { router, port } = channel;
       const out = channel.first!.port;
       leader[router * PORTS + (atInput ? port : out)] = NONE;
-      channel.rank = portArbiters.rank(this.contest(channel, atInput), atInput ? port : OPPOSITE[out]);
+      channel.rank = portArbiters.rank(
+        this.contest(channel, atInput),
+        atInput ? port : OPPOSITE[out],
+      );
       let to = at;
       for (; to > 0 && winners[to - 1].rank > channel.rank; to--) winners[to] = winners[to - 1];
       winners[to] = channel;
@@ -131,8 +146,14 @@ export class Network<Payload> {
       if (usedIn[output] === this.steps || (target && !this.admits(target, flit))) continue;
       usedIn[output] = this.steps;
       this.waits[output] += cycle - flit.readyAt;
-      this.laneArbiters.grant(atInput ? channel.router * PORTS + channel.port : output, channel.lane);
-      portArbiters.grant(this.contest(channel, atInput), atInput ? channel.port : OPPOSITE[flit.port]);
+      this.laneArbiters.grant(
+        atInput ? channel.router * PORTS + channel.port : output,
+        channel.lane,
+      );
+      portArbiters.grant(
+        this.contest(channel, atInput),
+        atInput ? channel.port : OPPOSITE[flit.port],
+      );
       winners[moving++] = channel;
       channel.first = flit.behind;
       const isTail = flit.index === this.spec.flits - 1;
@@ -185,7 +206,9 @@ export class Network<Payload> {
 
   /** The arbiter of the second round. */
   private contest({ router, first, target }: Channel<Payload>, atInput: boolean): number {
-    return atInput || target === EJECT ? router * PORTS + first!.port : Math.floor(target / this.lanes);
+    return atInput || target === EJECT
+      ? router * PORTS + first!.port
+      : Math.floor(target / this.lanes);
   }
 
   /** The first round: each port picks one of its channels whose flit has somewhere to go. */
@@ -252,8 +275,10 @@ export class Network<Payload> {
       flit.dy -= STEP_Y[port];
       flit.layer = topology.layerAfter(flit.layer, router, port, flit.port);
       const next = topology.neighbour[router * PORTS + port];
-      const side = spec.buffers === 'input' ? OPPOSITE[port] : topology.portFor(next, flit.dx, flit.dy);
-      flit.wants = (next * PORTS + side) * this.lanes + (spec.channels === 'layered' ? flit.layer : 0);
+      const side =
+        spec.buffers === 'input' ? OPPOSITE[port] : topology.portFor(next, flit.dx, flit.dy);
+      flit.wants =
+        (next * PORTS + side) * this.lanes + (spec.channels === 'layered' ? flit.layer : 0);
     }
     flit.port = port;
     flit.behind = undefined;

@@ -96,7 +96,10 @@ export class Topology {
   /** The router at a relative address. */
   shifted(router: number, dx: number, dy: number): number {
     const { width, height } = this.shape;
-    return this.at((router + dx + width) % width, (Math.floor(router / width) + dy + height) % height);
+    return this.at(
+      (router + dx + width) % width,
+      (Math.floor(router / width) + dy + height) % height,
+    );
   }
 
   /** The relative address: the shorter way round where there is wrap, ties positive. */
@@ -106,7 +109,10 @@ export class Topology {
       const forward = (step + length) % length;
       return 2 * forward <= length ? forward : forward - length;
     };
-    const [dx, dy] = [(to % width) - (from % width), Math.floor(to / width) - Math.floor(from / width)];
+    const [dx, dy] = [
+      (to % width) - (from % width),
+      Math.floor(to / width) - Math.floor(from / width),
+    ];
     return [wrap === 'none' ? dx : shorter(dx, width), wrap === 'xy' ? shorter(dy, height) : dy];
   }
 

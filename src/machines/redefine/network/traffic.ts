@@ -13,12 +13,18 @@ const DESTINATIONS = {
   uniform: anywhereElse,
   'self-similar': anywhereElse,
   neighbour: ({ neighbour }, source, random) =>
-    pick(random, [...neighbour.subarray(source * PORTS, (source + 1) * PORTS)].filter((to) => to !== NO_LINK)),
+    pick(
+      random,
+      [...neighbour.subarray(source * PORTS, (source + 1) * PORTS)].filter((to) => to !== NO_LINK),
+    ),
   'bit-complement': ({ routers }, source) => routers - 1 - source,
   tornado(topology, source) {
     const { width, height } = topology.shape;
     const [x, y] = topology.position(source);
-    return topology.at((x + Math.ceil(width / 2) - 1) % width, (y + Math.ceil(height / 2) - 1) % height);
+    return topology.at(
+      (x + Math.ceil(width / 2) - 1) % width,
+      (y + Math.ceil(height / 2) - 1) % height,
+    );
   },
 } satisfies Record<string, Destination>;
 
@@ -55,7 +61,12 @@ const SOURCE_QUEUE = 256;
 const DEADLOCK_CHECK_CYCLES = 64;
 
 /** Says, once a cycle, whether a source makes a packet. */
-function injector({ pattern }: Traffic, rate: number, flits: number, random: Random): () => boolean {
+function injector(
+  { pattern }: Traffic,
+  rate: number,
+  flits: number,
+  random: Random,
+): () => boolean {
   if (pattern !== 'self-similar') return () => random() < rate;
   const pareto = (shape: number): number => (1 - random()) ** (-1 / shape);
   const mean = (shape: number): number => shape / (shape - 1);
@@ -93,7 +104,9 @@ export function runTraffic(spec: NetworkSpec, traffic: Traffic): TrafficReport {
   const { routers } = topology;
   const newest = new Float64Array(routers * routers);
   const random = seededRandom(seed);
-  const sources = range(routers).map(() => injector(traffic, load / spec.flits, spec.flits, random));
+  const sources = range(routers).map(() =>
+    injector(traffic, load / spec.flits, spec.flits, random),
+  );
   let channels: string[] | undefined;
   for (; !channels && (cycle < end || network.flitsHeld > 0); cycle++) {
     for (let source = 0; cycle < end && source < routers; source++) {
@@ -101,7 +114,10 @@ export function runTraffic(spec: NetworkSpec, traffic: Traffic): TrafficReport {
       const target = DESTINATIONS[pattern](topology, source, random);
       if (network.backlog(source) >= SOURCE_QUEUE) counts.refused++;
       else {
-        network.send(cycle, source, ...topology.offset(source, target), { born: cycle, pair: source * routers + target });
+        network.send(cycle, source, ...topology.offset(source, target), {
+          born: cycle,
+          pair: source * routers + target,
+        });
         counts.sent++;
       }
     }
