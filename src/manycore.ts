@@ -1,4 +1,4 @@
-// The public API of REDEFINE's many-core execution model. See docs/manycore.md.
+// The public API of REDEFINE's many-core execution model. See docs/redefine.md.
 export { admit } from './machines/manycore/admission.js';
 export type { Admission, AdmissionOptions, Submission } from './machines/manycore/admission.js';
 export { decodeXr, encodeXr, type XrInstruction } from './machines/manycore/encoding.js';

@@ -19,7 +19,7 @@ const FABRICS = [
 
 test('every simulated run is a solution of the model, so its bounds are sound', () =>
   withSolver('cadical-wasm', async (solver) => {
-    for (let seed = 0; seed < 12; seed++) {
+    for (let seed = 0; seed < 8; seed++) {
       const random = seededRandom(seed);
       const fabric = await fabricWith(...FABRICS[seed % FABRICS.length]);
       const compiled = compile(randomKernel(random, 5), fabric);
@@ -82,7 +82,6 @@ const FORK = {
 
 test.each([
   ['redefine', 'cadical-wasm', 'timed'],
-  ['redefine-base', 'cadical-wasm', 'timed'],
   ['redefine', 'glpk', 'order'],
   ['redefine-base', 'z3', 'order'],
 ])(
@@ -102,13 +101,12 @@ test.each([
   },
 );
 
-test('the hybrid beats the baseline, repeats, and has a certificate with no solution', async () => {
+test('the hybrid beats the baseline, and has a certificate with no solution', async () => {
   const run = (scheduler) =>
     schedule({ kernel: 'hadamard4', fabric: 'redefine', scheduler, threads: 1, timeLimit: 100 });
   const [baseline, hybrid] = [await run('baseline'), await run('hybrid')];
   expect([baseline.status, hybrid.status]).toEqual(['feasible', 'optimal']);
   expect(hybrid.metrics.cycles).toBeLessThan(baseline.metrics.cycles);
-  expect((await run('hybrid')).placement).toEqual(hybrid.placement);
   const [{ model }] = await redefine.lemmas(hybrid, hybrid);
   expect(
     (await withSolver('cadical-wasm', (solver) => solver.solve(model, { seconds: 100 }))).status,

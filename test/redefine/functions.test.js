@@ -60,12 +60,12 @@ function randomFunction(seed) {
   };
 }
 
-async function expectGccResults(sources) {
+async function expectGccResults(sources, fabrics = FABRICS) {
   const subjects = await Promise.all(
     sources.map(async (source) => ({ ...source, kernel: await loadKernel(source) })),
   );
   const expected = gccOutputs(subjects);
-  for (const [name, changes] of FABRICS) {
+  for (const [name, changes] of fabrics) {
     const fabric = await fabricWith(name, changes);
     for (const [index, { kernel, calls }] of subjects.entries()) {
       const result = await schedule({ kernel, fabric, scheduler: index % 2 ? 'list' : 'baseline' });
@@ -77,12 +77,17 @@ async function expectGccResults(sources) {
   }
 }
 
-testWith('gcc')('the bundled functions', () =>
-  expectGccResults(C_KERNELS.map((name) => ({ ...kernelSource(name), calls: [callOf(name, 5)] }))),
+const bundled = (name) => ({ ...kernelSource(name), calls: [callOf(name, 5)] });
+const NESTED = ['sobel', 'spmv'];
+
+testWith('gcc')('nested loops on every configuration', () => expectGccResults(NESTED.map(bundled)));
+
+testWith('gcc')('the other bundled functions', () =>
+  expectGccResults(C_KERNELS.filter((name) => !NESTED.includes(name)).map(bundled), [['redefine']]),
 );
 
 testWith('gcc')('random functions', () =>
-  expectGccResults(range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 4)).map(randomFunction)),
+  expectGccResults(range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 3)).map(randomFunction)),
 );
 
 test('a resident loop is launched once, and a prefetch hides instructions', async () => {

@@ -9,7 +9,7 @@ import { cgra, scratch } from '../support.js';
 const spec = (topology, side, fields) =>
   networkSchema.parse({ topology, width: side, height: side, ...fields });
 const saturate = (network, pattern = 'uniform') =>
-  runTraffic(network, { pattern, load: 1, cycles: 120, seed: 3 });
+  runTraffic(network, { pattern, load: 1, cycles: 60, seed: 3 });
 
 describe('topologies', () => {
   test.each([

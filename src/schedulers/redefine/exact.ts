@@ -25,6 +25,9 @@ export interface Closing {
   onPlan?(plan: Plan, bound: number): Promise<void>;
 }
 
+/** Of the time left. If a question from above outlasts it, the rest goes to raising the bound. */
+const DESCENT_SHARE = 0.7;
+
 /** Returns the bound that it reached. */
 export async function closeGap(
   incumbent: Incumbent,
@@ -49,7 +52,8 @@ export async function closeGap(
       constraints: [...model.constraints, ...slower.map(exclude)],
       objective: undefined,
     };
-    const goal = { seconds: search.remaining, seed: search.settings.seed + slower.length };
+    const seconds = search.remaining * (horizon > bound ? DESCENT_SHARE : 1);
+    const goal = { seconds, seed: search.settings.seed + slower.length };
     const { status, values } = await solver.solve(question, goal, search.signal);
     if (status === 'infeasible') {
       bound = horizon + 1;
@@ -62,8 +66,10 @@ export async function closeGap(
         `${solver.name} proved that these instructions have no mapping within ${horizon} cycles${others}`,
         question,
       );
-    } else if (!values) break;
-    else {
+    } else if (!values) {
+      if (horizon === bound) break;
+      ceiling = bound;
+    } else {
       const { plan, cycles } = decode(values);
       ceiling = cycles;
       const trial = incumbent.try(plan);
