@@ -9,6 +9,7 @@ import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
 import { addNocCommand } from './noc.js';
 import { addScheduleCommand } from './schedule.js';
+import { addServeCommand } from './serve.js';
 import { addSweepCommands } from './sweeps.js';
 
 const program = new Command('cgra')
@@ -27,6 +28,7 @@ for (const add of [
   add(program);
 addConvertCommand(program);
 addSweepCommands(program);
+addServeCommand(program);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
