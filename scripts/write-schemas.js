@@ -4,11 +4,12 @@ import { z } from 'zod';
 import { packagePath, writeWhole } from '../dist/src/base/files.js';
 import { formatJson } from '../dist/src/base/json.js';
 import { suiteSchema } from '../dist/src/experiments/suite.js';
+import { conditionalTableSchema } from '../dist/src/machines/conditional/table.js';
 import { MACHINES } from '../dist/src/registry/index.js';
 import { resultSchema } from '../dist/src/workbench/result.js';
 
 export async function schemaFiles() {
-  const schemas = { suite: suiteSchema, schedule: resultSchema };
+  const schemas = { suite: suiteSchema, schedule: resultSchema, 'conditional-table': conditionalTableSchema };
   for (const { name, load } of MACHINES) {
     const { fabricSchema, mappingSchema } = await load();
     Object.assign(schemas, {

@@ -7,6 +7,7 @@ import { addConvertCommand } from './convert.js';
 import { addListCommand } from './list.js';
 import { addModelCommand } from './model.js';
 import { EXIT, printable } from './output.js';
+import { addNocCommand } from './noc.js';
 import { addPipelineCommand } from './pipeline.js';
 import { addScheduleCommand } from './schedule.js';
 import { addServeCommand } from './serve.js';
@@ -18,17 +19,8 @@ const program = new Command('cgra')
   .showSuggestionAfterError()
   .exitOverride();
 
-for (const add of [
-  addScheduleCommand,
-  addCheckCommands,
-  addModelCommand,
-  addPipelineCommand,
-  addListCommand,
-])
-  add(program);
-addConvertCommand(program);
-addSweepCommands(program);
-addServeCommand(program);
+const COMMANDS = [addScheduleCommand, addCheckCommands, addModelCommand, addConvertCommand, addSweepCommands, addPipelineCommand, addNocCommand, addServeCommand, addListCommand];
+for (const add of COMMANDS) add(program);
 
 // A reader that has seen enough, such as `head`, is no fault.
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>

@@ -38,7 +38,9 @@ function kernelFiles(name: string): string[] {
   if (!statSync(name, { throwIfNoEntry: false })?.isDirectory()) return [name];
   const files = kernelFilesIn(name);
   if (files.length === 0) throw new InputError('this folder holds no kernels', { file: name });
-  return files;
+  // Beside other kernels, tables and JSON are more likely inputs, fabrics or results than weights.
+  const certain = files.filter((file) => !/\.(csv|json)$/i.test(file));
+  return certain.length > 0 ? certain : files;
 }
 
 /** Loads each name once. Different things with one name get their folder, or a number, beside it. */

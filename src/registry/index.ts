@@ -43,6 +43,11 @@ export const MACHINES: readonly MachineEntry[] = [
     summary: 'rows around one address bus, with memory queues and a sequencer',
     load: async () => (await import('./garp.js')).garp,
   },
+  {
+    name: 'redefine',
+    summary: 'compute elements on a packet-switched network, running HyperOps',
+    load: async () => (await import('./redefine.js')).redefine,
+  },
 ];
 
 export async function machineNamed(name: string): Promise<Machine> {

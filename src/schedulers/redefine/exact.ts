@@ -1,0 +1,88 @@
+// The solver proposes and the simulator judges. Where a plan runs slower than the model says, the
+// model gains the outputs at which packets queued or, failing that, a cut against that one plan.
+// This repeats until the bound meets the best simulated time.
+import type { Encoding } from '../../../formulations/redefine/clock.js';
+import { EXCLUSION, hyperOpModel } from '../../../formulations/redefine/index.js';
+import { counted } from '../../base/lists.js';
+import type { RedefineFabric } from '../../machines/redefine/fabric.js';
+import type { Plan } from '../../machines/redefine/mapping.js';
+import type { Model } from '../../solvers/model.js';
+import type { Solver } from '../../solvers/session.js';
+import type { Search } from '../search.js';
+import type { Incumbent } from './anneal.js';
+
+export interface Closing {
+  readonly fabric: RedefineFabric;
+  readonly solver: Solver;
+  readonly encoding: Encoding;
+  /** Gives the time and the seed. */
+  readonly search: Search<unknown>;
+  /** A bound that is already proved. */
+  readonly floor: number;
+  /** `proof` is the model that has no solution. */
+  onBound(cycles: number, reason: string, proof: Model): void;
+  /** Called with each plan of the solver's, after the incumbent has tried it. */
+  onPlan?(plan: Plan, bound: number): Promise<void>;
+}
+
+/** Of the time left. If a question from above outlasts it, the rest goes to raising the bound. */
+const DESCENT_SHARE = 0.7;
+
+/** Returns the bound that it reached. */
+export async function closeGap(
+  incumbent: Incumbent,
+  { fabric, solver, encoding, search, floor, onBound, onPlan }: Closing,
+): Promise<number> {
+  const slower: Plan[] = [];
+  const watched: number[] = [];
+  let [bound, ceiling] = [floor, incumbent.cycles];
+  let built: (ReturnType<typeof hyperOpModel> & { horizon: number }) | undefined;
+  while (bound < incumbent.cycles && !search.over) {
+    // The model's own optimum is found from above. From there the bound rises cycle by cycle.
+    const horizon = Math.max(bound, Math.min(ceiling, incumbent.cycles) - 1);
+    if (built?.horizon !== horizon)
+      built = {
+        ...hyperOpModel(incumbent.tasks, fabric, { name: 'HyperOp', encoding, horizon, watched }),
+        horizon,
+      };
+    const { model, decode, exclude } = built;
+    const question = {
+      ...model,
+      families: [...model.families, EXCLUSION],
+      constraints: [...model.constraints, ...slower.map(exclude)],
+      objective: undefined,
+    };
+    const seconds = search.remaining * (horizon > bound ? DESCENT_SHARE : 1);
+    const goal = { seconds, seed: search.settings.seed + slower.length };
+    const { status, values } = await solver.solve(question, goal, search.signal);
+    if (status === 'infeasible') {
+      bound = horizon + 1;
+      const others =
+        slower.length > 0
+          ? `, apart from ${counted(slower.length, 'mapping')} that simulated slower`
+          : '';
+      onBound(
+        bound,
+        `${solver.name} proved that these instructions have no mapping within ${horizon} cycles${others}`,
+        question,
+      );
+    } else if (!values) {
+      if (horizon === bound) break;
+      ceiling = bound;
+    } else {
+      const { plan, cycles } = decode(values);
+      ceiling = cycles;
+      const trial = incumbent.try(plan);
+      const crowded = [...trial.waits.keys()].filter(
+        (output) => trial.waits[output] > 0 && !watched.includes(output),
+      );
+      if (trial.cycles > cycles && crowded.length === 0) slower.push(plan);
+      else if (trial.cycles > cycles) {
+        watched.push(...crowded);
+        built = undefined;
+      }
+      await onPlan?.(plan, bound);
+    }
+  }
+  return bound;
+}
