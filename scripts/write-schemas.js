@@ -9,7 +9,11 @@ import { MACHINES } from '../dist/src/registry/index.js';
 import { resultSchema } from '../dist/src/workbench/result.js';
 
 export async function schemaFiles() {
-  const schemas = { suite: suiteSchema, schedule: resultSchema, 'conditional-table': conditionalTableSchema };
+  const schemas = {
+    suite: suiteSchema,
+    schedule: resultSchema,
+    'conditional-table': conditionalTableSchema,
+  };
   for (const { name, load } of MACHINES) {
     const { fabricSchema, mappingSchema } = await load();
     Object.assign(schemas, {

@@ -19,7 +19,17 @@ const program = new Command('cgra')
   .showSuggestionAfterError()
   .exitOverride();
 
-const COMMANDS = [addScheduleCommand, addCheckCommands, addModelCommand, addConvertCommand, addSweepCommands, addPipelineCommand, addNocCommand, addServeCommand, addListCommand];
+const COMMANDS = [
+  addScheduleCommand,
+  addCheckCommands,
+  addModelCommand,
+  addConvertCommand,
+  addSweepCommands,
+  addPipelineCommand,
+  addNocCommand,
+  addServeCommand,
+  addListCommand,
+];
 for (const add of COMMANDS) add(program);
 
 // A reader that has seen enough, such as `head`, is no fault.
