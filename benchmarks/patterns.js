@@ -13,7 +13,7 @@ import {
 } from './mappers.js';
 
 const [timeLimit, chart] = [Number(process.argv[2] ?? 1.4), process.argv[3]];
-const METHODS = ['astar', 'rollup', 'annealing'];
+const METHODS = ['astar', 'rollup', 'anneal'];
 const KERNELS = GRID_KERNELS.filter((name) => !['four-squares', 'idct-row-like'].includes(name));
 const FIRST_ANSWER_SECONDS = 10;
 

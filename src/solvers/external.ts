@@ -60,23 +60,19 @@ const cbc: Driver = async (model, goal, folder, shell) => {
     : ['ratioGap', String(goal.gap ?? 0)];
   const started = performance.now();
   // Its preprocessing loses solutions of some small models, and then calls a worse one optimal.
-  const ran = await shell('cbc', [
-    'model.lp',
-    'preprocess',
-    'off',
-    'timeMode',
-    'elapsed',
-    'seconds',
-    String(seconds),
-    ...gap,
-    'solve',
-    'solution',
-    'out',
-  ]);
+  const limits = ['timeMode', 'elapsed', 'seconds', String(seconds), ...gap];
+  const solve = ['model.lp', 'preprocess', 'off', ...limits, 'solve'];
+  const ran = await shell('cbc', [...solve, 'solution', 'out']);
   if (!ran) return { status: 'unknown' };
-  if (!existsSync(join(folder, 'out')))
+  const out = join(folder, 'out');
+  const [verdict, ...lines] = (existsSync(out) ? readFileSync(out, 'utf8') : '').split('\n');
+  if (!verdict) {
+    // It crashes when asked for the solution of a model that bound tightening alone refuted.
+    const again = await shell('cbc', solve);
+    if (!again) return { status: 'unknown' };
+    if (/^Problem is infeasible - tighten/m.test(again.output)) return { status: 'infeasible' };
     throw new Error(`it ended with code ${ran.code}: ${ran.output.slice(-200)}`);
-  const [verdict, ...lines] = readFileSync(join(folder, 'out'), 'utf8').split('\n');
+  }
   // CBC can call a model infeasible when its time ran out in preprocessing.
   const finished = performance.now() - started < seconds * 1000;
   if (/^(Integer )?infeasible/i.test(verdict))

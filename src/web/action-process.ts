@@ -5,7 +5,8 @@ import { ACTIONS } from './actions.js';
 import type { ActionCall, ActionMessage } from './pool.js';
 
 let current = new AbortController();
-const send = (message: ActionMessage): void => void (process.connected && process.send!(message));
+// The callback takes the error of writing to a server that has gone.
+const send = (message: ActionMessage): void => void process.send!(message, () => {});
 
 process.on('SIGINT', () => {});
 process.on('disconnect', () => {

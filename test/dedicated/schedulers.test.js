@@ -139,13 +139,14 @@ test('a bound is explained by its critical path, or by a small conflict', async 
     /proved that no schedule has mismatch 0 and latency at most/,
   );
   expect(await explainBound(result, 8)).toMatch(
-    /The rules .*capacity.* already conflict for .*[pq]/,
+    /The rules (\w+, ){1,4}\w+ and \w+ already conflict for p, q/,
   );
 });
 
 test('when zero mismatch is out of reach, the least is returned', async () => {
   const kernel = await kernelFrom('Input: x\ny = Add64(Delay(x), x)\nOutput: y');
-  const forbid = ['sw:1,0>sw:0,0', 'sw:1,1>sw:0,1', 'sw:2,0>sw:1,0', 'sw:2,1>sw:1,1'];
+  const leftwards = ['sw:1,0>sw:0,0', 'sw:1,1>sw:0,1', 'sw:2,0>sw:1,0', 'sw:2,1>sw:1,1'];
+  const forbid = [...leftwards, 'sw:0,1>sw:0,0', 'sw:1,1>sw:1,0', 'sw:2,1>sw:2,0'];
   const { status, metrics, reasons } = await schedule({
     kernel,
     fabric: 'dedicated:2x1',

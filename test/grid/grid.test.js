@@ -239,7 +239,7 @@ test('the exported model spans all rectangles, and one row holds no triangle', a
   expect([line.status, line.reason]).toEqual(['infeasible', expect.stringMatching(/no rectangle/)]);
 });
 
-test.each(['astar', 'rollup', 'annealing'])(
+test.each(['astar', 'rollup', 'anneal'])(
   '%s maps disconnected parts, with passgates shared or not',
   async (scheduler) => {
     const parts = await kernelFrom(

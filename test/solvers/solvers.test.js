@@ -133,12 +133,13 @@ describe.each(SOLVERS)('$name', ({ name, kind, debian }) => {
   });
 
   // lp-solver keeps no incumbent that it could hand in.
-  test.skipIf(absent || name === 'lp-solver')('feasible at the limit', async () => {
-    let answer = {};
-    for (let seconds = 1; !answer.values && seconds < 60; seconds *= 2)
-      answer = await solver.solve(independentSet(), { seconds });
-    expect(answer.status).toBe('feasible');
-  });
+  if (name !== 'lp-solver')
+    check('feasible at the limit', async () => {
+      let answer = {};
+      for (let seconds = 1; !answer.values && seconds < 60; seconds *= 2)
+        answer = await solver.solve(independentSet(), { seconds });
+      expect(answer.status).toBe('feasible');
+    });
 
   check('a time-out with nothing is unknown, and so is an interruption', async () => {
     const hard = kind === 'milp' ? marketSplit() : pigeonhole();

@@ -139,9 +139,9 @@ test('the model view typesets families, filters rows, breaks a schedule and rela
 test('time-shared and REDEFINE schedules play too', async () => {
   const page = await open();
   await choose(page, 'example', 'fir4.dfg');
+  await choose(page, 'timeLimit', '2');
   for (const fabric of ['torus4x4', 'redefine']) {
     await choose(page, 'fabric', fabric);
-    await choose(page, 'timeLimit', '2');
     await page.click('#run');
     await page.waitForFunction(
       (name) => document.querySelector('#picture title')?.textContent.includes(name),

@@ -1,5 +1,5 @@
 import { range } from '../../base/lists.js';
-import { gridPoints, linkName, peName, type Point } from '../layout.js';
+import { gridPoints, peName, type Point } from '../layout.js';
 
 export { coordinates, gridPoints, linkName, peName, type Point } from '../layout.js';
 

@@ -164,7 +164,7 @@ export const GRID_SCHEDULERS: Readonly<Record<string, GridScheduler>> = {
     timeLimit: 10,
     run: onCircuit((circuit, search, options) => walk(circuit, search, options, treeRollup)),
   },
-  annealing: {
+  anneal: {
     summary: 'simulated annealing, the best of 30 runs',
     timeLimit: 10,
     run: onCircuit(annealing),
