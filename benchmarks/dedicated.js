@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { range } from '../dist/src/base/lists.js';
+import { groupBy, range } from '../dist/src/base/lists.js';
 import { schedule, simulate } from '../dist/src/index.js';
 import {
   CORPUS,
@@ -63,6 +63,7 @@ const everyRun = (seeds, work) =>
   );
 const tally = (results, holds) => `${results.filter(holds).length} of ${results.length}`;
 const isMatched = ({ metrics }) => metrics.mismatch === 0;
+const isProved = ({ status }) => status === 'optimal';
 const times = (results) =>
   [median, (all) => Math.max(...all)].map(
     (figure) => `${seconds(figure(results.map((result) => result.seconds)))} s`,
@@ -98,10 +99,17 @@ await runParts({
   },
 
   async fifos() {
-    const rows = await inTurn([15, 7, 3, 2, 1, 0], async (fifo) => {
-      const results = await everyRun(fifo === 0 ? [1] : SEEDS, (files, seed) =>
-        untilMatched(files, { fifo, seed, timeLimit: fifo < 2 ? 60 : 30 }),
-      );
+    const lengths = (process.env.FIFOS ?? '15,7,3,2,1,0').split(',').map(Number);
+    const rows = await inTurn(lengths, async (fifo) => {
+      // A kernel that one seed misses counts as missed by the later ones too, to save their minutes.
+      const misses = new Map();
+      const results = await everyRun(SEEDS, async (files, seed) => {
+        const result =
+          misses.get(files.kernel) ??
+          (await untilMatched(files, { fifo, seed, timeLimit: fifo < 2 ? 60 : 30 }));
+        if (!isMatched(result)) misses.set(files.kernel, result);
+        return result;
+      });
       return [
         fifo,
         tally(results, isMatched),
@@ -113,37 +121,30 @@ await runParts({
   },
 
   async proofs() {
-    const results = await everyRun([1], (files) =>
-      run(files, { fifo: 2, scheduler: 'exact', timeLimit: 120 }),
+    const results = await everyRun(SEEDS, (files, seed) =>
+      run(files, { fifo: 2, scheduler: 'exact', seed, timeLimit: 120 }),
     );
+    const row = (name, latency, runs) => [name, latency, tally(runs, isProved), ...times(runs)];
+    const byKernel = [...groupBy(results, ({ kernel }) => kernel.name)];
+    const latencies = (runs) => [...new Set(runs.map(({ metrics }) => metrics.latency))].join(', ');
     printTable(
-      ['kernel', 'status', 'latency', 'bound', 'seconds'],
-      results.map(({ kernel, status, metrics, bound, seconds: taken }) => [
-        kernel.name,
-        status,
-        metrics.latency,
-        bound.latency,
-        seconds(taken),
-      ]),
-    );
-    console.log(
-      `\nProved: ${tally(results, ({ status }) => status === 'optimal')}; median and worst: ${times(results).join(', ')}`,
+      ['kernel', 'latency', 'proved', 'median', 'worst'],
+      [
+        ...byKernel.map(([name, runs]) => row(name, latencies(runs), runs)),
+        row('all', '', results),
+      ],
     );
   },
 
   async solvers() {
-    const timeLimit = Number(process.env.LIMIT ?? 60);
+    const timeLimit = Number(process.env.LIMIT ?? 10);
     const rows = await inTurn(
       (process.env.SOLVERS ?? 'glpk,highs,z3').split(','),
       async (solver) => {
         const results = await everyRun([1], (files) =>
           run(files, { fifo: 2, scheduler: 'exact', solver, timeLimit }),
         );
-        return [
-          `exact, ${solver}, ${timeLimit} s`,
-          tally(results, ({ status }) => status === 'optimal'),
-          ...times(results),
-        ];
+        return [`exact, ${solver}, ${timeLimit} s`, tally(results, isProved), ...times(results)];
       },
     );
     const small = paperKernels().filter(({ kernel }) => basename(kernel).startsWith('spmv'));
@@ -152,14 +153,7 @@ await runParts({
     );
     printTable(
       ['FIFO 2', 'proved', 'median', 'worst'],
-      [
-        ...rows,
-        [
-          'MRT, glpk, the two SpMV kernels',
-          tally(joint, ({ status }) => status === 'optimal'),
-          ...times(joint),
-        ],
-      ],
+      [...rows, ['MRT, glpk, the two SpMV kernels', tally(joint, isProved), ...times(joint)]],
     );
   },
 

@@ -14,27 +14,16 @@ async function sweep(...args) {
 await runParts({
   /** These searches end by themselves, so the work is the same however many cores there are. */
   async workers() {
-    const runs = await inTurn([1, 2], (workers) =>
-      sweep(
-        'butterfly4',
-        'cmac4',
-        'gemm2x2',
-        '--fifo',
-        0,
-        '--scheduler',
-        'negotiate',
-        '--seeds',
-        50,
-        '--time-limit',
-        60,
-        '--workers',
-        workers,
-      ),
-    );
-    printTable(
-      ['workers', 'seconds', 'speed-up'],
-      runs.map(({ wall }, index) => [index + 1, wall.toFixed(1), (runs[0].wall / wall).toFixed(2)]),
-    );
+    const kernels = ['butterfly4', 'cmac4', 'gemm2x2'];
+    const flags = '--fifo 0 --scheduler negotiate --time-limit 60'.split(' ');
+    const rows = await inTurn([50, 500], async (seeds) => {
+      const [one, two] = await inTurn([1, 2], (workers) =>
+        sweep(...kernels, ...flags, '--seeds', seeds, '--workers', workers),
+      );
+      const walls = [one, two].map(({ wall }) => `${wall.toFixed(1)} s`);
+      return [seeds * kernels.length, ...walls, (one.wall / two.wall).toFixed(2)];
+    });
+    printTable(['runs', 'one worker', 'two workers', 'speed-up'], rows);
   },
 
   async memory() {

@@ -65,6 +65,7 @@ test('inputs as JSON or CSV: negative, hex, typed lanes, and words beyond 2^53',
       'in.json',
       '\ufeff{ "x": [2, -1, 1], "C": [[1, "0x3"], [0, {"i16": [1]}], [0, 9007199254740993]], }',
     ),
+    path('typed.csv', '# A comment\nX,c0,C1\n2,1,3\n\u22121,0,1\n1,0,9007199254740993'),
     path('in.csv', 'My inputs\r\nx;C[0];C1\r\n2;1;0x3\r\n-1;0;1\r\n1;0;9007199254740993\r\n;;\r\n'),
   ]) {
     const { stdout } = await cgra('simulate', path('result.json'), '--inputs', file, '--json');
@@ -74,6 +75,8 @@ test('inputs as JSON or CSV: negative, hex, typed lanes, and words beyond 2^53',
     ['a.json', '{ "x": [1],\n "C": [[1]] }', /a.json:2:8: C\[0\]: expected 2 lanes, found 1/],
     ['b.json', '{ "x": [1], "c": [[1, 2]] }', /no such input; did you mean "C"/],
     ['c.json', '{ "x": [1, 2], "C": [[1, 2]] }', /C: has 1 firing, but x has 2/],
+    ['e.csv', 'x,C0,C1\n#DIV/0!,2,3\n1,2,3', /e.csv:2: x: "#DIV\/0!" is not a number/],
+    ['f.csv', 'x,C0,c[0],C1\n1,2,3,4', /f.csv:1: the column c\[0\] appears twice/],
     ['d.csv', 'x,C0,C1\n1,2,3\n1,two,3', /d.csv:3: C: "two" is not a number/],
   ]) {
     expect(await cgra('simulate', path('result.json'), '--inputs', path(name, text))).toMatchObject(

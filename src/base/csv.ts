@@ -8,10 +8,13 @@ export interface CsvRow {
   readonly cells: readonly string[];
 }
 
+/** What a spreadsheet writes for a failed formula. At the start of a row, it is no comment. */
+const ERROR_CELL = /^#(N\/A|\p{Lu}[\p{Lu}\d/]*[!?])(?=[,;\t]|$)/gmu;
+
 /** The rows of a table separated by commas, semicolons or tabs. Blank and # rows are left out. */
 export function readCsv({ file, text }: Source): { rows: CsvRow[]; delimiter: string } {
   const declared = /^sep=(.)$/im.exec(text);
-  const body = declared ? text.replace(declared[0], '') : text;
+  const body = (declared ? text.replace(declared[0], '') : text).replace(ERROR_CELL, '"$&"');
   const unquoted = body.replace(/"[^"]*"/g, '').replace(/^#.*/gm, '');
   // Where semicolons or tabs separate cells, commas are decimal marks.
   const delimiter =

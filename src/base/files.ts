@@ -36,13 +36,24 @@ export function cleanText(text: string): string {
     .replaceAll('\u00a0', ' ');
 }
 
-/** Text from UTF-8 or UTF-16, marked or not. Bytes that are neither are read as Windows-1252. */
+/** Bytes that are no Unicode, in the encoding that an XML declaration names or else Windows-1252. */
+function decodeLegacy(bytes: Uint8Array): string {
+  const western = new TextDecoder('windows-1252').decode(bytes);
+  const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(western)?.[1];
+  try {
+    return declared ? new TextDecoder(declared, { fatal: true }).decode(bytes) : western;
+  } catch {
+    return western;
+  }
+}
+
+/** Text from UTF-8 or UTF-16, marked or not, or from a legacy code page. */
 export function decodeText(bytes: Uint8Array, file: string): string {
   let text: string;
   try {
     text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
-    text = new TextDecoder('windows-1252').decode(bytes);
+    text = decodeLegacy(bytes);
   }
   if (text.includes('\0')) {
     throw new InputError('this is not a text file; save it as UTF-8 or UTF-16', { file });

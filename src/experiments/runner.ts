@@ -11,8 +11,8 @@ export class Runner {
 
   /** Undefined if the signal came first: an interrupted run is no result. */
   run(run: Run, signal?: AbortSignal): Promise<Outcome | undefined> {
-    // V8's helper threads would take time from the other workers' cores.
-    const execArgv = ['--single-threaded-gc', '--max-semi-space-size=8'];
+    // V8's compiler and collector threads would take time from the other workers' cores.
+    const execArgv = ['--single-threaded', '--max-semi-space-size=8'];
     if (!this.child?.connected)
       this.child = fork(new URL('./runner-process.js', import.meta.url), {
         execArgv,

@@ -40,7 +40,10 @@ function integerOf(text: string, bits: number): bigint {
 
 function laneOf(value: unknown, type: string): bigint {
   if (!['string', 'number', 'bigint', 'boolean'].includes(typeof value)) fail('expected a number');
-  const text = typeof value === 'boolean' ? String(Number(value)) : String(value).trim();
+  const text =
+    typeof value === 'boolean'
+      ? String(Number(value))
+      : String(value).trim().replace('\u2212', '-');
   if (!type.startsWith('f')) return integerOf(text, Number(type.slice(1)));
   return type === 'f32' ? fromFloat32(realOf(text)) : fromFloat64(realOf(text));
 }

@@ -1,13 +1,8 @@
 import { groupBy } from '../base/lists.js';
 import { labelOf, type Kernel } from '../kernel/kernel.js';
 import type { DedicatedFabric } from '../machines/dedicated/fabric.js';
-import {
-  coordinates,
-  gridPoints,
-  laneSwitches,
-  linkName,
-  peName,
-} from '../machines/dedicated/geometry.js';
+import { laneSwitches } from '../machines/dedicated/geometry.js';
+import { coordinates, gridPoints, linkName, peName } from '../machines/layout.js';
 import type { DedicatedMapping } from '../machines/dedicated/mapping.js';
 import { matchPlacements, type Placement } from '../machines/machine.js';
 import { drawKernel } from './kernel.js';

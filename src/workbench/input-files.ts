@@ -26,11 +26,15 @@ function csvInputs(source: Source, kernel: Kernel): Inputs {
         known.set(`${name}[${lane}]`, { name, lane }).set(name + lane, { name, lane }),
       );
   }
+  const columnOf = (title: string): Column | undefined => {
+    const alike = [...known].filter(([name]) => name.toLowerCase() === title.toLowerCase());
+    return known.get(title) ?? (alike.length === 1 ? alike[0][1] : undefined);
+  };
   const { rows, delimiter } = readCsv(source);
   // A title may stand above the header.
   const start = Math.max(
     0,
-    rows.findIndex(({ cells }) => cells.some((cell) => known.has(cell))),
+    rows.findIndex(({ cells }) => cells.some(columnOf)),
   );
   const [header, ...body] = rows.slice(start);
   if (!header) throw new InputError('the table is empty', { file });
@@ -43,9 +47,11 @@ function csvInputs(source: Source, kernel: Kernel): Inputs {
     // An untitled column is empty, or a data frame's row numbers.
     if (title === '') return;
     const place = { file, line: header.line };
-    const column = known.get(title);
+    const column = columnOf(title);
     if (!column) throw unknownName('input', title, [...known.keys()], place);
-    if (header.cells.indexOf(title) < index)
+    const isSame = (other?: Column): boolean =>
+      other?.name === column.name && other.lane === column.lane;
+    if (header.cells.slice(0, index).map(columnOf).some(isSame))
       throw new InputError(`the column ${title} appears twice`, place);
     const texts = body.map(({ cells }) =>
       delimiter === ',' ? (cells[index] ?? '') : (cells[index] ?? '').replace(',', '.'),

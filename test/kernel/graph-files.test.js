@@ -148,3 +148,10 @@ corpusTest("every other tool's graph loads, and survives being written as DOT", 
   expect(files).toHaveLength(24);
   for (const file of files) await expectRoundTrip(file);
 });
+
+test('XML in a code page is read as its declaration says', async () => {
+  const text =
+    '<?xml version="1.0" encoding="windows-1251"?><DFG><Node idx="0"><OP>\xc4\xc0</OP></Node></DFG>';
+  const { nodes } = await loadKernel(scratch()('cyrillic.xml', Buffer.from(text, 'latin1')));
+  expect(nodes.map(({ name }) => name)).toContain('ДА_0');
+});

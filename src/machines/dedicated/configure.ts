@@ -1,7 +1,7 @@
 import { isUse, portsOf, type Fixed, type Instruction, type Kernel } from '../../kernel/kernel.js';
 import { matchPlacements } from '../machine.js';
 import type { DedicatedFabric } from './fabric.js';
-import { linkName } from './geometry.js';
+import { linkName } from '../layout.js';
 import type { DedicatedMapping } from './mapping.js';
 import { timingOf, type Timing } from './operations.js';
 

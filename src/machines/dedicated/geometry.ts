@@ -1,8 +1,6 @@
 import { range } from '../../base/lists.js';
 import { gridPoints, peName, type Point } from '../layout.js';
 
-export { coordinates, gridPoints, linkName, peName, type Point } from '../layout.js';
-
 export const IO_LAYOUTS = [
   'three_sides_in',
   'three_in_two_out',

@@ -1,7 +1,7 @@
 // Which PE runs which operation, and how long it takes there.
 import { operationKey } from '../../kernel/operations/index.js';
 import type { DedicatedFabric } from './fabric.js';
-import type { Point } from './geometry.js';
+import type { Point } from '../layout.js';
 
 export interface Timing {
   readonly latency: number;

@@ -12,7 +12,8 @@ import {
 import { checkStages, matchPlacements, pinViolations } from '../machine.js';
 import type { Metrics, Pins, Placement, Verdict } from '../machine.js';
 import type { DedicatedFabric } from './fabric.js';
-import { coordinates, linkName, linksOf } from './geometry.js';
+import { linksOf } from './geometry.js';
+import { coordinates, linkName } from '../layout.js';
 import type { DedicatedMapping, Route } from './mapping.js';
 import { peRuns, timingOf } from './operations.js';
 import { unsupportedConstruct } from './support.js';

@@ -8,14 +8,8 @@ import {
   type Port,
 } from '../../kernel/kernel.js';
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
-import {
-  gridPoints,
-  laneSwitches,
-  linkName,
-  linksOf,
-  peName,
-  switchName,
-} from '../../machines/dedicated/geometry.js';
+import { laneSwitches, linksOf, switchName } from '../../machines/dedicated/geometry.js';
+import { gridPoints, linkName, peName } from '../../machines/layout.js';
 import { timingOf, typeRuns } from '../../machines/dedicated/operations.js';
 import { checkPinnedResources, resolvePins, type Pins } from '../../machines/machine.js';
 import { alwaysFull, matchDemands } from '../matching.js';

@@ -1,6 +1,7 @@
 import { range } from '../../base/lists.js';
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
-import { linkName, linksOf } from '../../machines/dedicated/geometry.js';
+import { linksOf } from '../../machines/dedicated/geometry.js';
+import { linkName } from '../../machines/layout.js';
 import { NetworkBuilder } from '../problem.js';
 
 /** The output lanes of one switch are alike to a route, so they share a point. */

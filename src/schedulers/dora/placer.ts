@@ -1,6 +1,6 @@
 // DORA's placer: one pass in program order, which never moves what it has placed.
 import { range, sum } from '../../base/lists.js';
-import { coordinates } from '../../machines/dedicated/geometry.js';
+import { coordinates } from '../../machines/layout.js';
 import type { Routing } from '../../problem/dedicated/timing.js';
 import { NONE, dependencesBy, unitsByTask, type Problem } from '../../problem/problem.js';
 
