@@ -98,12 +98,13 @@ function residentKilobytes(pid) {
 }
 
 /** Runs Node. Memory is the sum of the peaks of the process and its children, from Linux's /proc. */
-export async function measuredProcess(args) {
+export async function measuredProcess(args, watchMemory = true) {
   const started = performance.now();
   const child = spawn(process.execPath, args.map(String), { stdio: ['ignore', 'pipe', 'ignore'] });
   let [stdout, peak] = ['', 0];
   child.stdout.on('data', (chunk) => (stdout += chunk));
-  const sampler = setInterval(() => (peak = Math.max(peak, residentKilobytes(child.pid))), 10);
+  const sampler =
+    watchMemory && setInterval(() => (peak = Math.max(peak, residentKilobytes(child.pid))), 10);
   await once(child, 'close');
   clearInterval(sampler);
   return { stdout, wall: (performance.now() - started) / 1000, megabytes: Math.round(peak / 1024) };
