@@ -1,8 +1,9 @@
 // PipeRench's stripes and utilisation on the bundled kernels, and how compile time grows.
 import { range, sum } from '../dist/src/base/lists.js';
 import { loadFabric, loadKernel, schedule } from '../dist/src/index.js';
-import { utilisationOf } from '../dist/src/machines/piperench/verify.js';
-import { PIPERENCH_SCHEDULERS } from '../dist/src/schedulers/piperench/index.js';
+import { utilisationOf } from '../dist/src/machines/piperench/fabric.js';
+import { lowerToStripes } from '../dist/src/problem/piperench/lower.js';
+import { placeGreedily } from '../dist/src/schedulers/piperench/index.js';
 import { Search } from '../dist/src/schedulers/search.js';
 import { kernelSource } from '../dist/src/workbench/load.js';
 
@@ -80,7 +81,7 @@ async function compile(source) {
   for (let run = 0; run < 3; run++) {
     const before = process.cpuUsage();
     const search = new Search({ objectives: ['stripes', 'noops'], seconds: 100, seed: 1 });
-    await PIPERENCH_SCHEDULERS.list.run({ kernel: await loadKernel(source), fabric }, search);
+    await placeGreedily(lowerToStripes(await loadKernel(source), fabric), fabric, search);
     least = Math.min(least, process.cpuUsage(before).user / 1000);
     mapping = search.best.mapping;
   }

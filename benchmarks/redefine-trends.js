@@ -90,13 +90,13 @@ row(
   '2.44x on average',
   `${mean(ratios('base', 'iv')).toFixed(2)}x on average`,
 );
-row("Launch, share of base's time", '14% to 35%', span(shares('launch'), percent));
-row("Between HyperOps, share of base's time", '16% to 33%', span(shares('between'), percent));
-row('Launch time, III over II', 'at most 25%', span(ratios('iii', 'ii', 'launch'), percent));
+row("Launch, share of base's time", '14% to 35%', span(shares('launchCycles'), percent));
+row("Between HyperOps, share of base's time", '16% to 33%', span(shares('betweenCycles'), percent));
+row('Launch time, III over II', 'at most 25%', span(ratios('iii', 'ii', 'launchCycles'), percent));
 row(
   'Execution time, III against II',
   '+2% to +30%',
-  span(ratios('iii', 'ii', 'execution'), change),
+  span(ratios('iii', 'ii', 'executionCycles'), change),
 );
 row('Total time, III against II', '-30% to -9%', span(ratios('iii', 'ii'), change));
 row('Resident loops, IV against III', '-20% to +3%', span(ratios('iv', 'iii'), change));

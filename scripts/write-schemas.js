@@ -18,7 +18,7 @@ export async function schemaFiles() {
     const { fabricSchema, mappingSchema } = await load();
     Object.assign(schemas, {
       [`${name}-fabric`]: fabricSchema,
-      [`${name}-mapping`]: mappingSchema,
+      [`${name}-schedule`]: mappingSchema,
     });
   }
   return Object.entries(schemas).map(([name, schema]) => [

@@ -2,7 +2,9 @@
 export { InputError } from './base/errors.js';
 export type { Source } from './base/files.js';
 export type { Kernel } from './kernel/kernel.js';
-export type { Fabric, Metrics, Placement, Verdict, Violation } from './machines/machine.js';
+export type { Fabric, Verdict, Violation } from './machines/machine.js';
+export type { Metrics } from './machines/metrics.js';
+export type { Placement } from './machines/placement.js';
 export type { Progress, Status } from './schedulers/search.js';
 export {
   simulate,
@@ -11,7 +13,8 @@ export {
   type SimulationReport,
 } from './workbench/check.js';
 export { loadFabric, loadKernel } from './workbench/load.js';
-export { exportModel, picture, type ModelRequest } from './workbench/products.js';
+export { exportModel, type ModelRequest } from './workbench/model.js';
+export { picture } from './workbench/picture.js';
 export { loadResult, type ScheduleResult } from './workbench/result.js';
 export { schedule, type ScheduleRequest } from './workbench/schedule.js';
 export { openLab, type Attempt, type Lab, type LabModel } from './workbench/lab.js';

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { MAIN, cgra, scratch } from './support.js';
+import { MAIN, ROOT, cgra, scratch } from './support.js';
 
 const POLYNOMIAL = 'Input: x\nInput: C [2]\ny = Add64(Mul64(x, C1), C0)\nOutput: y\n';
 
@@ -187,4 +188,50 @@ test('list names what schedule accepts', async () => {
       .flat()
       .filter(({ summary }) => !summary),
   ).toEqual([]);
+});
+
+test('no command writes over its input, or two outputs to one file', async () => {
+  const { path } = await scheduled();
+  const [kernel, result, inputs] = [path('kernel.dfg'), path('result.json'), path('in.json', '{}')];
+  const contents = () => [kernel, result, inputs].map((file) => readFileSync(file, 'utf8'));
+  const before = contents();
+  for (const args of [
+    ['convert', kernel, '-o', kernel],
+    ['model', kernel, '--format', 'lp', '-o', kernel],
+    ['verify', result, '--svg', result],
+    ['simulate', result, '--inputs', inputs, '--trace', inputs],
+    ['schedule', kernel, '-o', result, '--svg', result],
+  ])
+    expect(await cgra(...args), args[0]).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/overwritten|two outputs/),
+    });
+  expect(contents()).toEqual(before);
+});
+
+test('a certificate replaces an earlier one whole, and nothing else', async () => {
+  const path = scratch();
+  const certify = (fabric, folder) =>
+    cgra('schedule', 'axpy', '--fabric', fabric, '--certificate', folder);
+  const readme = path('README.md', '# My project');
+  expect(await certify('garp', path())).toMatchObject({ code: 2, stdout: '' });
+  expect(readFileSync(readme, 'utf8')).toBe('# My project');
+  await certify('garp', path('proof'));
+  const models = readdirSync(path('proof')).filter((file) => file.startsWith('no-'));
+  const own = path('proof/notes.txt', 'mine');
+  expect((await certify('teaching2x2', path('proof'))).code).toBe(0);
+  expect(new Set(models.map((file) => existsSync(path(`proof/${file}`))))).toEqual(
+    new Set([false]),
+  );
+  expect(existsSync(own)).toBe(true);
+});
+
+test.each([
+  [['schedule', 'axpy', '--function', 'main'], /no function to choose/],
+  [['schedule', 'axpy', '--off', 'unroll'], /no technique to switch off/],
+  [['schedule', 'dot.c', '--fabric', 'garp', '--solver', 'cadical-wasm'], /integer times/],
+  [['simulate', join(ROOT, 'test/fixtures/results/relay.json'), '--no-throttle'], /no throttle/],
+  [['compare', 'axpy', '--seeds', '1000000000', '-o', 'unwritten'], /too many runs/],
+])('%j is refused, not ignored', async (args, message) => {
+  expect(await cgra(...args)).toMatchObject({ code: 2, stderr: expect.stringMatching(message) });
 });

@@ -3,7 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { formatJson } from '../dist/src/base/json.js';
 import { exportModel, loadResult, picture, schedule, simulate, verify } from '../dist/src/index.js';
 import { MACHINES } from '../dist/src/registry/index.js';
+import { obstacleToCnf } from '../dist/src/solvers/cnf.js';
+import { withSolver } from '../dist/src/solvers/session.js';
 import { CATALOG } from '../dist/src/workbench/catalog.js';
+import { lemmasOf } from '../dist/src/workbench/certificate.js';
+import { buildModel, prepareModelJob } from '../dist/src/workbench/model.js';
 import { kernelFrom } from './support.js';
 
 const kernel = await kernelFrom(
@@ -17,6 +21,12 @@ const machines = await Promise.all(
     schedulers: Object.keys((await load()).schedulers),
   })),
 );
+
+function statusOf(model) {
+  const ask = async (solver) =>
+    (await solver.solve({ ...model, objective: undefined }, { seconds: 60 })).status;
+  return withSolver(obstacleToCnf(model) ? 'highs' : 'cadical-wasm', ask);
+}
 
 describe.each(machines)('$name', ({ name, schedulers }) => {
   const fabric =
@@ -42,7 +52,31 @@ describe.each(machines)('$name', ({ name, schedulers }) => {
     expect(status).not.toBe('infeasible');
   });
 
+  test('the optimum solves the exported model, and no model of its certificate has a solution', async () => {
+    const result = await schedule({ ...request, scheduler: 'exact' });
+    expect(result.status).toBe('optimal');
+    const { model } = await buildModel(await prepareModelJob({ kernel, fabric }), result.bound);
+    expect(await statusOf(model)).toBe('optimal');
+    const lemmas = await lemmasOf(result);
+    expect(lemmas).not.toEqual([]);
+    for (const lemma of lemmas.filter((each) => each.model))
+      expect(await statusOf(lemma.model), lemma.claim).toBe('infeasible');
+  });
+
+  test('fast is a scheduler without a solver, and its simulation measures a rate', async () => {
+    const {
+      options,
+      simulation,
+      placement = [],
+    } = await schedule({ ...request, scheduler: 'fast' });
+    expect([options.formulation, simulation.throughput > 0]).toEqual([undefined, true]);
+    expect(placement.map((entry) => entry.name)).toEqual(
+      name === 'piperench' ? [] : expect.arrayContaining(['m', 's']),
+    );
+  });
+
   test('its model explains itself', async () => {
+    expect(await exportModel(request, 'md')).toMatch(new RegExp(`^# .*small on ${fabric}`));
     expect(await exportModel(request, 'md')).toMatch(/\n## .*\n\n\w/);
   });
 });

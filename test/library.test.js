@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import * as library from '../dist/src/index.js';
+import * as manycore from '../dist/src/manycore.js';
 import { MACHINES } from '../dist/src/registry/index.js';
 import { schemaFiles } from '../scripts/write-schemas.js';
 import { ROOT, run, scratch } from './support.js';
@@ -26,6 +27,19 @@ test('the exports are these, and each is documented', () => {
   for (const name of names) expect(guide).toContain(`\`${name}`);
 });
 
+test('so are those of the many-core model', () => {
+  expect(Object.keys(manycore).sort()).toEqual([
+    'SYNC_SLOT',
+    'admit',
+    'decodeXr',
+    'encodeXr',
+    'execute',
+    'hyperOp',
+  ]);
+  const page = readFileSync(join(ROOT, 'docs/redefine.md'), 'utf8');
+  for (const name of Object.keys(manycore)) expect(page).toContain(name);
+});
+
 test.each([...guide.matchAll(/```js\n([^]*?)```/g)].map(([, code]) => code))(
   'example %# of docs/library.md prints what it says',
   async (code) => {
@@ -39,6 +53,28 @@ test.each([...guide.matchAll(/```js\n([^]*?)```/g)].map(([, code]) => code))(
     expect(stdout.trim(), stderr).toBe(/console\.log.*\/\/ (.*)/.exec(code)[1]);
   },
 );
+
+test.each([
+  [() => library.schedule(), /an object of options/],
+  [() => library.schedule({ kernel: 'axpy', timelimit: 1 }), /did you mean "timeLimit"/],
+  [
+    () => library.schedule({ kernel: 'axpy', pins: ['ax=pe:0,0'] }),
+    /pins: expected resources by node/,
+  ],
+  [() => library.schedule({ kernel: { text: '' } }), /kernel: expected a path/],
+  [() => library.loadKernel({ text: '' }), /\{ file, text \}/],
+  [() => library.verify('result.json'), /expected a result/],
+  [() => library.picture(null), /expected a result/],
+  [
+    async () => library.simulate(await library.loadResult(stored[0]), { iteration: 2 }),
+    /"iterations"/,
+  ],
+  [() => library.exportModel({ kernel: 'axpy', limits: { latency: -1 } }, 'lp'), /whole number/],
+])('misuse %# is an InputError', async (call, message) => {
+  const error = await call().catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(library.InputError);
+  expect(error.message).toMatch(message);
+});
 
 test('the published schemas are current (node scripts/write-schemas.js)', async () => {
   for (const [file, text] of await schemaFiles())

@@ -4,7 +4,7 @@ import { range } from '../dist/src/base/lists.js';
 import { below, pick, seededRandom } from '../dist/src/base/random.js';
 import { loadFabric, schedule, verify } from '../dist/src/index.js';
 import { withSolver } from '../dist/src/solvers/session.js';
-import { prepareModelJob } from '../dist/src/workbench/products.js';
+import * as models from '../dist/src/workbench/model.js';
 import { kernelFrom } from './support.js';
 
 export function map(kernel, fabric, scheduler, more = {}) {
@@ -31,9 +31,8 @@ export async function violationAfter(result, damage) {
   return violation && `${violation.rule}: ${violation.message}`;
 }
 
-export async function buildModel(request) {
-  const { machine, job } = await prepareModelJob(request);
-  return machine.model(job, request.limits);
+export async function buildModel({ limits, ...request }) {
+  return (await models.buildModel(await models.prepareModelJob(request), limits)).model;
 }
 
 export async function statusOf(model) {

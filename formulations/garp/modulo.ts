@@ -1,6 +1,6 @@
 // Garp's exact model for one II: a time for each module, and the registers that the times imply.
 import { range } from '../../src/base/lists.js';
-import type { Metrics } from '../../src/machines/machine.js';
+import type { Metrics } from '../../src/machines/metrics.js';
 import type { ModuleGraph } from '../../src/problem/garp/graph.js';
 import {
   ModelBuilder,

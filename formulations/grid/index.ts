@@ -1,4 +1,5 @@
 // The exact model of a grid. Passgates are numbered along their wire, so no route can be a loop.
+import { gcd } from '../../src/base/fraction.js';
 import type { Circuit, Layout } from '../../src/problem/grid/circuit.js';
 import { ModelBuilder, times } from '../../src/solvers/model.js';
 import type { Model, Term, Values, Variable } from '../../src/solvers/model.js';
@@ -78,11 +79,9 @@ const flow: GridFamily = (model, { names, wires }, { on, gate, longer, linked, t
   });
 };
 
-const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
-
 /** Passgates and links add to the cost only in multiples of this. */
 export function costStep({ fabric: { costs }, links }: Circuit): number {
-  return links.map(({ cost }) => cost).reduce(divisor, costs.passgate - costs.empty) || 1;
+  return links.map(({ cost }) => cost).reduce(gcd, costs.passgate - costs.empty) || 1;
 }
 
 const cost: GridFamily = (model, circuit, variables, allowances) => {

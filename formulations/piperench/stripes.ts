@@ -186,6 +186,15 @@ function registers(scene: Scene, reads: Reads): void {
   perColumn(scene, family, fabric.passRegisters, claims);
 }
 
+function limit({ builder, noops }: Scene, most: number): void {
+  const rules = builder.family({
+    name: 'limit',
+    formula: '\\sum_{n} T_{n,\\mathrm{last}} \\le \\mathit{noops}',
+    explanation: 'No more lazy noops are activated than the limit allows.',
+  });
+  rules.atMost('noops', most, noops.map(placed));
+}
+
 /** About how many variables the model has, known before it is built. */
 export function stripeModelSize(
   { cells }: Netlist,
@@ -204,6 +213,7 @@ export function stripeModel(
   netlist: Netlist,
   fabric: PiperenchFabric,
   stripes: number,
+  mostNoops = Infinity,
 ): { model: Model; decode(values: Values): Layout } {
   const builder = new ModelBuilder(`stripes-${stripes}`);
   const unit = (name: string, width: number): Unit => {
@@ -230,6 +240,7 @@ export function stripeModel(
   clock(scene);
   occupancy(scene);
   registers(scene, port(scene));
+  limit(scene, mostNoops);
   const decode = (values: Values): Layout => {
     const chosen = (variables: readonly Variable[]): number =>
       variables.findIndex((variable) => values[variable]);

@@ -1,5 +1,6 @@
 // The exact model of one HyperOp. It leaves out some contention and lets instructions and packets
 // idle, so every simulated run is one of its solutions, and its optimum is a lower bound.
+import { permutations } from '../../src/base/lists.js';
 import type { Task } from '../../src/machines/redefine/compile/hyperop.js';
 import { accessRouter, type RedefineFabric } from '../../src/machines/redefine/fabric.js';
 import type { Plan } from '../../src/machines/redefine/mapping.js';
@@ -9,7 +10,7 @@ import type { Encoding } from './clock.js';
 import { contention } from './contention.js';
 import { dependence, destinations } from './packets.js';
 import { assignment, capacity, issue, launch } from './resources.js';
-import { Variables, permutations } from './variables.js';
+import { Variables } from './variables.js';
 
 export const ENCODINGS: readonly Encoding[] = ['timed', 'order'];
 

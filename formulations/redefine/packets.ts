@@ -1,10 +1,10 @@
 // The families about results on their way. D(p, q) is the trip between two routers.
-import { range } from '../../src/base/lists.js';
+import { permutations, range } from '../../src/base/lists.js';
 import { TRIGGER, isTaskSend, type Send } from '../../src/machines/redefine/compile/hyperop.js';
 import { accessRouter } from '../../src/machines/redefine/fabric.js';
 import type { Literal } from '../../src/solvers/model.js';
 import type { Instant } from './clock.js';
-import { permutations, type Case, type Convoy, type Variables } from './variables.js';
+import type { Case, Convoy, Variables } from './variables.js';
 
 /** Where slot order can stand in for a trigger, the literal that says it does. */
 function elision(variables: Variables, task: number, send: Send): Literal | undefined {

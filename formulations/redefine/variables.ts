@@ -1,5 +1,5 @@
 // The decisions of the model of one HyperOp, and the facts about the fabric that its rules use.
-import { groupBy, obtain } from '../../src/base/lists.js';
+import { groupBy, obtain, permutations } from '../../src/base/lists.js';
 import type { Task } from '../../src/machines/redefine/compile/hyperop.js';
 import { accessRouter, type RedefineFabric } from '../../src/machines/redefine/fabric.js';
 import { Topology } from '../../src/machines/redefine/network/topology.js';
@@ -34,13 +34,6 @@ export interface Convoy {
   readonly length: number;
   /** When this holds, one more packet leads them. */
   readonly leader?: Literal;
-}
-
-export function permutations(count: number): number[][] {
-  if (count === 0) return [[]];
-  return permutations(count - 1).flatMap((rest) =>
-    [...rest.keys(), rest.length].map((at) => rest.toSpliced(at, 0, count - 1)),
-  );
 }
 
 export class Variables {

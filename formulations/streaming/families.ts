@@ -31,7 +31,7 @@ export const placement: StreamingFamily = (model, { fabric }, sketch, { tasks })
   // A binding can be mirrored, so one operation may keep to a quadrant.
   const first = sketch.tasks.findIndex(({ kind }) => kind === 'op');
   const inQuadrant = (pe: number): boolean =>
-    2 * (pe % fabric.columns) < fabric.columns && 2 * Math.floor(pe / fabric.columns) < fabric.rows;
+    2 * (pe % fabric.width) < fabric.width && 2 * Math.floor(pe / fabric.width) < fabric.height;
   if (first >= 0)
     rules.clause(
       sketch.tasks[first].name,
@@ -75,12 +75,7 @@ export const operands: StreamingFamily = (model, _, sketch, { tasks, uses }) => 
     rules.exactly(sketch.tasks[adder].name, 2 - (settled.get(adder) ?? 0), open.get(adder) ?? []);
 };
 
-export const arrival: StreamingFamily = (
-  model,
-  { fabric: { columns } },
-  sketch,
-  { tasks, uses },
-) => {
+export const arrival: StreamingFamily = (model, { fabric: { width } }, sketch, { tasks, uses }) => {
   const rules = model.family({
     name: 'arrival',
     formula: String.raw`\lnot \mathit{far}_e \land \mathit{at}_{v,t} \Rightarrow \mathit{at}_{u,t-1}, \quad \mathit{on}_{v,p} \Rightarrow \mathit{global}_e \lor \bigvee_{q \in \mathrm{reach}(e,p)} \mathit{on}_{u,q}`,
@@ -88,8 +83,8 @@ export const arrival: StreamingFamily = (
       "An input is used in its cycle and column, and an output leaves by its producer's row a cycle later. Other values go to a neighbour or along a bus in one cycle, or wait in a register.",
   });
   const [columnOf, rowOf] = [
-    (pe: number): number => pe % columns,
-    (pe: number): number => Math.floor(pe / columns),
+    (pe: number): number => pe % width,
+    (pe: number): number => Math.floor(pe / width),
   ];
   sketch.uses.forEach(({ sources, sinks }, index) => {
     const { name, at, on, way, unless } = uses[index];
@@ -134,7 +129,7 @@ export const arrival: StreamingFamily = (
 
 export const capacity: StreamingFamily = (
   model,
-  { fabric: { rows, columns } },
+  { fabric: { height, width } },
   sketch,
   { tasks, uses },
 ) => {
@@ -168,7 +163,7 @@ export const capacity: StreamingFamily = (
         ? `column:${place}`
         : kind === 'output'
           ? `row:${place}`
-          : `pe:${place % columns},${Math.floor(place / columns)}`;
+          : `pe:${place % width},${Math.floor(place / width)}`;
     for (const each of layersOf(task))
       on.forEach((there, place) => take(task, nameOf(place), each, [there, layer[each]]));
   });
@@ -179,8 +174,8 @@ export const capacity: StreamingFamily = (
       for (const each of layersOf(task)) {
         tasks[task].on.forEach((there, pe) => {
           const conditions = [there, tasks[task].layer[each], ...from.slice(choice, choice + 1)];
-          take(task, `row:${Math.floor(pe / columns)}`, each + 1, [...conditions, way.row]);
-          take(task, `column:${pe % columns}`, each + 1, [...conditions, way.column]);
+          take(task, `row:${Math.floor(pe / width)}`, each + 1, [...conditions, way.row]);
+          take(task, `column:${pe % width}`, each + 1, [...conditions, way.column]);
         });
       }
     });
@@ -188,9 +183,9 @@ export const capacity: StreamingFamily = (
   for (const [slot, takers] of slots) rules.atMost(slot, 1, [...takers.values()]);
   // The totals of each layer follow from the above, but solvers are poor at counting.
   const totals = [
-    [['op', 'route'], rows * columns],
-    [['input'], columns],
-    [['output'], rows],
+    [['op', 'route'], height * width],
+    [['input'], width],
+    [['output'], height],
   ] as const;
   for (const [kinds, limit] of totals) {
     const members = tasks.filter((_, task) =>
@@ -263,7 +258,7 @@ export const registers: StreamingFamily = (
     ...sketch.tasks.map((_, task) => (constants[task] ?? 0) + (held.local.get(task)?.length ?? 0)),
   );
   for (const pe of ii * neediest > fabric.localRegisters
-    ? range(fabric.rows * fabric.columns)
+    ? range(fabric.height * fabric.width)
     : []) {
     const fixed = constants.flatMap((count, task): Term[] =>
       count > 0 ? [[count, tasks[task].on[pe]]] : [],

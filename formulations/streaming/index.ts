@@ -7,7 +7,7 @@ import type { Sketch } from './sketch.js';
 import { streamingVariables, type StreamingVariables } from './variables.js';
 
 function decode(
-  { fabric: { columns } }: Block,
+  { fabric: { width } }: Block,
   sketch: Sketch,
   variables: StreamingVariables,
   values: Values,
@@ -30,7 +30,7 @@ function decode(
     places.push(
       kind === 'output'
         ? { column: 0, row: place }
-        : { column: place % columns, row: Math.floor(place / columns) },
+        : { column: place % width, row: Math.floor(place / width) },
     );
     return tasks.push({ kind, time: [...at].find(([, then]) => holds(then))![0] }) - 1;
   });
@@ -72,12 +72,12 @@ function decode(
 
 /** An upper estimate of the model's variables. */
 export function streamingModelSize(
-  { fabric: { rows, columns } }: Block,
+  { fabric: { height, width } }: Block,
   { ii, tasks, uses }: Sketch,
 ): number {
-  const pes = rows * columns;
+  const pes = height * width;
   const perTask = tasks.map(
-    ({ times }) => times.length + (pes + rows + columns) * (2 + Math.min(ii, times.length)),
+    ({ times }) => times.length + (pes + height + width) * (2 + Math.min(ii, times.length)),
   );
   return [...perTask, ...uses.map(({ sinks }) => sinks.length + 2 * pes)].reduce((a, b) => a + b);
 }

@@ -35,15 +35,15 @@ export interface StreamingVariables {
 
 export function streamingVariables(
   model: ModelBuilder,
-  { rows, columns }: StreamingFabric,
+  { height, width }: StreamingFabric,
   sketch: Sketch,
 ): StreamingVariables {
-  const pes = range(rows * columns).map((pe) => `pe:${pe % columns},${Math.floor(pe / columns)}`);
+  const pes = range(height * width).map((pe) => `pe:${pe % width},${Math.floor(pe / width)}`);
   const places = {
     op: pes,
     route: pes,
-    input: range(columns).map((column) => `column:${column}`),
-    output: range(rows).map((row) => `row:${row}`),
+    input: range(width).map((column) => `column:${column}`),
+    output: range(height).map((row) => `row:${row}`),
   };
   const whereabouts = (
     name: string,

@@ -1,9 +1,13 @@
 /** A positive ratio of whole numbers, in lowest terms. */
 export type Fraction = readonly [numerator: number, denominator: number];
 
+/** The greatest common divisor. That of 0 and n is n. */
+export function gcd(one: number, other: number): number {
+  return other === 0 ? Math.abs(one) : gcd(other, one % other);
+}
+
 export function fraction(numerator: number, denominator = 1): Fraction {
-  let [divisor, rest] = [numerator, denominator];
-  while (rest !== 0) [divisor, rest] = [rest, divisor % rest];
+  const divisor = gcd(numerator, denominator);
   return [numerator / divisor, denominator / divisor];
 }
 

@@ -42,3 +42,11 @@ export function listed(names: readonly string[], most = 6): string {
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** Every order of 0, 1, ..., count - 1. */
+export function permutations(count: number): number[][] {
+  if (count === 0) return [[]];
+  return permutations(count - 1).flatMap((rest) =>
+    range(count).map((at) => rest.toSpliced(at, 0, count - 1)),
+  );
+}

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { readSource, writeWhole } from '../base/files.js';
 import { counted } from '../base/lists.js';
+import { protectFiles } from './files.js';
 import { wholeNumber } from './options.js';
 import { EXIT, metricsText, print, printJson } from './output.js';
 
@@ -14,8 +15,11 @@ interface SimulateFlags {
 }
 
 const SHOWN_CHARACTERS = 160;
+const TRUSTED =
+  '  note: that it is optimal is the file\'s claim; "cgra schedule --certificate" writes the proof';
 
 async function runVerify(file: string, flags: { json?: boolean; svg?: string }): Promise<void> {
+  protectFiles([file], [flags.svg]);
   const [{ loadResult }, { verify }] = await Promise.all([
     import('../workbench/result.js'),
     import('../workbench/check.js'),
@@ -23,14 +27,16 @@ async function runVerify(file: string, flags: { json?: boolean; svg?: string }):
   const result = await loadResult(file);
   const { violations, metrics } = await verify(result);
   if (flags.json) printJson({ valid: metrics !== undefined, metrics, violations });
-  else if (metrics) print(`valid: ${metricsText(metrics)}`);
+  else if (metrics)
+    print(`valid: ${metricsText(metrics)}`, ...(result.status === 'optimal' ? [TRUSTED] : []));
   else print('invalid', ...violations.map(({ rule, message }) => `  ${rule}: ${message}`));
   process.exitCode = metrics ? EXIT.done : EXIT.noSchedule;
   if (flags.svg && metrics)
-    writeWhole(flags.svg, await (await import('../workbench/products.js')).picture(result));
+    writeWhole(flags.svg, await (await import('../workbench/picture.js')).picture(result));
 }
 
 async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
+  protectFiles([file, flags.inputs], [flags.trace]);
   const [{ loadResult }, { runSimulation }, { readInputs }, { vcdRecorder }] = await Promise.all([
     import('../workbench/result.js'),
     import('../workbench/check.js'),
@@ -59,7 +65,7 @@ async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
       ...values.map((line) =>
         inputs || line.length <= SHOWN_CHARACTERS ? line : `${line.slice(0, SHOWN_CHARACTERS)}...`,
       ),
-      ...report.assumptions.map((note) => `  note: ${note}`),
+      ...report.notes.map((note) => `  note: ${note}`),
     );
   }
   process.exitCode = report.passed ? EXIT.done : EXIT.noSchedule;
@@ -70,14 +76,14 @@ export function addCheckCommands(program: Command): void {
   program
     .command('verify')
     .description("check a result file against its machine's rules")
-    .argument('<schedule>', 'a result file')
+    .argument('<result>', 'a result file')
     .option('--svg <file>', 'draw the schedule, if it is valid')
     .option('--json', 'print one JSON document')
     .action(runVerify);
   program
     .command('simulate')
     .description('run a result file cycle by cycle, and compare with the interpreter')
-    .argument('<schedule>', 'a result file')
+    .argument('<result>', 'a result file')
     .option('--inputs <file>', 'JSON or CSV, keyed by input name (default: seeded random values)')
     .option('--iterations <n>', 'how many iterations to run', wholeNumber)
     .option('--seed <n>', "for random inputs (default: the schedule's)", wholeNumber)

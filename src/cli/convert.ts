@@ -1,14 +1,15 @@
 import type { Command } from 'commander';
-import { writeWhole } from '../base/files.js';
+import { protectFiles } from './files.js';
+import { deliver } from './output.js';
 
 async function run(name: string, flags: { function?: string; output?: string }): Promise<void> {
+  protectFiles([name], [flags.output]);
   const [{ loadKernel }, { writeDot }] = await Promise.all([
     import('../workbench/load.js'),
     import('../kernel/write-dot.js'),
   ]);
   const text = writeDot(await loadKernel(name, flags));
-  if (flags.output) writeWhole(flags.output, text);
-  else process.stdout.write(text);
+  deliver(text, flags.output);
 }
 
 export function addConvertCommand(program: Command): void {

@@ -1,7 +1,7 @@
 import { Argument, type Command } from 'commander';
 import { print, printJson, table } from './output.js';
 
-const TOPICS = ['kernels', 'fabrics', 'schedulers', 'solvers'] as const;
+const TOPICS = ['kernels', 'fabrics', 'schedulers', 'solvers', 'techniques', 'tables'] as const;
 
 async function run(
   topic: (typeof TOPICS)[number] | undefined,

@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import type { Command } from 'commander';
-import { writeWhole } from '../base/files.js';
 import type { ModelFormat } from '../solvers/formats/index.js';
+import { protectFiles } from './files.js';
 import {
   assignments,
   problemRequest,
@@ -9,6 +9,7 @@ import {
   withProblemFlags,
   type ProblemFlags,
 } from './options.js';
+import { deliver } from './output.js';
 
 interface Flags extends ProblemFlags {
   readonly format?: string;
@@ -17,14 +18,14 @@ interface Flags extends ProblemFlags {
 }
 
 async function run(name: string, flags: Flags): Promise<void> {
-  const { exportModel } = await import('../workbench/products.js');
+  protectFiles([name, flags.fabric, flags.profile], [flags.output]);
+  const { exportModel } = await import('../workbench/model.js');
   const format = flags.format ?? (extname(flags.output ?? '').slice(1) || 'lp');
   const text = await exportModel(
     { ...(await problemRequest(name, flags)), limits: flags.limit },
     format as ModelFormat,
   );
-  if (flags.output) writeWhole(flags.output, text);
-  else process.stdout.write(text);
+  deliver(text, flags.output);
 }
 
 export function addModelCommand(program: Command): void {

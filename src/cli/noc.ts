@@ -3,12 +3,13 @@ import { InputError, unknownName } from '../base/errors.js';
 import { writeWhole } from '../base/files.js';
 import type { NetworkSpec } from '../machines/redefine/network/topology.js';
 import type { Pattern, TrafficReport } from '../machines/redefine/network/traffic.js';
-import { listOf, positiveNumber, wholeNumber } from './options.js';
+import { protectFiles } from './files.js';
+import { listOf, parseSize, positiveNumber, wholeNumber } from './options.js';
 import { EXIT, figure, print, printJson, table } from './output.js';
 
 interface Flags extends Partial<Omit<NetworkSpec, 'topology' | 'width' | 'height'>> {
   readonly topology?: string[];
-  readonly size?: string;
+  readonly size?: [number, number];
   readonly fabric?: string;
   readonly traffic?: string[];
   readonly load?: number[];
@@ -48,11 +49,7 @@ async function networksFrom(flags: Flags): Promise<NetworkSpec[]> {
     if (!('network' in fabric)) throw new InputError(`${fabric.name} has no packet network`);
     base = fabric.network as object;
   }
-  if (flags.size !== undefined) {
-    const [, width, height] = /^(\d+)x(\d+)$/i.exec(flags.size) ?? [];
-    if (!width) throw new InputError('--size: write it as WxH, such as 8x8');
-    base = { ...base, width: Number(width), height: Number(height) };
-  }
+  if (flags.size) base = { ...base, width: flags.size[0], height: flags.size[1] };
   const given = ROUTER_FLAGS.filter((name) => flags[name] !== undefined);
   return (flags.topology ?? [undefined]).map((name) => {
     const known = [...TOPOLOGIES, 'torus'];
@@ -72,7 +69,9 @@ async function networksFrom(flags: Flags): Promise<NetworkSpec[]> {
 }
 
 function nameOf({ network: { topology, width, height, wrap }, traffic }: Curve): string {
-  return `${topology} ${width}x${height}${wrap === 'none' ? '' : ` with ${wrap} wrap`}, ${traffic}`;
+  const isTorus = topology === 'mesh' && wrap === 'xy';
+  const wrapping = wrap === 'none' || isTorus ? '' : ` with ${wrap} wrap`;
+  return `${isTorus ? 'torus' : topology} ${width}x${height}${wrapping}, ${traffic} traffic`;
 }
 
 function summary(curve: Curve): string[] {
@@ -85,7 +84,7 @@ function summary(curve: Curve): string[] {
   ]);
   const stuck = curve.points.find(({ deadlock }) => deadlock)?.deadlock;
   return [
-    `${nameOf(curve)}: uniform capacity ${figure(curve.capacity)} flits per router and cycle, ${safety}`,
+    `${nameOf(curve)}: ${safety}; evenly spread, ${figure(curve.capacity)} flits per router and cycle fill it`,
     ...table([['load', 'accepted', 'latency', ''], ...rows]).map((row) => `  ${row}`),
     ...(stuck ? [`  each of these channels waits for the next: ${stuck.channels.join(' ')}`] : []),
   ];
@@ -98,6 +97,7 @@ async function run(flags: Flags): Promise<void> {
       import('../machines/redefine/network/analysis.js'),
       import('../machines/redefine/network/traffic.js'),
     ]);
+  protectFiles([flags.fabric], [flags.svg]);
   const { cycles, seed } = flags;
   const patterns = (flags.traffic ?? ['uniform']) as Pattern[];
   for (const name of patterns)
@@ -141,7 +141,7 @@ export function addNocCommand(program: Command): void {
       'honeycomb, mesh, hexagonal or torus (default: honeycomb)',
       listOf(String),
     )
-    .option('--size <WxH>', '(default: 8x8)')
+    .option('--size <WxH>', 'routers across and down (default: 8x8)', parseSize)
     .option('--fabric <name|file>', "start from this fabric's network")
     .option(
       '--traffic <names>',

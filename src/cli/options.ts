@@ -1,10 +1,23 @@
 // Flags that several commands share.
 import { InvalidArgumentError, type Command } from 'commander';
-import type { Request } from '../workbench/job.js';
+import { LIMITS } from '../base/limits.js';
+import { sizeFrom } from '../machines/layout.js';
+import type { JobRequest } from '../workbench/request.js';
 
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
   return Number(text);
+}
+
+export function atLeastOne(text: string): number {
+  if (wholeNumber(text) < 1) throw new InvalidArgumentError('It must be at least 1.');
+  return Number(text);
+}
+
+export function parseSize(text: string): [width: number, height: number] {
+  const size = sizeFrom(text);
+  if (!size) throw new InvalidArgumentError(`It must be WxH, each from 1 to ${LIMITS.fabricSide}.`);
+  return size;
 }
 
 export function positiveNumber(text: string): number {
@@ -52,7 +65,10 @@ export function withProblemFlags(command: Command): Command {
       "delay FIFO length of a dedicated-PE fabric (default: the fabric's, 3)",
       wholeNumber,
     )
-    .option('--formulation <name>', 'the exact model, such as timed or flow')
+    .option(
+      '--formulation <name>',
+      'the exact model; "cgra list schedulers" gives them in brackets',
+    )
     .option('--function <name>', 'the function of a C file')
     .option('--profile <file>', "typical inputs of a C function, for DORA's trace")
     .option(
@@ -65,10 +81,10 @@ export function withProblemFlags(command: Command): Command {
       'keep a resource free, as in --forbid pe:0,0 (repeatable)',
       (name, before: string[] = []) => [...before, name],
     )
-    .option('--off <techniques>', 'switch techniques off, for an ablation', listOf(String));
+    .option('--off <techniques>', 'for an ablation; see "cgra list techniques"', listOf(String));
 }
 
-export async function problemRequest(name: string, flags: ProblemFlags): Promise<Request> {
+export async function problemRequest(name: string, flags: ProblemFlags): Promise<JobRequest> {
   const { loadKernel } = await import('../workbench/load.js');
   const { fabric, fifo, formulation, pin, forbid, off, profile } = flags;
   return {

@@ -1,6 +1,7 @@
 // Results go to standard output, progress to standard error.
+import { writeWhole } from '../base/files.js';
 import { formatJson } from '../base/json.js';
-import type { Metrics } from '../machines/machine.js';
+import { metricLabel, type Metrics } from '../machines/metrics.js';
 
 export const EXIT = { done: 0, noSchedule: 1, badInput: 2, fault: 3 } as const;
 
@@ -11,6 +12,20 @@ export function printable(text: string): string {
 
 export function print(...lines: readonly string[]): void {
   process.stdout.write(`${printable(lines.join('\n'))}\n`);
+}
+
+export function log(line: string): void {
+  process.stderr.write(`${printable(line)}\n`);
+}
+
+export function warn(line: string): void {
+  log(`warning: ${line}`);
+}
+
+/** Writes to a file if one is named, and otherwise to standard output. */
+export function deliver(text: string, file: string | undefined): void {
+  if (file) writeWhole(file, text);
+  else process.stdout.write(text);
 }
 
 export function printJson(value: unknown): void {
@@ -35,7 +50,7 @@ export function figure(value: number): string {
 
 export function metricsText(metrics: Metrics): string {
   return Object.entries(metrics)
-    .map(([name, value]) => `${name} ${figure(value)}`)
+    .map(([name, value]) => `${metricLabel(name)} ${figure(value)}`)
     .join(', ');
 }
 

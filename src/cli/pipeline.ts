@@ -1,8 +1,7 @@
-import { existsSync, realpathSync } from 'node:fs';
 import { Option, type Command } from 'commander';
-import { InputError } from '../base/errors.js';
 import { writeWhole } from '../base/files.js';
 import type { PipelineRequest } from '../workbench/pipeline/index.js';
+import { protectFiles } from './files.js';
 import { listOf, positiveNumber, wholeNumber } from './options.js';
 import { EXIT, interruptible, print, printJson } from './output.js';
 
@@ -14,8 +13,7 @@ interface Flags extends Omit<PipelineRequest, 'signal'> {
 async function run(file: string, flags: Flags): Promise<void> {
   const { analysePipeline, pipelinePicture } = await import('../workbench/pipeline/index.js');
   const { svg } = flags;
-  if (svg && existsSync(svg) && existsSync(file) && realpathSync(svg) === realpathSync(file))
-    throw new InputError('this is an input of the command, and would be overwritten', { file });
+  protectFiles([file], [svg]);
   const report = await interruptible((signal) => analysePipeline(file, { ...flags, signal }));
   if (flags.json) printJson(report);
   else print(...(await import('./pipeline-text.js')).reportLines(report));
@@ -29,7 +27,10 @@ export function addPipelineCommand(program: Command): void {
   program
     .command('pipeline')
     .description('analyse a reservation table: collision vector, cycles, MAL and delays')
-    .argument('<table>', 'a table as text, CSV or Markdown, or a conditional table as JSON')
+    .argument(
+      '<table>',
+      'text, CSV or Markdown, a conditional table as JSON, or a name from "cgra list tables"',
+    )
     .option('--ii <n>', 'find the most initiations in a loop of this period', wholeNumber)
     .option('--cycle <latencies>', 'replay a latency cycle, as in --cycle 1,8', listOf(wholeNumber))
     .addOption(

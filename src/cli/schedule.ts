@@ -1,12 +1,12 @@
-import { statSync } from 'node:fs';
 import type { Command } from 'commander';
-import { InputError } from '../base/errors.js';
 import { writeWhole } from '../base/files.js';
 import { formatJson } from '../base/json.js';
 import { counted } from '../base/lists.js';
+import { metricLabel } from '../machines/metrics.js';
 import type { Machine } from '../registry/index.js';
 import type { Progress } from '../schedulers/search.js';
 import type { ScheduleResult } from '../workbench/result.js';
+import { protectFiles } from './files.js';
 import {
   positiveNumber,
   problemRequest,
@@ -15,8 +15,8 @@ import {
   type ProblemFlags,
 } from './options.js';
 import {
-  EXIT,
   duration,
+  EXIT,
   figure,
   interruptible,
   liveLine,
@@ -24,6 +24,7 @@ import {
   print,
   printJson,
   table,
+  warn,
 } from './output.js';
 
 interface Flags extends ProblemFlags {
@@ -51,7 +52,11 @@ function summary(result: ScheduleResult, machine: Machine): string[] {
         : bound[name] === value
           ? 'least possible'
           : `at least ${figure(bound[name])}`;
-    return [name, figure(value), reasons[name] ? `${proved}: ${reasons[name]}` : proved];
+    return [
+      metricLabel(name),
+      figure(value),
+      reasons[name] ? `${proved}: ${reasons[name]}` : proved,
+    ];
   });
   const details = simulation
     ? [
@@ -68,22 +73,15 @@ function summary(result: ScheduleResult, machine: Machine): string[] {
   ];
 }
 
-/** Refuses, before the search, to write over a file that the command reads. */
-function protectInputs(
-  inputs: readonly (string | undefined)[],
-  outputs: readonly (string | undefined)[],
-): void {
-  const identity = (file?: string): string | undefined => {
-    const stats = file === undefined ? undefined : statSync(file, { throwIfNoEntry: false });
-    return stats?.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
-  };
-  const clash = outputs.find(
-    (file) => identity(file) && inputs.map(identity).includes(identity(file)),
-  );
-  if (clash)
-    throw new InputError('this is an input of the command, and would be overwritten', {
-      file: clash,
-    });
+async function writeViews(
+  result: ScheduleResult,
+  machine: Machine,
+  { svg, config }: Flags,
+): Promise<void> {
+  if (svg) writeWhole(svg, await (await import('../workbench/picture.js')).picture(result));
+  if (!config) return;
+  const header = { format: 'cgra-configuration', version: 1, machine: result.fabric.machine };
+  writeWhole(config, `${formatJson({ ...header, ...machine.configuration(result, result) })}\n`);
 }
 
 async function run(name: string, flags: Flags): Promise<void> {
@@ -92,15 +90,11 @@ async function run(name: string, flags: Flags): Promise<void> {
     import('../workbench/result.js'),
     import('../registry/index.js'),
   ]);
-  const products = (): Promise<typeof import('../workbench/products.js')> =>
-    import('../workbench/products.js');
   const request = await problemRequest(name, flags);
-  try {
-    protectInputs([name, flags.fabric], [flags.output, flags.svg, flags.config]);
-  } catch (error) {
-    // A path that cannot even be examined is reported when it is written.
-    if (error instanceof InputError) throw error;
-  }
+  protectFiles([name, flags.fabric, flags.profile], [flags.output, flags.svg, flags.config]);
+  const evidence = (): Promise<typeof import('../workbench/certificate.js')> =>
+    import('../workbench/certificate.js');
+  if (flags.certificate) (await evidence()).checkCertificateFolder(flags.certificate);
   const { scheduler, solver, timeLimit, seed, threads } = flags;
   const started = performance.now();
   let latest: Progress = { seconds: 0, bound: {} };
@@ -121,11 +115,11 @@ async function run(name: string, flags: Flags): Promise<void> {
     }),
   ).finally(live.close);
   if (flags.explain) {
-    const { explainBound } = await products();
+    const { explainBound } = await evidence();
     const explanation = await interruptible((signal) =>
       explainBound(result, EXPLAINING_SECONDS, signal),
     );
-    if (explanation) result = { ...result, notes: [...result.notes, explanation] };
+    result = { ...result, notes: [...result.notes, explanation] };
   }
 
   // The answer is shown first, so that a file that cannot be written does not lose it.
@@ -134,18 +128,11 @@ async function run(name: string, flags: Flags): Promise<void> {
   else print(...summary(result, machine));
   process.exitCode = hasSchedule(result) ? EXIT.done : EXIT.noSchedule;
   if (flags.output) writeWhole(flags.output, `${formatJson(result)}\n`);
-  if (flags.svg && hasSchedule(result))
-    writeWhole(flags.svg, await (await products()).picture(result));
-  if (flags.config && hasSchedule(result)) {
-    if (!machine.configuration)
-      throw new InputError(`${result.fabric.name} has no configuration apart from its result file`);
-    const header = { format: 'cgra-configuration', version: 1, machine: result.fabric.machine };
-    writeWhole(
-      flags.config,
-      `${formatJson({ ...header, ...machine.configuration(result, result) })}\n`,
-    );
-  }
-  if (flags.certificate) await (await products()).writeCertificate(result, flags.certificate);
+  if (hasSchedule(result)) await writeViews(result, machine, flags);
+  else
+    for (const file of [flags.svg, flags.config])
+      if (file) warn(`there is no schedule, so ${file} was not written`);
+  if (flags.certificate) await (await evidence()).writeCertificate(result, flags.certificate);
 }
 
 export function addScheduleCommand(program: Command): void {
@@ -154,10 +141,17 @@ export function addScheduleCommand(program: Command): void {
       .command('schedule')
       .description('map a kernel onto a fabric, then verify and simulate it'),
   )
-    .option('--scheduler <name>', 'see "cgra list schedulers" (default: auto)')
+    .option(
+      '--scheduler <name>',
+      'auto (the default), exact, fast, or another from "cgra list schedulers"',
+    )
     .option('--solver <name>', 'see "cgra list solvers"')
-    .option('--time-limit <seconds>', "(default: the scheduler's, 10 for auto)", positiveNumber)
-    .option('--seed <n>', '(default: 1)', wholeNumber)
+    .option(
+      '--time-limit <seconds>',
+      "how long to search (default: the scheduler's, 10 for auto)",
+      positiveNumber,
+    )
+    .option('--seed <n>', 'for the search and the simulated values (default: 1)', wholeNumber)
     .option(
       '--threads <n>',
       'with 1, the same seed gives the same schedule (default: 2)',

@@ -3,12 +3,11 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../base/errors.js';
-import { LIMITS } from '../base/limits.js';
 import { counted } from '../base/lists.js';
 import type { Plan } from '../experiments/plan.js';
 import type { Execution, SweepProgress, SweepResult } from '../experiments/sweep.js';
-import { listOf, positiveNumber, wholeNumber } from './options.js';
-import { EXIT, duration, interruptible, liveLine, print, printable, table } from './output.js';
+import { atLeastOne, listOf, parseSize, positiveNumber, wholeNumber } from './options.js';
+import { duration, EXIT, interruptible, liveLine, log, print, table, warn } from './output.js';
 
 interface SweepFlags extends Pick<Execution, 'output' | 'queue' | 'shard'> {
   readonly fabric?: string[];
@@ -19,11 +18,6 @@ interface SweepFlags extends Pick<Execution, 'output' | 'queue' | 'shard'> {
   readonly workers?: number;
 }
 
-function atLeastOne(text: string): number {
-  if (wholeNumber(text) < 1) throw new InvalidArgumentError('It must be at least 1.');
-  return Number(text);
-}
-
 function parseShard(text: string): Execution['shard'] {
   const [index, count] = /^\d+\/\d+$/.test(text) ? text.split('/').map(Number) : [];
   if (!(index >= 1 && index <= count))
@@ -31,19 +25,10 @@ function parseShard(text: string): Execution['shard'] {
   return { index, count };
 }
 
-function parseSize(text: string): [number, number] {
-  const [width, height] = /^\d+x\d+$/.test(text) ? text.split('x').map(Number) : [];
-  if (!(Math.min(width, height) >= 1 && Math.max(width, height) <= LIMITS.fabricSide))
-    throw new InvalidArgumentError(`It must be WxH, each from 1 to ${LIMITS.fabricSide}.`);
-  return [width, height];
-}
-
-const log = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
-
 function workerCount(wanted = availableParallelism()): number {
   if (wanted > availableParallelism())
-    log(
-      `warning: ${wanted} workers share ${availableParallelism()} cores, so their times will not be fair`,
+    warn(
+      `${wanted} workers share ${availableParallelism()} cores, so their times will not be fair`,
     );
   return wanted;
 }
@@ -77,7 +62,8 @@ function conclude(
 
 async function report(sweep: SweepResult, output: string): Promise<void> {
   const { writeReport } = await import('../experiments/report/index.js');
-  for (const summary of await writeReport(output, sweep)) print(...table(summary), '');
+  for (const { title, summary } of await writeReport(output, sweep))
+    print(title, ...table(summary), '');
 }
 
 async function compare(
@@ -216,8 +202,8 @@ export function addSweepCommands(program: Command): void {
   program
     .command('merge')
     .description('join the output folders of shards into one report')
-    .argument('<folders...>')
-    .requiredOption('-o, --output <folder>')
+    .argument('<folders...>', 'the output folders of the shards')
+    .requiredOption('-o, --output <folder>', 'where the joined results go')
     .action(async (folders: string[], { output }: { output: string }) => {
       const sweep = (await import('../experiments/sweep.js')).mergeFolders(folders, output);
       await report(sweep, output);
@@ -226,7 +212,7 @@ export function addSweepCommands(program: Command): void {
   program
     .command('worker')
     .description('run the jobs of "cgra compare --queue" until Ctrl-C')
-    .requiredOption('--queue <redis://host:port>')
+    .requiredOption('--queue <redis://host:port>', 'the Redis server that holds the runs')
     .option('--workers <n>', 'runs at a time (default: one per core)', atLeastOne)
     .action(async ({ queue, workers }: { queue: string; workers?: number }) => {
       const { serveQueue } = await import('../experiments/queue.js');

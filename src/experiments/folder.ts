@@ -129,7 +129,7 @@ export class OutputFolder {
   private writeTable(): void {
     const { rows } = this;
     const measures = [
-      ...new Set(rows.flatMap((row) => Object.keys(row.metrics))),
+      ...new Set(rows.flatMap((row) => Object.keys(row.metrics).map(columnOf))),
       ...new Set(rows.flatMap((row) => Object.keys(boundsOf(row)))),
     ];
     this.columns = [...LEADING, ...measures, ...TRAILING];
@@ -151,6 +151,8 @@ const LEADING = [
 ];
 const TRAILING = ['simulated_throughput', 'time_limit', 'reason', 'schedule'];
 
+const columnOf = (metric: string): string => metric.replace(/[A-Z]/g, '_$&').toLowerCase();
+
 const boundsOf = (row: Row): Record<string, number> =>
   Object.fromEntries(Object.entries(row.bound).map(([name, value]) => [`bound_${name}`, value]));
 
@@ -158,7 +160,9 @@ function cellsOf(row: Row): Record<string, unknown> {
   return {
     ...Object.fromEntries(LEADING.map((name) => [name, row[name as keyof Row]])),
     off: row.off?.join(' '),
-    ...row.metrics,
+    ...Object.fromEntries(
+      Object.entries(row.metrics).map(([name, value]) => [columnOf(name), value]),
+    ),
     ...boundsOf(row),
     simulated_throughput: row.simulatedThroughput,
     time_limit: row.timeLimit,

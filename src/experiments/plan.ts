@@ -10,6 +10,7 @@ import type { Fabric } from '../machines/machine.js';
 import { machineNamed, type Machine } from '../registry/index.js';
 import type { Options } from '../schedulers/scheduler.js';
 import { findSolver } from '../solvers/catalog.js';
+import { formulationsOf, schedulerNamed, techniquesFor } from '../workbench/job.js';
 import { defaultFabric, kernelFilesIn, loadFabric, loadKernel } from '../workbench/load.js';
 import type { Axes } from './suite.js';
 
@@ -69,9 +70,7 @@ function* settingsFor(
   skip: (what: string) => void,
 ): Generator<Omit<Options, 'seed'>> {
   for (const wanted of sweep.schedulers ?? ['auto']) {
-    const scheduler = Object.keys(machine.schedulers).find(
-      (name) => name.toLowerCase() === wanted.toLowerCase(),
-    );
+    const scheduler = schedulerNamed(machine, wanted);
     if (!scheduler) {
       skip(`has no scheduler ${wanted}`);
       continue;
@@ -87,7 +86,7 @@ function* settingsFor(
       for (const solver of (formulations && sweep.solvers) || [undefined]) {
         for (const off of sweep.off ?? [[]]) {
           const lacking = off.find(
-            (technique) => !Object.hasOwn(machine.techniques?.(kernel) ?? {}, technique),
+            (technique) => !techniquesFor(machine, kernel).includes(technique),
           );
           if (lacking) skip(`has no technique ${lacking}`);
           else
@@ -110,15 +109,9 @@ function checkNames(sweep: Sweep, machines: ReadonlySet<Machine>): void {
   const schedulers = [
     ...new Set([...machines].flatMap((machine) => Object.keys(machine.schedulers))),
   ];
-  const formulations = [
-    ...new Set(
-      [...machines].flatMap((machine) =>
-        Object.values(machine.schedulers).flatMap((each) => each.formulations ?? []),
-      ),
-    ),
-  ];
+  const formulations = [...new Set([...machines].flatMap(formulationsOf))];
   for (const name of sweep.schedulers ?? []) {
-    if (!schedulers.some((known) => known.toLowerCase() === name.toLowerCase()))
+    if (![...machines].some((machine) => schedulerNamed(machine, name)))
       throw unknownName('scheduler', name, schedulers);
   }
   for (const name of sweep.formulations ?? [])
@@ -137,6 +130,7 @@ export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
   const runs = new Map<string, Run>();
   const skipped = new Set<string>();
   for (const [index, sweep] of sweeps.entries()) {
+    checkLimit('runs', sweep.seeds ?? 1, MOST_RUNS);
     const machines = new Set<Machine>();
     for (const kernel of files[index].map((file) => kernels.get(file)!)) {
       for (const base of sweep.fabrics?.map((each) =>

@@ -117,8 +117,10 @@ export function seconds(value: number): string {
 }
 
 /** A table with a header row: one line per hardware and series. */
-export function summaryTable(rows: readonly Scored[], objectives: readonly string[]): string[][] {
-  const rated = rows.some((row) => predictedThroughput(row) !== undefined);
+export function summaryTable(rows: readonly Scored[]): string[][] {
+  const rateOf = (row: Row): number | undefined =>
+    predictedThroughput(row) ?? row.simulatedThroughput;
+  const rated = rows.some((row) => rateOf(row) !== undefined);
   const several = rows.some(({ hardware }) => hardware !== '');
   const lines = [...groupBy(rows, ({ hardware, series }) => `${hardware}\n${series}`).values()].map(
     (group) => {
@@ -143,7 +145,7 @@ export function summaryTable(rows: readonly Scored[], objectives: readonly strin
         ...(rated
           ? [
               withSpread(
-                (some) => mean(some.map((row) => predictedThroughput(row) ?? 0)),
+                (some) => mean(some.map((row) => rateOf(row) ?? 0)),
                 (value) => value.toFixed(2),
               ),
             ]
@@ -157,7 +159,7 @@ export function summaryTable(rows: readonly Scored[], objectives: readonly strin
     ...(several ? ['hardware'] : []),
     'scheduler',
     'runs',
-    `best ${objectives[0]}`,
+    'solved',
     'optimal',
     'feasible',
     'infeasible',

@@ -1,31 +1,15 @@
 // The functional units and ports of a simulated machine whose kernels carry nothing round the loop.
 import { groupBy, range } from '../base/lists.js';
 import { fixedValue, streamedValue, type Stimulus } from '../kernel/interpreter.js';
-import { edgesOf, isUse, labelOf, portsOf, type Kernel } from '../kernel/kernel.js';
+import { isUse, portsOf, type Kernel } from '../kernel/kernel.js';
 import { createMemory } from '../kernel/memory.js';
 import { functionalUnit } from '../kernel/operations/index.js';
 import type { Token } from '../kernel/words.js';
-import type { Fault, Metrics, Simulation } from './machine.js';
+import { HardwareFault, type Simulation } from './machine.js';
+import type { Metrics } from './metrics.js';
 
 /** Executes a node, given what the wires deliver for each operand that is not a fixed one. */
 export type Execute = (node: number, iteration: number, wired: readonly Token[]) => Token;
-
-/** Thrown inside `runDatapath` to stop the simulation. */
-export class HardwareFault extends Error {
-  constructor(readonly fault: Fault) {
-    super(fault.message);
-  }
-}
-
-/** Why a machine without loop-carried storage cannot run the kernel, if it cannot. */
-export function carriedValue(kernel: Kernel, machine: string): string | undefined {
-  const edge = edgesOf(kernel).find(({ distance }) => distance > 0);
-  const name = (node: number): string => labelOf(kernel.nodes[node]);
-  return (
-    edge &&
-    `${name(edge.to)} reads ${name(edge.from)} from an earlier iteration, and ${machine} carries no values between iterations`
-  );
-}
 
 /** Runs a machine's clock, which moves the values, and gathers what leaves the machine. */
 export function runDatapath(

@@ -1,5 +1,6 @@
 // PEs on a rectangle, each of a named type.
 import { didYouMean } from '../base/errors.js';
+import { LIMITS } from '../base/limits.js';
 import { range } from '../base/lists.js';
 
 /** x runs right and y down. */
@@ -18,6 +19,13 @@ export function coordinates(resource: string): number[] {
 
 export function gridPoints(width: number, height: number): Point[] {
   return range(height).flatMap((y) => range(width).map((x): Point => [x, y]));
+}
+
+/** The sides in text such as `8x4`, if it is that and they are within the limit. */
+export function sizeFrom(text: string): [width: number, height: number] | undefined {
+  const [width, height] = /^\d+x\d+$/i.test(text) ? text.split(/x/i).map(Number) : [];
+  const fits = Math.min(width, height) >= 1 && Math.max(width, height) <= LIMITS.fabricSide;
+  return fits ? [width, height] : undefined;
 }
 
 export interface FabricFault {

@@ -77,7 +77,7 @@ function criticalPath(problem: Problem): { length: number; path: string[] } {
       }),
     ];
     task = causes
-      .filter(({ time }) => time > 0)
+      .filter(({ from, time }) => time > 0 && !path.has(from))
       .sort((left, right) => right.time - left.time)[0]?.from;
   }
   return { length, path: [...path].reverse().map((task) => tasks[task].name) };

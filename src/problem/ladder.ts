@@ -1,4 +1,4 @@
-import type { Metrics } from '../machines/machine.js';
+import type { Metrics } from '../machines/metrics.js';
 import type { Problem, Solution } from './problem.js';
 
 /** A machine's schedule, with the metrics that its scheduler claims for it. */
@@ -27,9 +27,4 @@ export interface Ladder<Mapping> {
   problemAt(level: number): Problem;
   /** Undefined when the machine cannot configure this solution after all. */
   decode(problem: Problem, solution: Solution): Candidate<Mapping> | undefined;
-}
-
-/** A proof, short of any search, that there is no schedule. */
-export interface Refusal {
-  readonly infeasible: string;
 }

@@ -12,7 +12,7 @@ import { readSbmodel } from '../machines/dedicated/sbmodel.js';
 import { simulateConfiguration } from '../machines/dedicated/simulate.js';
 import { verifyDedicated } from '../machines/dedicated/verify.js';
 import type { Fabric } from '../machines/machine.js';
-import { dedicatedLadder } from '../problem/dedicated/ladder.js';
+import { dedicatedLadder, type DedicatedLadder } from '../problem/dedicated/ladder.js';
 import { DEDICATED_SCHEDULERS } from '../schedulers/dedicated/index.js';
 import { PASSES, describePasses } from '../schedulers/dora/passes.js';
 import type { Machine } from './machine.js';
@@ -34,14 +34,16 @@ async function fabricFor(kernel: Kernel, load: (name: string) => Promise<Fabric>
   return uniformFabric(side, side);
 }
 
-export const dedicated: Machine<DedicatedFabric, DedicatedMapping> = {
+export const dedicated: Machine<DedicatedFabric, DedicatedLadder, DedicatedMapping> = {
   objectives: ['mismatch', 'latency'],
   fabricSchema: dedicatedFabricSchema,
   mappingSchema: dedicatedMappingSchema,
+  pose: ({ kernel, fabric, options }) => dedicatedLadder(kernel, fabric, options),
   schedulers: DEDICATED_SCHEDULERS,
+  fast: 'negotiate',
   takesPins: true,
   streamsOnly: true,
-  techniques: ({ program }) => (program ? PASSES : {}),
+  techniques: PASSES,
   adapt: async (job, profile) =>
     (await import('../schedulers/dora/translate.js')).translate(job, profile),
   describe: ({ kernel }) => describePasses(kernel),
@@ -56,11 +58,7 @@ export const dedicated: Machine<DedicatedFabric, DedicatedMapping> = {
     const configuration = configure(kernel, fabric, mapping);
     return { ...configuration, switches: Object.fromEntries(configuration.switches) };
   },
-  model: async (job, limits) => (await dedicated.openModel!(job, limits)).model,
-  openModel: async (job, limits) =>
-    (await import('../schedulers/dedicated/models.js')).dedicatedModel(job, limits),
-  lemmas: async (job, outcome) =>
-    (await import('../schedulers/dedicated/models.js')).dedicatedLemmas(job, outcome),
+  exports: async () => (await import('../schedulers/dedicated/exports.js')).EXPORTS,
   generate: (_, width, height) => uniformFabric(width, height),
   readFabric: readSbmodel,
   withFifo(fabric, fifo) {

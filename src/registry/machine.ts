@@ -5,34 +5,39 @@ import type { Kernel } from '../kernel/kernel.js';
 import type { Call, Effects } from '../kernel/program/program.js';
 import type {
   Fabric,
-  Metrics,
+  Refusal,
   Simulation,
   SimulatorOptions,
   Verdict,
 } from '../machines/machine.js';
-import type { Lemma } from '../schedulers/certificate.js';
-import type { OpenModel } from '../schedulers/open-model.js';
+import type { Exports } from '../schedulers/exports.js';
 import type { Job, Scheduler } from '../schedulers/scheduler.js';
-import type { Outcome } from '../schedulers/search.js';
-import type { Model } from '../solvers/model.js';
 
 /** One call of a kernel's whole program, run by the machine itself. */
 export type ProgramSimulation = Omit<Simulation, 'response'> & { readonly effects: Effects };
 
 /** Everything that the commands need to know about one kind of machine. */
-export interface Machine<Own extends Fabric = Fabric, Mapping extends object = object> {
+export interface Machine<
+  Own extends Fabric = Fabric,
+  Posed extends object = object,
+  Mapping extends object = object,
+> {
   /** The metrics to minimise, most important first. */
   readonly objectives: readonly string[];
   readonly fabricSchema: z.ZodType<Own>;
   /** The fields that a schedule adds to the result file. */
   readonly mappingSchema: z.ZodType<Mapping>;
-  /** By name. Every machine has `auto`. */
-  readonly schedulers: Readonly<Record<string, Scheduler<Own, Mapping>>>;
+  /** The problem in the terms of this machine's schedulers and models. */
+  pose(job: Job<Own>): Posed | Refusal;
+  /** By name. Every machine has `auto` and `exact`. */
+  readonly schedulers: Readonly<Record<string, Scheduler<Own, Posed, Mapping>>>;
+  /** The quick heuristic that the name `fast` stands for. */
+  readonly fast: string;
   readonly takesPins?: boolean;
   /** Set if nothing can be read after the last iteration; a kernel's results then become outputs. */
   readonly streamsOnly?: boolean;
-  /** What `--off` can switch off for this kernel, each with a summary. */
-  techniques?(kernel: Kernel): Readonly<Record<string, string>>;
+  /** What `--off` can switch off, each with a summary. With `adapt`, they are its passes. */
+  readonly techniques?: Readonly<Record<string, string>>;
   /** Rewrites a kernel into one that suits the fabric, before scheduling. */
   adapt?(job: Job<Own>, profile?: Call): Promise<Kernel>;
 
@@ -62,13 +67,9 @@ export interface Machine<Own extends Fabric = Fabric, Mapping extends object = o
   /** Lines that `cgra schedule` prints below the metrics. */
   describe?(job: Job<Own>, mapping: Mapping): readonly string[];
   /** What the hardware is loaded with, as data for JSON. */
-  configuration?(job: Job<Own>, mapping: Mapping): object;
-  /** The exact model, for the given upper limits on the objectives. */
-  model(job: Job<Own>, limits: Metrics): Promise<Model>;
-  /** The same model with the meaning of its variables, so that it can be changed and solved. */
-  openModel?(job: Job<Own>, limits: Metrics): Promise<OpenModel<Mapping>>;
-  /** The steps that prove an outcome's bound. */
-  lemmas?(job: Job<Own>, outcome: Outcome): Promise<readonly Lemma[]>;
+  configuration(job: Job<Own>, mapping: Mapping): object;
+  /** Its models and proofs. They load on demand, since most runs need neither. */
+  exports(): Promise<Exports<Own, Posed, Mapping>>;
 
   /** For an entry with `generators`. */
   generate?(family: string, width: number, height: number): Own;

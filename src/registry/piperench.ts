@@ -1,21 +1,26 @@
 import {
   piperenchFabricSchema,
   piperenchMappingSchema,
+  utilisationOf,
   type PiperenchFabric,
   type PiperenchMapping,
 } from '../machines/piperench/fabric.js';
 import { simulatePiperench } from '../machines/piperench/simulate.js';
-import { utilisationOf, verifyPiperench } from '../machines/piperench/verify.js';
-import { PIPERENCH_SCHEDULERS, piperenchModel } from '../schedulers/piperench/index.js';
+import { verifyPiperench } from '../machines/piperench/verify.js';
+import { lowerToStripes } from '../problem/piperench/lower.js';
+import type { Netlist } from '../problem/piperench/netlist.js';
+import { PIPERENCH_SCHEDULERS } from '../schedulers/piperench/index.js';
 import type { Machine } from './machine.js';
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
-export const piperench: Machine<PiperenchFabric, PiperenchMapping> = {
+export const piperench: Machine<PiperenchFabric, Netlist, PiperenchMapping> = {
   objectives: ['stripes', 'noops'],
   fabricSchema: piperenchFabricSchema,
   mappingSchema: piperenchMappingSchema,
+  pose: ({ kernel, fabric }) => lowerToStripes(kernel, fabric),
   schedulers: PIPERENCH_SCHEDULERS,
+  fast: 'list',
   verify: ({ kernel, fabric }, mapping) => verifyPiperench(kernel, fabric, mapping),
   simulate: ({ kernel, fabric }, mapping, stimulus, options) =>
     simulatePiperench(kernel, fabric, mapping, stimulus, options),
@@ -35,5 +40,5 @@ export const piperench: Machine<PiperenchFabric, PiperenchMapping> = {
     ];
   },
   configuration: (_, { stripes, taps }) => ({ stripes, taps }),
-  model: async (job, limits) => piperenchModel(job, limits),
+  exports: async () => (await import('../schedulers/piperench/exports.js')).EXPORTS,
 };

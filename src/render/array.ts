@@ -1,6 +1,6 @@
 // Parts of the pictures of arrays that are drawn cell by cell.
-import { arrowhead, beside, box, colourOf, element, label, line, stacked, tooltip } from './svg.js';
-import type { Attributes, Child, Panel, Position } from './svg.js';
+import { arrowhead, box, colourOf, element, label, line, tooltip } from './svg.js';
+import type { Attributes, Child, Position } from './svg.js';
 
 /** A cell that holds a node: its name and, below it, a detail such as its operation. */
 export function nodeCell(
@@ -44,12 +44,4 @@ export function bowedArrow(
     line(points, colour, { 'stroke-width': 1.5, ...extra }),
     arrowhead(points[10], points[12], colour, 6),
   ];
-}
-
-/** Panels in rows of `across`. */
-export function wrapped(panels: readonly Panel[], across: number): Panel {
-  const rows = Array.from({ length: Math.ceil(panels.length / across) }, (_, row) =>
-    beside(panels.slice(row * across, (row + 1) * across), 28),
-  );
-  return stacked(rows, 20);
 }

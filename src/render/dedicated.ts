@@ -4,7 +4,7 @@ import type { DedicatedFabric } from '../machines/dedicated/fabric.js';
 import { laneSwitches } from '../machines/dedicated/geometry.js';
 import { coordinates, gridPoints, linkName, peName } from '../machines/layout.js';
 import type { DedicatedMapping } from '../machines/dedicated/mapping.js';
-import { matchPlacements, type Placement } from '../machines/machine.js';
+import { matchPlacements, type Placement } from '../machines/placement.js';
 import { drawKernel } from './kernel.js';
 import {
   COLOURS,

@@ -1,8 +1,15 @@
 // Garp's modules against the sequencer's taps, with their register chains and the address bus.
 import { range } from '../base/lists.js';
 import { isUse, type Kernel } from '../kernel/kernel.js';
-import { inputsOf, latencyOf, moduleName, usesBus } from '../machines/garp/fabric.js';
-import type { GarpFabric, GarpMapping, GarpModule } from '../machines/garp/fabric.js';
+import type { GarpFabric } from '../machines/garp/fabric.js';
+import {
+  inputsOf,
+  latencyOf,
+  moduleName,
+  usesBus,
+  type GarpConfiguration,
+  type GarpModule,
+} from '../machines/garp/modules.js';
 import {
   COLOURS,
   arrowhead,
@@ -21,7 +28,7 @@ import type { Panel, Position } from './svg.js';
 
 const [LEFT, CYCLE, ROW, INSET] = [96, 74, 28, 9];
 
-function busPanel(kernel: Kernel, { ii, modules }: GarpMapping): Panel {
+function busPanel(kernel: Kernel, { ii, modules }: GarpConfiguration): Panel {
   const slots = range(Math.min(ii, 32)).map((slot): Panel => {
     const user = modules.find((each) => usesBus(kernel, each) && each.time % ii === slot);
     const text = user ? `${slot}: ${moduleName(kernel, user)}` : String(slot);
@@ -38,7 +45,7 @@ function busPanel(kernel: Kernel, { ii, modules }: GarpMapping): Panel {
 export function drawGarp(
   kernel: Kernel,
   fabric: GarpFabric,
-  mapping: GarpMapping,
+  mapping: GarpConfiguration,
   title: string,
 ): string {
   const { ii, modules } = mapping;

@@ -2,7 +2,7 @@ import { range } from '../base/lists.js';
 import { labelOf, type Kernel } from '../kernel/kernel.js';
 import { cellName, cellNamed, wiresOf } from '../machines/grid/fabric.js';
 import type { GridFabric, GridMapping } from '../machines/grid/fabric.js';
-import { matchPlacements } from '../machines/machine.js';
+import { matchPlacements } from '../machines/placement.js';
 import { bowedArrow, nodeCell } from './array.js';
 import { drawKernel } from './kernel.js';
 import { box, colourOf, label, stacked, svgDocument, type Position } from './svg.js';

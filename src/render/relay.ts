@@ -1,10 +1,11 @@
 import { counted } from '../base/lists.js';
 import { edgesOf, labelOf, type Kernel } from '../kernel/kernel.js';
-import { matchPlacements } from '../machines/machine.js';
-import { channelBetween, hasMemory, peNames, positionOf } from '../machines/relay/fabric.js';
+import { coordinates } from '../machines/layout.js';
+import { matchPlacements } from '../machines/placement.js';
+import { channelBetween, hasMemory, peNames } from '../machines/relay/fabric.js';
 import type { RelayFabric, RelayMapping } from '../machines/relay/fabric.js';
-import { bowedArrow, nodeCell, wrapped } from './array.js';
-import { COLOURS, box, caption, colourOf, stacked, svgDocument } from './svg.js';
+import { bowedArrow, nodeCell } from './array.js';
+import { box, caption, colourOf, COLOURS, stacked, svgDocument, wrapped } from './svg.js';
 import type { Child, Panel, Position } from './svg.js';
 
 const CELL: Position = [44, 22];
@@ -23,7 +24,7 @@ export function drawRelay(
   const edges = edgesOf(kernel);
   const pes = peNames(fabric);
   const centre = (pe: string): Position => {
-    const [x, y] = positionOf(fabric, pe).map(
+    const [x, y] = coordinates(pe).map(
       (at, axis) => (at + 0.5) * PITCH[axis] + Math.floor(at / fabric.tileSide) * TILE_GAP,
     );
     return [x, y];

@@ -2,8 +2,18 @@ import { range } from '../base/lists.js';
 import { labelOf, type Kernel } from '../kernel/kernel.js';
 import type { StreamingFabric, StreamingMapping } from '../machines/streaming/fabric.js';
 import { originOf, tasksOf } from '../machines/streaming/tasks.js';
-import { bowedArrow, nodeCell, wrapped } from './array.js';
-import { COLOURS, box, caption, colourOf, label, line, stacked, svgDocument } from './svg.js';
+import { bowedArrow, nodeCell } from './array.js';
+import {
+  box,
+  caption,
+  colourOf,
+  COLOURS,
+  label,
+  line,
+  stacked,
+  svgDocument,
+  wrapped,
+} from './svg.js';
 import type { Child, Panel, Position } from './svg.js';
 
 const CELL: Position = [62, 34];
@@ -14,7 +24,7 @@ const RIGHT = 64;
 /** The array once for each layer of the II: what runs in it, and how its operands get there. */
 export function drawStreaming(
   kernel: Kernel,
-  { rows, columns }: StreamingFabric,
+  { width: columns, height: rows }: StreamingFabric,
   mapping: StreamingMapping,
   title: string,
 ): string {

@@ -191,6 +191,14 @@ export function stacked(panels: readonly Panel[], gap = 16): Panel {
   };
 }
 
+/** Panels in rows of `across`. */
+export function wrapped(panels: readonly Panel[], across: number): Panel {
+  const rows = Array.from({ length: Math.ceil(panels.length / across) }, (_, row) =>
+    beside(panels.slice(row * across, (row + 1) * across), 28),
+  );
+  return stacked(rows, 20);
+}
+
 export function caption(text: string, style: LabelStyle = { tone: 'muted' }): Panel {
   const size = style.size ?? 12;
   return {

@@ -1,14 +1,13 @@
 import { range } from '../base/lists.js';
 import { labelOf, type Kernel } from '../kernel/kernel.js';
 import { coordinates, gridPoints, linkName, peName } from '../machines/layout.js';
-import { matchPlacements, type Placement } from '../machines/machine.js';
+import { matchPlacements, type Placement } from '../machines/placement.js';
 import type { TimeSharedFabric } from '../machines/time-shared/fabric.js';
 import { parseLocation, type TimeSharedMapping } from '../machines/time-shared/mapping.js';
 import { operationName, pesOf, timingOf } from '../machines/time-shared/pes.js';
 import { drawKernel } from './kernel.js';
 import {
   arrow,
-  beside,
   box,
   caption,
   colourOf,
@@ -17,6 +16,7 @@ import {
   stacked,
   svgDocument,
   tooltip,
+  wrapped,
 } from './svg.js';
 import type { Child, Panel, Position } from './svg.js';
 
@@ -240,15 +240,12 @@ export function drawTimeShared(
     drawContext(kernel, fabric, mapping, each, context),
   );
   const perRow = Math.max(1, Math.floor(ROW_WIDTH / contexts[0].width));
-  const rows = range(Math.ceil(contexts.length / perRow)).map((row) =>
-    beside(contexts.slice(row * perRow, (row + 1) * perRow), 20),
-  );
   const body = stacked([
     drawKernel(
       kernel,
       placed.map(({ time }) => time),
     ),
-    ...rows,
+    wrapped(contexts, perRow),
     drawTable(kernel, fabric, slots),
   ]);
   return svgDocument(title, body, [

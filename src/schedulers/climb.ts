@@ -1,4 +1,5 @@
 import { obtain } from '../base/lists.js';
+import { metricLabel } from '../machines/metrics.js';
 import { lengthBound, type LengthBound } from '../problem/bounds.js';
 import type { Candidate, Ladder } from '../problem/ladder.js';
 import type { Search } from './search.js';
@@ -33,7 +34,7 @@ export class Climb<Mapping> {
 
   /** "mismatch 0", for messages. */
   levelName(level: number): string {
-    return `${this.ladder.level === 'ii' ? 'II' : (this.ladder.level ?? 'level')} ${level}`;
+    return `${metricLabel(this.ladder.level ?? 'level')} ${level}`;
   }
 
   /** No schedule at this level is shorter. */

@@ -1,34 +1,15 @@
-// A model together with the meaning of its variables, for those who want to change it.
+// The timed and flow models of a ladder, with the meaning of their variables.
 import { flowModel, flowSize } from '../../formulations/dedicated/flow.js';
 import type { PlacementVariables } from '../../formulations/placement.js';
 import { timedModel } from '../../formulations/timed/index.js';
 import { estimateVariables } from '../../formulations/timed/reach.js';
-import type { Metrics } from '../machines/machine.js';
+import { metricLabel, type Metrics } from '../machines/metrics.js';
 import { lengthBound } from '../problem/bounds.js';
 import type { DedicatedLadder } from '../problem/dedicated/ladder.js';
 import type { Ladder } from '../problem/ladder.js';
 import type { Problem } from '../problem/problem.js';
-import { tooLarge } from '../solvers/catalog.js';
-import type { Model, Values, Variable } from '../solvers/model.js';
-
-/** No solver is involved in writing a model, but memory is. */
-export const EXPORT_LIMIT = { name: 'an exported model', mostVariables: 600_000 };
-
-/** The 0/1 variable that says that a node sits on a resource. */
-export interface Seat {
-  readonly node: string;
-  readonly resource: string;
-  readonly variable: Variable;
-}
-
-export interface OpenModel<Mapping> {
-  readonly model: Model;
-  readonly seats: readonly Seat[];
-  /** The most that each objective can be, if the model is right about these values. */
-  claims(values: Values): Metrics;
-  /** The schedule that the values stand for, legal or not; undefined if they leave a node without a firing. */
-  decode(values: Values): Mapping | undefined;
-}
+import type { Values } from '../solvers/model.js';
+import { checkExportSize, type OpenModel, type Seat } from './exports.js';
 
 function seatsOf({ tasks, sites }: Problem, { on }: PlacementVariables): Seat[] {
   return on.flatMap((choices, task) =>
@@ -49,12 +30,11 @@ export function openTimed<Mapping>(
   const level = (ladder.level ? limits[ladder.level] : undefined) ?? ladder.lowest;
   const problem = ladder.problemAt(level);
   const horizon = Math.min(problem.ceiling, limits[ladder.length] ?? lengthBound(problem).length);
-  const size = estimateVariables(problem, horizon);
-  if (size > EXPORT_LIMIT.mostVariables) throw tooLarge(size, EXPORT_LIMIT);
+  checkExportSize(estimateVariables(problem, horizon));
   const { model, variables, decode } = timedModel(
     problem,
     horizon,
-    `${name}: ${ladder.level ? `${ladder.level} ${level}, ` : ''}${ladder.length} at most ${horizon}`,
+    `${name}: ${ladder.level ? `${metricLabel(ladder.level)} ${level}, ` : ''}${ladder.length} at most ${horizon}`,
   );
   const allFire = (values: Values): boolean =>
     variables.fires.every((fires) => fires.some(({ variable }) => values[variable] > 0.5));
@@ -73,8 +53,7 @@ export function openFlow(
   limits: Metrics,
 ): OpenModel<ReturnType<DedicatedLadder['decode']>['mapping']> {
   const problem = ladder.problemAt(0);
-  if (flowSize(problem, 'timing') > EXPORT_LIMIT.mostVariables)
-    throw tooLarge(flowSize(problem, 'timing'), EXPORT_LIMIT);
+  checkExportSize(flowSize(problem, 'timing'));
   const { model, variables, decode } = flowModel(problem, 'timing', name, limits);
   const valueOf = (metric: string, values: Values): number =>
     values[model.variables.findIndex((domain) => domain.name === `${metric}()`) + 1];

@@ -5,8 +5,9 @@ import { counted, obtain, range } from '../base/lists.js';
 import { tooLarge } from '../solvers/catalog.js';
 import type { Solver } from '../solvers/session.js';
 import type { Climb } from './climb.js';
+import { ask, isAffordable } from './solving.js';
 
-/** Building a model holds the thread, so it is not begun unless it can end in time. */
+/** How fast the timed model is built. */
 const VARIABLES_PER_SECOND = 100_000;
 /** How many levels above the floor are worth a look before any schedule is known. */
 const LEVELS_AHEAD = 8;
@@ -81,8 +82,7 @@ export class Prover<Mapping> {
     );
     const size = estimateVariables(problem, horizon);
     if (size > solver.mostVariables) this.refusal = tooLarge(size, solver);
-    if (size > Math.min(solver.mostVariables, VARIABLES_PER_SECOND * (search.remaining + 0.5)))
-      return (front.abandoned = true);
+    if (!isAffordable(search, solver, size, VARIABLES_PER_SECOND)) return (front.abandoned = true);
 
     const question = `${ladder.level ? `${climb.levelName(level)} and ` : ''}${ladder.length} at most ${horizon}`;
     const { model, decode } = timedModel(problem, horizon, question);
@@ -91,11 +91,7 @@ export class Prover<Mapping> {
       return (front.abandoned = true);
     }
     const { effort } = front;
-    const answer = await solver.solve(
-      model,
-      { seconds: search.remaining, effort, seed: search.settings.seed },
-      search.signal,
-    );
+    const answer = await ask(search, solver, model, { effort });
     if (answer.values) {
       const candidate = ladder.decode(problem, decode(answer.values));
       if (candidate) climb.offer(candidate);

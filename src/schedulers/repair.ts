@@ -8,6 +8,7 @@ import { keepPlacement, keepTimes } from '../problem/restrict.js';
 import type { Solver } from '../solvers/session.js';
 import type { Climb } from './climb.js';
 import { Negotiator, type NearMiss } from './negotiate.js';
+import { ask } from './solving.js';
 
 /** Cycles by which a kept node, and a freed one, may shift. */
 const [KEPT_SHIFT, FREED_SHIFT] = [1, 2];
@@ -67,11 +68,10 @@ export class Repairer<Mapping> {
       estimateVariables(problem, horizon) <
       8 * Math.min(MOST_VARIABLES, solver.mostVariables, 50_000 * search.remaining);
     const timed = fits && timedModel(problem, horizon, 'a neighbourhood');
-    const goal = { seconds: search.remaining, effort: EFFORT, seed: search.settings.seed };
     const answer =
       timed &&
       timed.model.variables.length <= solver.mostVariables &&
-      (await solver.solve(timed.model, goal, search.signal));
+      (await ask(search, solver, timed.model, { effort: EFFORT }));
     this.spent += answer && answer.status === 'unknown' ? EFFORT : EFFORT / 6;
     if (timed && answer && answer.values)
       return climb.offer(ladder.decode(problem, timed.decode(answer.values)));

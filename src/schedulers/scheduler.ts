@@ -1,5 +1,5 @@
 import type { Kernel } from '../kernel/kernel.js';
-import type { Pins } from '../machines/machine.js';
+import type { Pins } from '../machines/pins.js';
 import type { Search } from './search.js';
 
 /** How to schedule, with every default filled in. Result files keep it. */
@@ -21,12 +21,23 @@ export interface Job<Fabric> {
   readonly options: Options;
 }
 
-export interface Scheduler<Fabric, Mapping> {
+/** `Posed` is the machine's own statement of a job's problem, such as a ladder. */
+export interface Scheduler<Fabric, Posed, Mapping> {
   readonly summary: string;
   /** The default limit in seconds. */
   readonly timeLimit: number;
   /** The formulations that it can use, the default first. Absent if it uses no solver. */
   readonly formulations?: readonly string[];
   /** Offers schedules and proofs to the search until it is over or nothing is left to try. */
-  run(job: Job<Fabric>, search: Search<Mapping>): Promise<void>;
+  run(posed: Posed, search: Search<Mapping>, job: Job<Fabric>): Promise<void>;
+}
+
+/** The two schedulers that every machine has, where they differ only in their patience. */
+export function autoAndExact<Fabric, Posed, Mapping>(
+  exact: Omit<Scheduler<Fabric, Posed, Mapping>, 'timeLimit'>,
+): Record<'auto' | 'exact', Scheduler<Fabric, Posed, Mapping>> {
+  return {
+    auto: { ...exact, summary: 'exact, with a limit of 10 s', timeLimit: 10 },
+    exact: { ...exact, timeLimit: 60 },
+  };
 }

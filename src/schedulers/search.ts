@@ -1,7 +1,7 @@
 // The ledger of every search: the incumbent from above, the proved bound from below, and why.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { seededRandom, type Random } from '../base/random.js';
-import type { Metrics } from '../machines/machine.js';
+import type { Metrics } from '../machines/metrics.js';
 import type { Candidate } from '../problem/ladder.js';
 
 export type Status = 'optimal' | 'feasible' | 'infeasible' | 'timeout';

@@ -89,12 +89,13 @@ export function findSolver(name: string): SolverInfo {
 export function tooLarge(
   variables: number,
   { name, mostVariables }: Pick<SolverInfo, 'name' | 'mostVariables'>,
+  remedy = 'a heuristic scheduler',
 ): InputError {
   const [size, most] = [variables, mostVariables].map((count) =>
     Math.round(count).toLocaleString('en'),
   );
   return new InputError(
     `the model would have about ${size} variables, and ${name} takes ${most}; ` +
-      'use a heuristic (--scheduler negotiate), a smaller fabric, or fix some nodes with --pin',
+      `use ${remedy}, or a smaller kernel or fabric`,
   );
 }

@@ -5,7 +5,6 @@ import { unknownName } from '../base/errors.js';
 import { readSource } from '../base/files.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Fabric } from '../machines/machine.js';
-import type { Request } from '../workbench/job.js';
 import {
   bundledFabrics,
   defaultFabric,
@@ -13,6 +12,7 @@ import {
   loadFabric,
   loadKernel,
 } from '../workbench/load.js';
+import type { JobRequest } from '../workbench/request.js';
 
 const MOST_SECONDS = 600;
 
@@ -44,7 +44,7 @@ async function fabricOf(given: NonNullable<ProblemRequest['fabric']>): Promise<F
 
 export async function requestOf(
   body: unknown,
-): Promise<Request & { kernel: Kernel; fabric: Fabric }> {
+): Promise<JobRequest & { kernel: Kernel; fabric: Fabric }> {
   const {
     kernel: source,
     fabric: named,

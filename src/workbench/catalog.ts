@@ -2,8 +2,9 @@
 import { extname } from 'node:path';
 import { readSource } from '../base/files.js';
 import { MACHINES } from '../registry/index.js';
+import type { Machine } from '../registry/machine.js';
 import { SOLVERS, isAvailable } from '../solvers/catalog.js';
-import { bundledFabrics, bundledKernels } from './load.js';
+import { bundledFabrics, bundledKernels, bundledTables } from './load.js';
 
 export interface CatalogEntry {
   readonly name: string;
@@ -40,15 +41,21 @@ async function fabrics(): Promise<CatalogEntry[]> {
   ]);
 }
 
-async function schedulers(): Promise<CatalogEntry[]> {
-  const machines = await Promise.all(MACHINES.map((entry) => entry.load()));
-  return machines.flatMap((machine, index) =>
-    Object.entries(machine.schedulers).map(([name, { summary }]) => ({
-      name,
-      kind: MACHINES[index].name,
-      summary,
-    })),
+function machines(): Promise<[string, Machine][]> {
+  return Promise.all(
+    MACHINES.map(async ({ name, load }) => [name, await load()] as [string, Machine]),
   );
+}
+
+async function schedulers(): Promise<CatalogEntry[]> {
+  return (await machines()).flatMap(([kind, machine]) => [
+    ...Object.entries(machine.schedulers).map(([name, { summary, formulations }]) => ({
+      name,
+      kind,
+      summary: formulations ? `${summary} [${formulations.join(', ')}]` : summary,
+    })),
+    { name: 'fast', kind, summary: `the same as ${machine.fast}` },
+  ]);
 }
 
 async function solvers(): Promise<CatalogEntry[]> {
@@ -59,4 +66,18 @@ async function solvers(): Promise<CatalogEntry[]> {
   }));
 }
 
-export const CATALOG = { kernels, fabrics, schedulers, solvers };
+async function techniques(): Promise<CatalogEntry[]> {
+  return (await machines()).flatMap(([kind, { techniques = {} }]) =>
+    Object.entries(techniques).map(([name, summary]) => ({ name, kind, summary })),
+  );
+}
+
+async function tables(): Promise<CatalogEntry[]> {
+  return [...bundledTables()].map(([name, file]) =>
+    extname(file) === '.json'
+      ? { name, kind: 'conditional', summary: JSON.parse(readSource(file).text).description }
+      : { name, kind: 'plain', summary: firstComment(file) },
+  );
+}
+
+export const CATALOG = { kernels, fabrics, schedulers, solvers, techniques, tables };

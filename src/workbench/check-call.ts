@@ -36,11 +36,7 @@ function simulateWithHost(
   const { header } = kernel.loop!;
   const host = new Host(kernel.program!, call);
   let [fabricCycles, fault] = [0, undefined as Fault | undefined];
-  for (
-    host.proceed(MOST_CYCLES, header);
-    host.at === header && !fault && host.cycles <= MOST_CYCLES;
-    host.proceed(MOST_CYCLES, header)
-  ) {
+  while (!fault && host.reaches(header)) {
     const accelerate = (stimulus: Stimulus): Response | undefined => {
       const start = host.cycles;
       const probe =
@@ -93,7 +89,7 @@ function checkKernel(
     iterations: stimulus.iterations,
     measured,
     fault,
-    assumptions: [note],
+    notes: [note],
   };
 }
 
@@ -140,7 +136,7 @@ export async function simulateCall(
   if (!inputs && !machine.simulateProgram && (kernel.offload || iterations < 2)) {
     // A seeded call may miss the loop, fail a guard, or be too short to reach the fabric.
     const alone = checkKernel(machine, result, call, seed, { throttle: options.throttle });
-    if (!alone.passed) return { ...alone, assumptions: [] };
+    if (!alone.passed) return { ...alone, notes: [] };
   }
   const trial: Trial = machine.simulateProgram
     ? await machine.simulateProgram(result, result, call, options)
@@ -157,6 +153,6 @@ export async function simulateCall(
     iterations,
     measured: { ...trial.measured, hostAloneCycles: plain.cycles },
     fault,
-    assumptions: [],
+    notes: [],
   };
 }

@@ -101,11 +101,7 @@ export function simulateOffload(
   const handovers: Handovers = new Map();
   let [iterations, offloaded] = [0, 0];
   host.watch = (block) => void (iterations += Number(block === offload.header));
-  for (
-    host.proceed(MOST_CYCLES, offload.header);
-    host.at === offload.header && host.cycles <= MOST_CYCLES;
-    host.proceed(MOST_CYCLES, offload.header)
-  ) {
+  while (host.reaches(offload.header)) {
     const done = runOffload(host, offload, pipeline);
     [iterations, offloaded] = [iterations + done, offloaded + done];
     if (done > 0)
@@ -113,7 +109,7 @@ export function simulateOffload(
         iterations,
         offload.regrouped.map(({ variable }) => host.variables.get(variable) ?? 0n),
       );
-    while (offload.blocks.includes(host.at ?? -1) && host.cycles <= MOST_CYCLES) host.step();
+    host.leave(offload.blocks);
   }
 
   const stimulus = stimulusOf(kernel, firings);

@@ -1,14 +1,17 @@
 // Judging a schedule: the machine's verifier, then its simulator against the interpreter.
+import { z } from 'zod';
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { unorderedAccesses } from '../kernel/hazards.js';
 import { firstDifference, interpret } from '../kernel/interpreter.js';
 import { assumptionsOf } from '../kernel/operations/index.js';
 import { randomStimulus } from '../kernel/random-stimulus.js';
-import type { Fault, Metrics, Probe, Verdict, Violation } from '../machines/machine.js';
+import type { Fault, Probe, Verdict, Violation } from '../machines/machine.js';
+import type { Metrics } from '../machines/metrics.js';
 import { machineNamed } from '../registry/index.js';
 import { outputsOf, stimulusFrom, type Inputs, type Outputs } from './inputs.js';
-import { hasSchedule, type ScheduleResult } from './result.js';
+import { checkOptions, seedSchema } from './request.js';
+import { hasSchedule, requireResult, type ScheduleResult } from './result.js';
 
 const DEFAULT_ITERATIONS = 32;
 
@@ -21,6 +24,15 @@ export interface SimulateOptions {
   readonly throttle?: boolean;
 }
 
+const optionsSchema = z
+  .strictObject({
+    inputs: z.unknown(),
+    iterations: z.number(),
+    seed: seedSchema,
+    throttle: z.boolean(),
+  })
+  .partial();
+
 export interface SimulationReport {
   /** The schedule is legal, nothing overflowed or collided, and every value is the interpreter's. */
   readonly passed: boolean;
@@ -31,11 +43,13 @@ export interface SimulationReport {
   /** What else the machine's simulator measures, such as `throughput`. */
   readonly measured: Metrics;
   readonly fault?: Fault;
-  readonly assumptions: readonly string[];
+  /** What had to be assumed, and what was left out of the run. */
+  readonly notes: readonly string[];
 }
 
 /** Checks a schedule against its machine's rules, and its metrics against the recomputed ones. */
 export async function verify(result: ScheduleResult): Promise<Verdict> {
+  requireResult(result);
   if (!hasSchedule(result))
     return {
       violations: [
@@ -85,7 +99,7 @@ export async function runSimulation(
     throw new InputError(`the number of iterations must be from 0 to ${LIMITS.iterations}`);
   }
   const { kernel } = result;
-  const assumptions = assumptionsOf(kernel);
+  const notes = assumptionsOf(kernel);
   const [violation] = (await verify(result)).violations;
   if (violation)
     return {
@@ -95,10 +109,14 @@ export async function runSimulation(
       cycles: 0,
       iterations: 0,
       measured: {},
-      assumptions,
+      notes,
     };
 
   const machine = await machineNamed(result.fabric.machine);
+  if (throttle === false && !machine.withFifo)
+    throw new InputError(
+      `${result.fabric.name} has no firing logic, so there is no throttle to switch off`,
+    );
   if (kernel.program) {
     const { simulateCall } = await import('./check-call.js');
     const report = await simulateCall(
@@ -107,7 +125,7 @@ export async function runSimulation(
       { inputs, iterations, seed },
       { throttle, probe },
     );
-    return { ...report, assumptions: [...assumptions, ...report.assumptions] };
+    return { ...report, notes: [...notes, ...report.notes] };
   }
   const count =
     iterations ?? Math.max(DEFAULT_ITERATIONS, machine.steadyAfter?.(result.fabric) ?? 0);
@@ -132,14 +150,19 @@ export async function runSimulation(
     iterations: stimulus.iterations,
     measured,
     fault,
-    assumptions,
+    notes,
   };
 }
 
 /** Runs a schedule on its machine's cycle-accurate simulator, and compares with the interpreter. */
-export function simulate(
+export async function simulate(
   result: ScheduleResult,
-  { inputs, ...options }: SimulateOptions = {},
+  options: SimulateOptions = {},
 ): Promise<SimulationReport> {
-  return runSimulation(result, { ...options, inputs: inputs && { values: inputs } });
+  requireResult(result);
+  checkOptions(optionsSchema, options);
+  return runSimulation(result, {
+    ...options,
+    inputs: options.inputs && { values: options.inputs },
+  });
 }

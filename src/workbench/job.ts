@@ -3,39 +3,33 @@ import { availableParallelism } from 'node:os';
 import { InputError, unknownName } from '../base/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { streamResults } from '../kernel/stream-results.js';
-import type { Fabric, Pins } from '../machines/machine.js';
+import type { Fabric } from '../machines/machine.js';
 import { machineNamed, type Machine } from '../registry/index.js';
 import type { Job } from '../schedulers/scheduler.js';
 import { findSolver } from '../solvers/catalog.js';
 import { defaultFabric, loadFabric, loadKernel } from './load.js';
+import { checkOptions, requestSchema, type JobRequest } from './request.js';
 
-export interface Request extends Pins {
-  /** A loaded kernel, a file or a bundled name. */
-  readonly kernel: Kernel | string;
-  /** Likewise, or a generator such as `dedicated:8x8`. By default, one that suits the kernel. */
-  readonly fabric?: Fabric | string;
-  /** The length of the delay FIFOs of a dedicated-PE fabric. */
-  readonly fifo?: number;
-  readonly scheduler?: string;
-  readonly formulation?: string;
-  readonly solver?: string;
-  /** In seconds. */
-  readonly timeLimit?: number;
-  readonly seed?: number;
-  readonly threads?: number;
-  /** Techniques to switch off. */
-  readonly off?: readonly string[];
-  /** Typical arguments of a C function, for a machine that adapts to them: as `inputs`, or a file. */
-  readonly profile?: Readonly<Record<string, unknown>> | string;
+export interface PreparedJob {
+  readonly machine: Machine;
+  readonly job: Job<Fabric>;
 }
 
-function checkNumbers({ timeLimit, seed, threads }: Request): void {
-  if (timeLimit !== undefined && !(timeLimit > 0 && timeLimit <= 1e7))
-    throw new InputError('the time limit must be a positive number of seconds');
-  if (seed !== undefined && !(Number.isInteger(seed) && seed >= 0 && seed < 2e9))
-    throw new InputError('the seed must be a whole number from 0 to 1999999999');
-  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1))
-    throw new InputError('the number of threads must be at least 1');
+export function formulationsOf({ schedulers }: Machine): string[] {
+  return [...new Set(Object.values(schedulers).flatMap((each) => each.formulations ?? []))];
+}
+
+/** The scheduler's name as the machine has it, whatever the case, or undefined. */
+export function schedulerNamed({ schedulers, fast }: Machine, wanted: string): string | undefined {
+  const lower = wanted.toLowerCase();
+  return lower === 'fast'
+    ? fast
+    : Object.keys(schedulers).find((name) => name.toLowerCase() === lower);
+}
+
+/** A machine that adapts kernels has techniques only for those that it adapts. */
+export function techniquesFor({ techniques = {}, adapt }: Machine, kernel: Kernel): string[] {
+  return adapt && !kernel.loop ? [] : Object.keys(techniques);
 }
 
 function withFifo(machine: Machine, fabric: Fabric, fifo: number | undefined): Fabric {
@@ -45,10 +39,8 @@ function withFifo(machine: Machine, fabric: Fabric, fifo: number | undefined): F
   return machine.withFifo(fabric, fifo);
 }
 
-export async function prepareJob(
-  request: Request,
-): Promise<{ machine: Machine; job: Job<Fabric> }> {
-  checkNumbers(request);
+export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
+  checkOptions(requestSchema, request);
   const kernel =
     typeof request.kernel === 'string' ? await loadKernel(request.kernel) : request.kernel;
   const given =
@@ -60,12 +52,10 @@ export async function prepareJob(
 
   const names = Object.keys(machine.schedulers);
   const wanted = request.scheduler ?? 'auto';
-  const name = names.find((each) => each.toLowerCase() === wanted.toLowerCase());
-  if (!name) throw unknownName(`scheduler for ${fabric.name}`, wanted, names);
+  const name = schedulerNamed(machine, wanted);
+  if (!name) throw unknownName(`${fabric.machine} scheduler`, wanted, names);
   const { formulations, timeLimit } = machine.schedulers[name];
-  const allFormulations = [
-    ...new Set(Object.values(machine.schedulers).flatMap((each) => each.formulations ?? [])),
-  ];
+  const allFormulations = formulationsOf(machine);
   const { formulation = formulations?.[0], off = [], pins = {}, forbid = [] } = request;
   if (formulation !== undefined && !allFormulations.includes(formulation))
     throw unknownName('formulation', formulation, allFormulations);
@@ -78,7 +68,11 @@ export async function prepareJob(
     );
   }
   const solver = request.solver === undefined ? undefined : findSolver(request.solver).name;
-  const techniques = Object.keys(machine.techniques?.(kernel) ?? {});
+  const techniques = techniquesFor(machine, kernel);
+  if (off.length > 0 && techniques.length === 0)
+    throw new InputError(
+      `there is no technique to switch off for ${kernel.name} on ${fabric.name}; see "cgra list techniques"`,
+    );
   for (const technique of off)
     if (!techniques.includes(technique)) throw unknownName('technique', technique, techniques);
   const pinned = Object.keys(pins).length + forbid.length > 0;

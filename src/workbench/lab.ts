@@ -2,8 +2,9 @@
 // verifier and simulator judge the outcome. Nothing made here is ever called optimal.
 import { InputError, unknownName } from '../base/errors.js';
 import { packageVersion } from '../base/files.js';
-import type { Metrics, Violation } from '../machines/machine.js';
-import type { Seat } from '../schedulers/open-model.js';
+import type { Violation } from '../machines/machine.js';
+import type { Metrics } from '../machines/metrics.js';
+import type { Seat } from '../schedulers/exports.js';
 import { DEFAULT_MILP_SOLVER, DEFAULT_SAT_SOLVER } from '../solvers/catalog.js';
 import { obstacleToCnf } from '../solvers/cnf.js';
 import {
@@ -15,8 +16,9 @@ import {
   type Model,
   type Rules,
 } from '../solvers/model.js';
+import { withSolver } from '../solvers/session.js';
 import { simulate } from './check.js';
-import { prepareModelJob, type ModelRequest } from './products.js';
+import { buildModel, prepareModelJob, type ModelRequest } from './model.js';
 import { RESULT_FORMAT, type ScheduleResult } from './result.js';
 
 /** A legal schedule as a result, or else why there is none. */
@@ -63,7 +65,6 @@ const DEFAULT_SECONDS = 60;
 export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<Lab> {
   const { machine, job } = await prepareModelJob(request);
   const { kernel, fabric } = job;
-  const { withSolver } = await import('../solvers/session.js');
 
   const judge = async (
     scheduler: string,
@@ -124,9 +125,7 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
   };
 
   const model = async (limits: Metrics = {}): Promise<LabModel> => {
-    for (const name of Object.keys(limits))
-      if (!machine.objectives.includes(name)) throw unknownName('limit', name, machine.objectives);
-    const open = await machine.openModel?.(job, limits);
+    const { model: built, open } = await buildModel({ machine, job }, limits);
     const wrap = (current: Model): LabModel => ({
       model: current,
       seats: open?.seats ?? [],
@@ -182,7 +181,7 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
         return { objective: current.objective && evaluate(current.objective, values), shares };
       },
     });
-    return wrap(open?.model ?? (await machine.model(job, limits)));
+    return wrap(built);
   };
   return {
     kernel,

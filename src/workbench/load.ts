@@ -7,6 +7,7 @@ import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { KERNEL_EXTENSIONS, readKernel, type ReadOptions } from '../kernel/readers/index.js';
+import { sizeFrom } from '../machines/layout.js';
 import { FABRIC_FORMAT, type Fabric } from '../machines/machine.js';
 import { MACHINES, machineNamed } from '../registry/index.js';
 
@@ -29,11 +30,21 @@ export function bundledKernels(): Map<string, string> {
   return files;
 }
 
-export function bundledFabrics(): Map<string, string> {
-  const files = readdirSync(packagePath('models')).filter((file) => file.endsWith('.json'));
+function filesByName(...folder: string[]): Map<string, string> {
+  const files = readdirSync(packagePath(...folder)).filter((file) => extname(file) !== '');
   return new Map(
-    files.sort().map((file) => [basename(file, '.json'), packagePath('models', file)]),
+    files.sort().map((file) => [basename(file, extname(file)), packagePath(...folder, file)]),
   );
+}
+
+export const bundledFabrics = (): Map<string, string> => filesByName('models');
+export const bundledTables = (): Map<string, string> => filesByName('benchmarks', 'tables');
+
+/** Text that a program hands in, cleaned as a file's would be. */
+export function givenSource(from: Source): Source {
+  if (typeof from?.file !== 'string' || typeof from.text !== 'string')
+    throw new InputError('expected a path, a bundled name or { file, text }');
+  return { file: from.file, text: cleanText(from.text) };
 }
 
 const isFile = (path: string): boolean => existsSync(path) && !statSync(path).isDirectory();
@@ -62,9 +73,19 @@ export function kernelSource(name: string): Source {
   return findSource('kernel', name, bundledKernels);
 }
 
+export function tableSource(name: string): Source {
+  return findSource('table', name, bundledTables);
+}
+
 /** Loads a kernel from a file, a bundled name, or text whose `file` gives its name and format. */
 export async function loadKernel(from: string | Source, options?: ReadOptions): Promise<Kernel> {
-  return readKernel(typeof from === 'string' ? kernelSource(from) : from, options);
+  const source = typeof from === 'string' ? kernelSource(from) : givenSource(from);
+  const kernel = await readKernel(source, options);
+  if (options?.function !== undefined && !kernel.program)
+    throw new InputError('this is no C file, so it has no function to choose', {
+      file: source.file,
+    });
+  return kernel;
 }
 
 /** Checks fabric data, found at `path` in `source`, against its machine's schema. */
@@ -89,13 +110,13 @@ export async function generateFabric(name: string): Promise<Fabric | undefined> 
   const [, family, size] = /^([\w-]+):(.*)$/.exec(name) ?? [];
   const entry = MACHINES.find(({ generators }) => generators?.includes(family));
   if (!entry) return undefined;
-  const [width, height] = /^\d+x\d+$/i.test(size) ? size.split(/x/i).map(Number) : [];
-  if (!(width >= 1 && height >= 1 && Math.max(width, height) <= LIMITS.fabricSide)) {
+  const sides = sizeFrom(size);
+  if (!sides) {
     throw new InputError(
       `${quote(name)}: write ${family}:WxH, with W and H from 1 to ${LIMITS.fabricSide}`,
     );
   }
-  return (await entry.load()).generate!(family, width, height);
+  return (await entry.load()).generate!(family, ...sides);
 }
 
 /** Loads a fabric from a file, a bundled name, a generator such as `dedicated:8x8`, or text. */
@@ -108,7 +129,7 @@ export async function loadFabric(from: string | Source): Promise<Fabric> {
   const source =
     typeof from === 'string'
       ? findSource('fabric', from, bundledFabrics, families)
-      : { ...from, text: cleanText(from.text) };
+      : givenSource(from);
   const extension = extname(source.file);
   const foreign = MACHINES.find(
     ({ fileFormat }) =>

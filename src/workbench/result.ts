@@ -1,15 +1,17 @@
 // The result file: a schedule with everything needed to verify and simulate it again.
 import { z } from 'zod';
 import { InputError } from '../base/errors.js';
-import { cleanText, readSource, type Source } from '../base/files.js';
+import { readSource, type Source } from '../base/files.js';
 import { checkFormat, parseJson, validate } from '../base/json.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { kernelSchema } from '../kernel/schema.js';
-import type { Fabric, Metrics, Placement } from '../machines/machine.js';
+import type { Fabric } from '../machines/machine.js';
+import type { Metrics } from '../machines/metrics.js';
+import type { Placement } from '../machines/placement.js';
 import { machineNamed } from '../registry/index.js';
 import type { Options } from '../schedulers/scheduler.js';
 import type { Progress, Status } from '../schedulers/search.js';
-import { checkFabric } from './load.js';
+import { checkFabric, givenSource } from './load.js';
 
 export const RESULT_FORMAT = { format: 'cgra-schedule', version: 1 } as const;
 
@@ -84,15 +86,20 @@ export function hasSchedule({ status }: Pick<ScheduleResult, 'status'>): boolean
   return status === 'optimal' || status === 'feasible';
 }
 
+export function requireResult(result: ScheduleResult): void {
+  if (result?.format !== RESULT_FORMAT.format)
+    throw new InputError('expected a result, as schedule() and loadResult() give');
+}
+
 export function requireSchedule(result: ScheduleResult): void {
+  requireResult(result);
   if (!hasSchedule(result))
     throw new InputError(`this result holds no schedule: its status is ${result.status}`);
 }
 
 /** Reads a result file, checking its form. Whether the schedule is legal is for `verify` to say. */
 export async function loadResult(from: string | Source): Promise<ScheduleResult> {
-  const source =
-    typeof from === 'string' ? readSource(from) : { ...from, text: cleanText(from.text) };
+  const source = typeof from === 'string' ? readSource(from) : givenSource(from);
   const data = parseJson(source);
   checkFormat(data, RESULT_FORMAT.format, RESULT_FORMAT.version, source);
   const common = validate(resultSchema, data, source);

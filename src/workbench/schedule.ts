@@ -1,10 +1,12 @@
 import { packageVersion } from '../base/files.js';
+import { isRefusal } from '../machines/machine.js';
 import { Search, type Progress } from '../schedulers/search.js';
 import { simulate } from './check.js';
-import { prepareJob, type Request } from './job.js';
+import { prepareJob } from './job.js';
+import type { JobRequest } from './request.js';
 import { RESULT_FORMAT, hasSchedule, type ScheduleResult } from './result.js';
 
-export interface ScheduleRequest extends Request {
+export interface ScheduleRequest extends JobRequest {
   /** Aborting ends the search with the best schedule so far. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -27,7 +29,10 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
     signal,
     onProgress,
   });
-  await machine.schedulers[options.scheduler].run(job, search);
+  const posed = machine.pose(job);
+  if (!isRefusal(posed)) await machine.schedulers[options.scheduler].run(posed, search, job);
+  else if (posed.unproved) search.notes.add(posed.infeasible);
+  else search.refute(posed.infeasible);
 
   const { status, best, seconds } = search;
   const pinned = options.pins || options.forbid ? 'with the given pins, ' : '';
@@ -61,19 +66,12 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
     fabric,
   };
   if (!hasSchedule(found)) return found;
-  const {
-    passed,
-    reason: fault,
-    cycles,
-    iterations,
-    measured,
-    assumptions,
-  } = await simulate(found);
+  const { passed, reason: fault, cycles, iterations, measured, notes } = await simulate(found);
   if (!passed)
     throw new Error(`${options.scheduler} produced a wrong schedule for ${kernel.name}: ${fault}`);
   return {
     ...found,
     simulation: { passed, iterations, cycles, ...measured },
-    notes: [...found.notes, ...assumptions],
+    notes: [...found.notes, ...notes],
   };
 }

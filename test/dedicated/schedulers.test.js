@@ -8,7 +8,7 @@ import { stochasticSchedule } from '../../dist/src/schedulers/dedicated/stochast
 import { Search } from '../../dist/src/schedulers/search.js';
 import { restrictTo } from '../../dist/src/solvers/model.js';
 import { withSolver } from '../../dist/src/solvers/session.js';
-import { explainBound } from '../../dist/src/workbench/products.js';
+import { explainBound } from '../../dist/src/workbench/certificate.js';
 import { kernelFrom } from '../support.js';
 
 const tiny = { kernel: 'square-diff', fabric: 'teaching2x2', fifo: 1, threads: 1 };

@@ -116,14 +116,13 @@ test('the timed model admits every heuristic schedule', async () => {
       seed,
       onProgress: ({ best }) => best && search.stop(),
     });
-    await DEDICATED_SCHEDULERS[seed % 2 ? 'negotiate' : 'H'].run(
-      { kernel, fabric, options: {} },
-      search,
-    );
+    const ladder = dedicatedLadder(kernel, fabric);
+    if (ladder.infeasible) continue;
+    await DEDICATED_SCHEDULERS[seed % 2 ? 'negotiate' : 'H'].run(ladder, search, { options: {} });
     if (!search.best) continue;
     const { metrics, solution } = search.best;
     const { model, encode } = timedModel(
-      dedicatedLadder(kernel, fabric).problemAt(metrics.mismatch),
+      ladder.problemAt(metrics.mismatch),
       metrics.latency,
       'check',
     );

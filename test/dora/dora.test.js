@@ -214,9 +214,9 @@ describe('regrouped float sums', async () => {
       { inputs },
     );
     const grouped = await simulate(result, { inputs });
-    expect([exact.passed, grouped.passed, exact.assumptions]).toEqual([true, true, []]);
+    expect([exact.passed, grouped.passed, exact.notes]).toEqual([true, true, []]);
     expect(grouped.outputs.return / exact.outputs.return).toBeCloseTo(1, 5);
-    expect(grouped.assumptions.join()).toContain('rounds differently');
+    expect(grouped.notes.join()).toContain('rounds differently');
   });
 
   test('fail when the slice is wrong', async () => {

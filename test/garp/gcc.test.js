@@ -54,7 +54,7 @@ testWith('gcc')('seeded random loops, with exits and overlapping arrays', async 
       fabric: {
         ...garp,
         rows: 1024,
-        latencies: { load: 1 + (seed % 3), 'i32.mul': 1 + (seed % 2) },
+        timing: { load: { latency: 1 + (seed % 3) }, 'i32.mul': { latency: 1 + (seed % 2) } },
       },
     },
   ]);

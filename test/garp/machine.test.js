@@ -14,6 +14,7 @@ import {
 } from '../../dist/src/index.js';
 import { firstDifference, interpret } from '../../dist/src/kernel/interpreter.js';
 import { randomStimulus } from '../../dist/src/kernel/random-stimulus.js';
+import { configureGarp } from '../../dist/src/machines/garp/mapping.js';
 import { simulateGarp } from '../../dist/src/machines/garp/simulate.js';
 import { verifyGarp } from '../../dist/src/machines/garp/verify.js';
 import { insertRegisters, intervalBounds, moduleGraph } from '../../dist/src/problem/garp/graph.js';
@@ -45,20 +46,27 @@ const FIGURE_3 = {
 
 function wrongness(kernel, mapping) {
   const stimulus = randomStimulus(kernel, 8, 1);
-  const { fault, response } = simulateGarp(kernel, fabric, mapping, stimulus);
+  const { fault, response } = simulateGarp(
+    kernel,
+    fabric,
+    configureGarp(kernel, mapping),
+    stimulus,
+  );
   return fault?.message ?? firstDifference(response, interpret(kernel, stimulus));
 }
 
 test('figure 3: the side edge gets two registers, and needs both', async () => {
   const { mapping } = insertRegisters(moduleGraph(FIGURE_3, fabric), 2, [0, 1, 2, 3, 4]);
-  expect([mapping.modules[0].chain, mapping.modules[3].taps, wrongness(FIGURE_3, mapping)]).toEqual(
-    [2, [0, 2], undefined],
-  );
+  expect([
+    mapping.placement[0].chain,
+    mapping.placement[3].taps,
+    wrongness(FIGURE_3, mapping),
+  ]).toEqual([2, [0, 2], undefined]);
   const withChain = (chain) => ({
     ...mapping,
-    modules: mapping.modules
-      .with(0, { ...mapping.modules[0], chain })
-      .with(3, { ...mapping.modules[3], taps: [0, chain] }),
+    placement: mapping.placement
+      .with(0, { ...mapping.placement[0], chain })
+      .with(3, { ...mapping.placement[3], taps: [0, chain] }),
   });
   expect(wrongness(FIGURE_3, withChain(1))).toMatch(/M4 reads a register that holds no value/);
   // Without registers, M4 meets M1 of the next iteration, and in the last iteration nothing.
@@ -72,7 +80,7 @@ test('figure 4: at II 2, tap t fires at t, t + 2, t + 4', () => {
   };
   const fired = range(6).map(() => []);
   const { mapping } = insertRegisters(moduleGraph(kernel, fabric), 2, range(6));
-  simulateGarp(kernel, fabric, mapping, randomStimulus(kernel, 3, 1), {
+  simulateGarp(kernel, fabric, configureGarp(kernel, mapping), randomStimulus(kernel, 3, 1), {
     probe: (cycle, signal) => fired[signal.slice(4)].push(cycle),
   });
   expect(fired).toEqual(range(6).map((tap) => [tap, tap + 2, tap + 4]));
@@ -117,7 +125,7 @@ test('RecMII and ResMII are 2, yet the bus forces II 3', async () => {
   expect(await schedule({ kernel, fabric })).toMatchObject({
     status: 'optimal',
     metrics: { ii: 3 },
-    reasons: { ii: expect.stringMatching(/at II 2/) },
+    reasons: { ii: expect.stringMatching(/no schedule has II 2/) },
   });
   expect(await exportModel({ kernel, fabric }, 'md')).toMatch(/dependence[^]*bus[^]*registers/);
 });
@@ -189,13 +197,13 @@ test('taking any register or Hold from a chain is detected by both judges', asyn
   const kernel = { name: 'long', nodes };
   for (const ii of [1, 2, 3, 4]) {
     const { mapping } = insertRegisters(moduleGraph(kernel, fabric), ii, range(9));
-    expect([Boolean(mapping.modules[0].holds), wrongness(kernel, mapping)]).toEqual([
+    expect([Boolean(mapping.placement[0].holds), wrongness(kernel, mapping)]).toEqual([
       ii === 3 || ii === 4,
       undefined,
     ]);
     for (const row of [4, 7]) {
       const shorter = structuredClone(mapping);
-      shorter.modules[row].taps[1]--;
+      shorter.placement[row].taps[1]--;
       expect(wrongness(kernel, shorter)).toBeDefined();
       expect(verifyGarp(kernel, fabric, shorter).violations[0].rule).toBe('registers');
     }
@@ -203,11 +211,12 @@ test('taking any register or Hold from a chain is detected by both judges', asyn
 });
 
 const histogram = await schedule({ kernel: 'histogram.c', fabric, scheduler: 'iterative' });
-const storeOf = ({ kernel, modules }) =>
-  modules.find(({ node }) => kernel.nodes[node].op === 'store');
+const storeOf = ({ placement }) => placement.find(({ name }) => name.startsWith('store'));
 
 test.each([
-  ['placement', (result) => result.modules.shift()],
+  ['placement', (result) => result.placement.shift()],
+  ['placement', (result) => (result.placement[0].name = 'stranger')],
+  ['placement', (result) => (result.placement[0].resource = 'row:9')],
   ['dependence', (result) => storeOf(result).time--],
   ['dependence', (result) => (storeOf(result).time += result.ii)],
   ['bus', (result) => (result.ii = 1)],

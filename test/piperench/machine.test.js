@@ -186,7 +186,7 @@ test.each([
   ['clock', (result) => (result.fabric.levels = 1)],
   ['chain', (result) => (peOf(result, ({ op }) => op === 'input').chained = true)],
   ['shifter', (result) => (peOf(result, ({ op }) => op === 'delay').a.shift = 8)],
-  ['function', (result) => delete peOf(result, ({ op }) => op === 'add').b],
+  ['operands', (result) => delete peOf(result, ({ op }) => op === 'add').b],
   ['bus', (result) => result.taps.pop()],
 ])('a broken %s rule is found', async (rule, spoil) => {
   const broken = structuredClone(fir);

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { hyperOpModel } from '../../dist/formulations/redefine/index.js';
-import { permutations } from '../../dist/formulations/redefine/variables.js';
-import { range } from '../../dist/src/base/lists.js';
+import { permutations, range } from '../../dist/src/base/lists.js';
 import { pick, seededRandom, shuffled } from '../../dist/src/base/random.js';
 import { exportModel, loadFabric, schedule } from '../../dist/src/index.js';
 import { compile } from '../../dist/src/machines/redefine/compile/index.js';
@@ -107,7 +106,9 @@ test('the hybrid beats the baseline, and has a certificate with no solution', as
   const [baseline, hybrid] = [await run('baseline'), await run('hybrid')];
   expect([baseline.status, hybrid.status]).toEqual(['feasible', 'optimal']);
   expect(hybrid.metrics.cycles).toBeLessThan(baseline.metrics.cycles);
-  const [{ model }] = await redefine.lemmas(hybrid, hybrid);
+  const [{ model }] = await (
+    await redefine.exports()
+  ).lemmas(redefine.pose(hybrid), hybrid, hybrid);
   expect(
     (await withSolver('cadical-wasm', (solver) => solver.solve(model, { seconds: 100 }))).status,
   ).toBe('infeasible');

@@ -168,7 +168,7 @@ test('two sources feed one node soonest on a single CE', async () => {
       [BELOW, apart],
     ]) {
       const { kernel, compiled, plan } = planFor(nodes, fabric, [NEAR, place]);
-      expect(measure(kernel, compiled, fabric, [plan], [0]).measured.execution).toBe(cycles);
+      expect(measure(kernel, compiled, fabric, [plan], [0]).measured.executionCycles).toBe(cycles);
     }
   }
 });

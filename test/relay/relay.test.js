@@ -62,11 +62,11 @@ test('corner to corner takes two cycles: PE0 vertical, then PE12 horizontal', ()
       [0, 0],
       [15, 2],
     ],
-    { busy: /^pe:0\.horizontal/ },
+    { busy: /^pe:0,0\.horizontal/ },
   );
-  expect(mapping.routes).toEqual([{ path: ['pe:0', 'pe:12', 'pe:15'], times: [1, 2] }]);
-  expect(channelBetween(small, 'pe:0', 'pe:12')).toBe('pe:0.vertical');
-  expect(channelBetween(small, 'pe:12', 'pe:15')).toBe('pe:12.horizontal');
+  expect(mapping.routes).toMatchObject([{ path: ['pe:0,0', 'pe:0,3', 'pe:3,3'], times: [1, 2] }]);
+  expect(channelBetween(small, 'pe:0,0', 'pe:0,3')).toBe('pe:0,0.vertical');
+  expect(channelBetween(small, 'pe:0,3', 'pe:3,3')).toBe('pe:0,3.horizontal');
 });
 
 test("with PE1's horizontal channel busy, the way to PE3 is PE5, PE7 and a vertical hop", () => {
@@ -76,10 +76,12 @@ test("with PE1's horizontal channel busy, the way to PE3 is PE5, PE7 and a verti
       [1, 0],
       [3, 3],
     ],
-    { busy: /^pe:1\.horizontal/ },
+    { busy: /^pe:1,0\.horizontal/ },
   );
-  expect(mapping.routes).toEqual([{ path: ['pe:1', 'pe:5', 'pe:7', 'pe:3'], times: [1, 2, 3] }]);
-  expect(channelBetween(small, 'pe:7', 'pe:3')).toBe('pe:7.vertical');
+  expect(mapping.routes).toMatchObject([
+    { path: ['pe:1,0', 'pe:1,1', 'pe:3,1', 'pe:3,0'], times: [1, 2, 3] },
+  ]);
+  expect(channelBetween(small, 'pe:3,1', 'pe:3,0')).toBe('pe:3,1.vertical');
 });
 
 test('candidate sets {0,2,4,8}, {4,5,7} and {3,4,9} leave PE4, and nothing once it is taken', () => {
@@ -110,7 +112,7 @@ test('one value with three consumers takes four links without reuse and three wi
       [14, 4],
     ],
   ];
-  const busy = /^pe:0\.vertical/;
+  const busy = /^pe:0,0\.vertical/;
   expect(routed(kernel, spots, { busy }).metrics.links).toBe(3);
   const unshared = routed(
     kernel,
@@ -153,8 +155,8 @@ test('three operands for two write ports need an inserted step', () => {
 
 test('tiles meet only at facing border PEs', async () => {
   const large = await loadFabric('relay');
-  expect(channelBetween(large, 'pe:3', 'pe:16')).toBe('pe:3>pe:16');
-  expect(channelBetween(large, 'pe:2', 'pe:16')).toBeUndefined();
+  expect(channelBetween(large, 'pe:3,0', 'pe:4,0')).toBe('pe:3,0>pe:4,0');
+  expect(channelBetween(large, 'pe:2,0', 'pe:4,0')).toBeUndefined();
 });
 
 test('the optimum is where the exact model turns feasible, and no heuristic beats it', async () => {
@@ -212,8 +214,8 @@ const result = await map('idct-row-like', small, 'fdr');
 const hopping = ({ routes }) => routes.find(({ times }) => times.length > 0);
 
 test.each([
-  [/^placement: .*needs memory/, (copy) => (copy.placement[0].resource = 'pe:1')],
-  [/^placement: .*does not exist/, (copy) => (copy.placement[0].resource = 'pe:16')],
+  [/^placement: .*needs memory/, (copy) => (copy.placement[0].resource = 'pe:1,0')],
+  [/^placement: .*cannot sit on/, (copy) => (copy.placement[0].resource = 'pe:4,0')],
   [/^flow: .*before the value is there/, (copy) => (hopping(copy).times[0] = 0)],
   [
     /^flow: .*no channel/,
@@ -254,7 +256,7 @@ test('the verifier finds two values on one channel', async () => {
     { ...fine, ...fine.mapping },
     ({ routes }) => (routes[0].times = [2]),
   );
-  expect(fault).toMatch(/^capacity: pe:0.horizontal in cycle 2/);
+  expect(fault).toMatch(/^capacity: pe:0,0.horizontal in cycle 2/);
 });
 
 test('the simulator stops at a copy that was freed too soon, and at a missing port', () => {

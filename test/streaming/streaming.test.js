@@ -102,7 +102,7 @@ test.each([
 });
 
 test('association reads the channels of one kernel together', async () => {
-  const [kernel, narrow] = [await matrix('1,0,1,0\n0,1,0,1'), { ...fabric, columns: 2 }];
+  const [kernel, narrow] = [await matrix('1,0,1,0\n0,1,0,1'), { ...fabric, width: 2 }];
   const mcids = async (off) => (await map(kernel, narrow, 'sparsemap', { off })).metrics.mcids;
   expect([await mcids(['association']), await mcids([])]).toEqual([2, 0]);
 });
@@ -137,7 +137,7 @@ test('every scheduler maps general kernels, and the relaxation admits whatever t
   for (const seed of range(6)) {
     const kernel =
       seed % 2 ? await randomKernel(seed, 5) : await matrix(blockCsv(3, 3, 6, undefined, seed));
-    const small = { ...fabric, rows: 2, columns: 3, localRegisters: 3, globalRegisters: seed % 3 };
+    const small = { ...fabric, width: 3, height: 2, localRegisters: 3, globalRegisters: seed % 3 };
     for (const scheduler of ['bandmap', 'sparsemap', ...(seed < 3 ? ['hybrid'] : [])]) {
       const { simulation, metrics } = await map(kernel, small, scheduler);
       expect(simulation?.passed, `${scheduler}, seed ${seed}`).toBe(true);
@@ -168,7 +168,7 @@ test.each([
     'digraph { a [opcode=input]; l [opcode=load]; a -> l [operand=0] }',
     'load.dot',
     {},
-    /no addressing/,
+    /no memory ports/,
   ],
 ])('infeasible: %#', async (text, file, changes, reason) => {
   const result = await map(await kernelFrom(text, file), { ...fabric, ...changes }, 'auto');
@@ -179,7 +179,7 @@ const result = await map('block7-like', fabric, 'sparsemap');
 const routeBy = ({ routes }, way) => routes.find(({ via }) => via === way);
 
 test.each([
-  [/^placement: .*cannot be on/, (copy) => (copy.placement[0].resource = 'pe:0,0')],
+  [/^placement: .*cannot sit on/, (copy) => (copy.placement[0].resource = 'pe:0,0')],
   [/^placement: copy/, (copy) => copy.added.find(({ kind }) => kind === 'copy').time++],
   [/^placement: II/, (copy) => (copy.fabric.contexts = 1)],
   [/^arrival/, (copy) => (routeBy(copy, 'local').via = 'direct')],

@@ -9,7 +9,7 @@ function ways(fabric, route, latency, goal, due) {
   const [here, now] = [route.path.at(-1), route.cycles.at(-1)];
   const x = Number(here.split(':')[1][0]);
   const next = here.startsWith('pe')
-    ? [`out:${x},0`, ...range(fabric.registers).map(() => `reg:${x},0#0`)].map((name) => [
+    ? [`out:${x},0`, ...range(fabric.localRegisters).map(() => `reg:${x},0#0`)].map((name) => [
         name,
         now + latency,
       ])

@@ -74,7 +74,7 @@ test.each([
       const timing =
         random() < 0.4 ? { 'i32.mul': { latency: 2, pipelined: random() < 0.5 } } : undefined;
       const fabric = await variant(`mesh:${1 + below(random, 2)}x1`, {
-        registers: below(random, 2),
+        localRegisters: below(random, 2),
         contexts: 3,
         timing,
       });
@@ -106,8 +106,8 @@ test('random loops verify and simulate on every kind of fabric, for any number o
   };
   const fabrics = await Promise.all([
     ...['torus4x4', 'mesh4x4', 'adres4x4', 'hycube4x4', 'torus:2x3'].map(loadFabric),
-    variant('adres4x4', { registers: 0 }),
-    variant('hycube4x4', { timing, registers: 2 }),
+    variant('adres4x4', { localRegisters: 0 }),
+    variant('hycube4x4', { timing, localRegisters: 2 }),
     variant('adres4x4', { timing, topology: 'diagonal' }),
     variant('mesh:3x1', {
       topology: 'none',
@@ -116,7 +116,7 @@ test('random loops verify and simulate on every kind of fabric, for any number o
         ['pe:1,0', 'pe:2,0'],
         ['pe:2,0', 'pe:0,0'],
       ],
-      registers: 8,
+      localRegisters: 8,
     }),
   ]);
   for (const index of range(72)) {
@@ -341,7 +341,7 @@ describe('what users of other mappers report', () => {
     const refuted = await schedule({
       kernel: 'fibonacci',
       fabric: await variant('mesh:2x1', {
-        registers: 0,
+        localRegisters: 0,
         contexts: 3,
         peTypes: { full: { operations: ['ALL'] }, alu: { operations: ['ALL'] } },
       }),

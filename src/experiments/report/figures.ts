@@ -1,4 +1,5 @@
 import { groupBy, range } from '../../base/lists.js';
+import { metricLabel } from '../../machines/metrics.js';
 import { Plot, drawChart, type Chart } from '../../render/plot.js';
 import { COLOURS } from '../../render/svg.js';
 import {
@@ -129,7 +130,7 @@ function solvedAgainstTime({ rows, objectives }: Context): Drawn {
     name: 'solved-against-time',
     title: 'Solved against time',
     notes: [
-      `A run is solved once it has the best ${objectives[0]} that any run found for its kernel.`,
+      `A run is solved once it has the best ${metricLabel(objectives[0])} that any run found for its kernel.`,
     ],
     plot: {
       x: timeAxis(longest),
@@ -225,7 +226,7 @@ function gaps({ rows, series, objectives }: Context): Drawn {
     title: 'Gap to the optimum',
     notes: [
       'The distance above the best bound that any run proved; area and number are runs.',
-      `Later objectives count only runs with the best ${objectives[0]}.`,
+      `Later objectives count only runs with the best ${metricLabel(objectives[0])}.`,
     ],
     plot: {
       height: 90 + 40 * series.length,

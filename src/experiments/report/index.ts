@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { writeWhole } from '../../base/files.js';
-import { counted, groupBy } from '../../base/lists.js';
+import { counted, groupBy, listed } from '../../base/lists.js';
+import { metricLabel } from '../../machines/metrics.js';
 import { machineNamed } from '../../registry/index.js';
 import { hasSchedule, score, summaryTable } from '../statistics.js';
 import type { SweepResult } from '../sweep.js';
@@ -51,37 +52,47 @@ export function incompleteWarning({ missing }: SweepResult): string[] {
     : [];
 }
 
+export interface Section {
+  readonly title: string;
+  readonly summary: Table;
+}
+
 /** Writes report.html, figures/*.svg and summary.tex, and returns each machine's summary table. */
-export async function writeReport(folder: string, sweep: SweepResult): Promise<Table[]> {
+export async function writeReport(folder: string, sweep: SweepResult): Promise<Section[]> {
   const machines = [...groupBy(sweep.rows, ({ machine }) => machine)];
-  const tables: Table[] = [];
+  const sections: Section[] = [];
   const parts = incompleteWarning(sweep);
   for (const [name, own] of machines) {
     const { objectives } = await machineNamed(name);
     const rows = score(own, objectives);
-    const table = summaryTable(rows, objectives);
+    const table = summaryTable(rows);
     const figures = figuresOf(rows, objectives);
     for (const { name: file, svg } of figures)
       writeWhole(
         join(folder, 'figures', `${machines.length > 1 ? `${name}-` : ''}${file}.svg`),
         svg,
       );
-    tables.push(table);
+    const distinct = (field: 'kernel' | 'fabric'): string[] => [
+      ...new Set(rows.map((row) => row[field])),
+    ];
+    const title = `The ${name} machine: ${counted(distinct('kernel').length, 'kernel')} on ${listed(distinct('fabric'), 4)}`;
+    sections.push({ title, summary: table });
     parts.push(
-      heading(
-        `The ${name} machine: ${counted(new Set(rows.map(({ kernel }) => kernel)).size, 'kernel')}, ${counted(rows.length, 'run')}`,
-      ),
+      heading(title),
       htmlTable(table),
       paragraph(
-        `"best ${objectives[0]}" counts the runs that match the best value found by any run. A run without a schedule counts as throughput 0, and a time-out or error as its whole time limit. Brackets give the range over seeds.`,
+        `A run is "solved" if it has the best ${metricLabel(objectives[0])} that any run found for its kernel. A run without a schedule counts as throughput 0, and a time-out or error as its whole time limit. Brackets give the range over seeds.`,
       ),
       ...figures.map(({ svg }) => figure(svg)),
     );
   }
-  writeWhole(join(folder, 'summary.tex'), tables.map(latexTable).join('\n'));
+  writeWhole(
+    join(folder, 'summary.tex'),
+    sections.map(({ summary }) => latexTable(summary)).join('\n'),
+  );
   writeWhole(
     join(folder, 'report.html'),
     htmlPage('Scheduler comparison', [...parts, ...provenance(sweep)]),
   );
-  return tables;
+  return sections;
 }

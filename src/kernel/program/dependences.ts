@@ -1,4 +1,5 @@
 // Which memory accesses of a loop must keep their order.
+import { gcd } from '../../base/fraction.js';
 import { LIMITS } from '../../base/limits.js';
 import type { Order } from '../kernel.js';
 import type { Affine } from './evolution.js';
@@ -12,9 +13,6 @@ export interface Access {
   readonly stores: boolean;
   readonly address?: Affine;
 }
-
-const gcd = (one: number, other: number): number =>
-  other === 0 ? Math.abs(one) : gcd(other, one % other);
 
 /** How many iterations after `first` the access `second` touches the same cell. */
 function lagBetween(

@@ -87,6 +87,17 @@ export class Host {
     while (this.at !== undefined && this.at !== until && this.cycles <= most) this.step();
   }
 
+  /** Stops at each entry to the loop at `header`, which the caller must then move the host out of. */
+  reaches(header: number, most = MOST_CYCLES): boolean {
+    this.proceed(most, header);
+    return this.at === header && this.cycles <= most;
+  }
+
+  /** Runs until control leaves the given blocks. */
+  leave(blocks: readonly number[], most = MOST_CYCLES): void {
+    while (blocks.includes(this.at ?? -1) && this.cycles <= most) this.step();
+  }
+
   private evaluate(nodes: readonly OpNode[]): Read {
     const values: Word[] = [];
     const read = this.reader(values);

@@ -4,7 +4,7 @@ import { DataflowBuilder } from './builder.js';
 import { liveVariables } from './control-flow.js';
 import { Evolution } from './evolution.js';
 import { ifConvert, type FlowEdge } from './if-convert.js';
-import { ONE, ZERO, ancestorsOf, integer } from './operands.js';
+import { ancestorsOf, integer, ONE, storesIn, ZERO } from './operands.js';
 import type { Program } from './program.js';
 
 export interface LoopBody {
@@ -75,8 +75,7 @@ export function loopBody(
 
 /** The nodes of a body that have an effect, in order. */
 export function liveNodes({ nodes, updates, exit }: LoopBody): number[] {
-  const stores = nodes.flatMap(({ op }, node) => (op === 'store' ? [{ node }] : []));
   const leaving = exit ? [exit.stays, exit.target, ...exit.values.values()] : [];
-  const roots = [...stores, ...updates.values(), ...leaving].filter(isUse);
+  const roots = [...storesIn(nodes), ...updates.values(), ...leaving].filter(isUse);
   return [...ancestorsOf(nodes, roots)].sort((left, right) => left - right);
 }

@@ -1,4 +1,5 @@
-import { isUse, type Fixed, type OpNode, type Operand } from '../kernel.js';
+import { reachable } from '../../base/walks.js';
+import { isUse, type Fixed, type Operand, type OpNode, type Use } from '../kernel.js';
 import { signed, wrap, type Word } from '../words.js';
 
 export function constant(word: Word): Fixed {
@@ -41,12 +42,21 @@ export function addressOf({ op, operands }: OpNode): Operand {
   return operands[op === 'load' ? 0 : 1];
 }
 
-/** The nodes that `roots` depend on, themselves included. */
-export function ancestorsOf(nodes: readonly OpNode[], roots: readonly Operand[]): Set<number> {
-  const found = new Set(roots.filter(isUse).map(({ node }) => node));
-  for (const index of found)
-    for (const { node } of nodes[index].operands.filter(isUse)) found.add(node);
-  return found;
+/** The nodes that `roots` depend on, themselves included, by way of those for which `passes` holds. */
+export function ancestorsOf(
+  nodes: readonly OpNode[],
+  roots: readonly Operand[],
+  passes: (node: OpNode) => boolean = () => true,
+): Set<number> {
+  const used = (operands: readonly Operand[]): number[] =>
+    operands.filter(isUse).map(({ node }) => node);
+  return reachable(used(roots), (index) =>
+    passes(nodes[index]) ? used(nodes[index].operands) : [],
+  );
+}
+
+export function storesIn(nodes: readonly OpNode[]): Use[] {
+  return nodes.flatMap(({ op }, node) => (op === 'store' ? [{ node }] : []));
 }
 
 export interface Pruned {
@@ -57,8 +67,9 @@ export interface Pruned {
 
 /** Drops the nodes that neither a store nor a root needs, and makes the names of the rest unique. */
 export function prune(nodes: readonly OpNode[], roots: readonly Operand[]): Pruned {
-  const stores = nodes.flatMap(({ op }, node) => (op === 'store' ? [{ node }] : []));
-  const kept = [...ancestorsOf(nodes, [...roots, ...stores])].sort((left, right) => left - right);
+  const kept = [...ancestorsOf(nodes, [...roots, ...storesIn(nodes)])].sort(
+    (left, right) => left - right,
+  );
   const places = new Map(kept.map((old, place) => [old, place]));
   const moved = (operand: Operand): Operand =>
     isUse(operand) ? { ...operand, node: places.get(operand.node)! } : operand;

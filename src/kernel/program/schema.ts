@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { isUse, type Fixed, type Kernel, type Operand } from '../kernel.js';
 import { findOperation } from '../operations/index.js';
+import { operandsOf } from './control-flow.js';
 import type { Offload } from './offload.js';
 import {
   SCALAR_TYPES,
@@ -149,18 +150,7 @@ function* programFaults({ program, loop, offload, nodes }: Kernel): Generator<st
   ];
   if (targets.some((block) => block >= program.blocks.length))
     yield 'the program names a block that it does not have';
-  for (const block of program.blocks) {
-    const { end } = block;
-    yield* dataflowFaults(
-      program,
-      block,
-      end.kind === 'branch'
-        ? [end.condition]
-        : end.kind === 'return' && end.value
-          ? [end.value]
-          : [],
-    );
-  }
+  for (const block of program.blocks) yield* dataflowFaults(program, block, operandsOf(block.end));
   yield* dataflowFaults(program, region.setup);
   if (loop && (loop.trips ? loop.next === undefined : !loop.exit)) yield 'the loop has no end';
   const named = [...(loop?.strided ?? []), ...(loop?.exit ? [loop.exit] : [])];

@@ -1,5 +1,5 @@
 import { isUse, portsOf, type Fixed, type Instruction, type Kernel } from '../../kernel/kernel.js';
-import { matchPlacements } from '../machine.js';
+import { matchPlacements } from '../placement.js';
 import type { DedicatedFabric } from './fabric.js';
 import { linkName } from '../layout.js';
 import type { DedicatedMapping } from './mapping.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { placementSchema } from '../machine.js';
+import { placementSchema } from '../placement.js';
 
 const route = z.object({
   path: z.array(z.string()).min(2).describe('Resources from the source to the sink'),

@@ -9,14 +9,17 @@ import {
   type Edge,
   type Kernel,
 } from '../../kernel/kernel.js';
-import { checkStages, matchPlacements, pinViolations } from '../machine.js';
-import type { Metrics, Pins, Placement, Verdict } from '../machine.js';
+import type { Verdict } from '../machine.js';
+import type { Metrics } from '../metrics.js';
+import { pinFaults, type Pins } from '../pins.js';
+import { matchPlacements, type Placement } from '../placement.js';
+import { judge, preliminaries } from '../rules.js';
+import { beyondStreams } from '../support.js';
 import type { DedicatedFabric } from './fabric.js';
 import { linksOf } from './geometry.js';
 import { coordinates, linkName } from '../layout.js';
 import type { DedicatedMapping, Route } from './mapping.js';
 import { peRuns, timingOf } from './operations.js';
-import { unsupportedConstruct } from './support.js';
 
 interface Subject {
   readonly kernel: Kernel;
@@ -29,6 +32,8 @@ interface Subject {
 
 const isPe = (resource: string): boolean => resource.startsWith('pe:');
 const endsOf = ({ path }: Route): string => linkName(path[0], path.at(-1)!);
+const hopsOf = ({ path }: Route): string[] =>
+  path.slice(1).map((to, hop) => linkName(path[hop], to));
 const endsOfEdge = ({ placed }: Subject, { from, to }: Edge): string =>
   linkName(placed[from].resource, placed[to].resource);
 
@@ -85,10 +90,7 @@ function* flow(subject: Subject): Iterable<string> {
   }
   for (const [ends, left] of unclaimed)
     if (left.length > 0) yield `the route ${ends} serves no edge of the kernel`;
-  for (const { path } of routes) {
-    const hops = path.slice(1).map((to, index) => linkName(path[index], to));
-    for (const hop of hops) if (!links.has(hop)) yield `there is no link ${hop}`;
-  }
+  for (const hop of routes.flatMap(hopsOf)) if (!links.has(hop)) yield `there is no link ${hop}`;
 }
 
 /** Only a PE's input can delay, and by at most the FIFO length. */
@@ -182,26 +184,19 @@ export function verifyDedicated(
   mapping: DedicatedMapping,
   pins: Pins = {},
 ): Verdict {
-  const unsupported = unsupportedConstruct(kernel);
-  if (unsupported) return { violations: [{ rule: 'placement', message: unsupported }] };
-  const { placed, violations: unmatched } = matchPlacements(kernel, mapping.placement);
-  if (unmatched.length > 0) return { violations: unmatched };
+  const { placed, faults } = matchPlacements(kernel, mapping.placement);
   const { routes } = mapping;
   const links = new Set(linksOf(fabric).map((ends) => linkName(...ends)));
-  const subject = { kernel, fabric, placed, routes, links };
-  const broken = checkStages(subject, [
-    { placement },
-    { ports, flow, fifo },
-    { capacity, arrival },
-  ]);
-  if (broken.length > 0) return { violations: broken };
-  const used = new Set([
-    ...placed.map(({ resource }) => resource),
-    ...routes.flatMap(({ path }) => [
-      ...path,
-      ...path.slice(1).map((to, index) => linkName(path[index], to)),
-    ]),
-  ]);
-  const violations = pinViolations(kernel, pins, placed, used);
-  return violations.length > 0 ? { violations } : { violations, metrics: metricsOf(subject) };
+  const touched = routes.flatMap((route) => [...route.path, ...hopsOf(route)]);
+  return judge(
+    { kernel, fabric, placed, routes, links },
+    [
+      ...preliminaries(beyondStreams(kernel, fabric), faults),
+      { placement },
+      { ports, flow, fifo },
+      { capacity, arrival },
+      { pins: () => pinFaults(kernel, pins, placed, touched) },
+    ],
+    metricsOf,
+  );
 }

@@ -5,15 +5,16 @@ import { createMemory, type Memory } from '../../kernel/memory.js';
 import { functionalUnit } from '../../kernel/operations/index.js';
 import { wrap, type Token } from '../../kernel/words.js';
 import type { Fault, Simulation, SimulatorOptions } from '../machine.js';
+import type { Metrics } from '../metrics.js';
+import type { GarpFabric } from './fabric.js';
 import {
   inputsOf,
   latencyOf,
   moduleName,
   streamCounter,
   usesBus,
-  type GarpFabric,
-  type GarpMapping,
-} from './fabric.js';
+  type GarpConfiguration,
+} from './modules.js';
 
 /** Undefined is what a module puts out in a cycle that is not its own. */
 type Signal = Token | undefined;
@@ -30,7 +31,7 @@ function queuedMemory(stimulus: Stimulus, pending: ((memory: Memory) => void)[])
 export function simulateGarp(
   kernel: Kernel,
   fabric: GarpFabric,
-  { ii, modules }: GarpMapping,
+  { ii, modules }: GarpConfiguration,
   stimulus: Stimulus,
   { probe }: SimulatorOptions = {},
 ): Simulation {
@@ -87,7 +88,7 @@ export function simulateGarp(
     .sort((left, right) => Number(isStore(left.node)) - Number(isStore(right.node)));
   const byNode = new Map(rows.map((row) => [row.node, row]));
 
-  let [cycle, cycles] = [0, 0];
+  let [cycle, cycles, firstDone] = [0, 0, 0];
   let fault: Fault | undefined;
   if (last >= 0) sequencer[0] = 0;
   for (
@@ -127,6 +128,7 @@ export function simulateGarp(
       const token = (row.stages[0] = row.fire(tokens as Token[], iteration));
       if (token !== null) probe?.(cycle, `row:${row.row}`, token);
       cycles = Math.max(cycles, cycle + row.stages.length);
+      if (iteration === 0) firstDone = Math.max(firstDone, cycle + row.stages.length);
     }
     for (const { registers, stages, holds, time } of rows) {
       if (!holds || cycle % ii === (time + stages.length) % ii) registers.copyWithin(1, 0);
@@ -137,5 +139,8 @@ export function simulateGarp(
     sequencer[0] = sequencer[ii] === undefined ? undefined : sequencer[ii] + 1;
   }
   for (const write of pending) write(memory);
-  return { response: { outputs, results, stored: memory.stored() }, cycles, measured: {}, fault };
+  // Younger iterations that an exit dropped may have run on, so only a full run is timed.
+  const timed = last > 0 && last === stimulus.iterations - 1 && !fault;
+  const measured: Metrics = timed ? { throughput: last / (cycles - firstDone) } : {};
+  return { response: { outputs, results, stored: memory.stored() }, cycles, measured, fault };
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { LIMITS } from '../../base/limits.js';
 import { edgesOf, labelOf, type Edge, type Kernel } from '../../kernel/kernel.js';
-import { carriedValue } from '../datapath.js';
-import { fabricHeader, placementSchema } from '../machine.js';
+import { fabricHeader } from '../machine.js';
+import { placementSchema, routeEnds } from '../placement.js';
+import { carriedValue } from '../support.js';
 
 const side = z.int().min(1).max(LIMITS.fabricSide);
 const price = z.int().min(0).max(1_000_000);
@@ -35,7 +36,7 @@ export type GridFabric = z.infer<typeof gridFabricSchema>;
 export const gridMappingSchema = z.object({
   placement: z.array(placementSchema),
   /** One per edge between two operations. The cells between its ends are its passgates. */
-  routes: z.array(z.object({ path: z.array(z.string()) })),
+  routes: z.array(z.object({ ...routeEnds, path: z.array(z.string()) })),
 });
 export type GridMapping = z.infer<typeof gridMappingSchema>;
 
@@ -66,9 +67,9 @@ export function wiresOf(kernel: Kernel): Edge[] {
 }
 
 /** What in the kernel a grid has no hardware for, if anything. */
-export function beyondGrid(kernel: Kernel, { name }: GridFabric): string | undefined {
+export function beyondGrid(kernel: Kernel, fabric: GridFabric): string | undefined {
   const order = kernel.orders?.find(({ distance }) => distance === 0);
-  if (!order) return carriedValue(kernel, name);
+  if (!order) return carriedValue(kernel, fabric);
   const [from, to] = [order.from, order.to].map((node) => labelOf(kernel.nodes[node]));
-  return `${to} must follow ${from} though no data passes, and cells of ${name} wait only for operands`;
+  return `${to} must follow ${from} though no data passes, and cells of ${fabric.name} wait only for operands`;
 }

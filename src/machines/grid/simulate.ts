@@ -1,8 +1,10 @@
 import type { Stimulus } from '../../kernel/interpreter.js';
 import { isUse, type Kernel } from '../../kernel/kernel.js';
 import type { Token } from '../../kernel/words.js';
-import { HardwareFault, runDatapath } from '../datapath.js';
-import { matchPlacements, type Simulation, type SimulatorOptions } from '../machine.js';
+import { runDatapath } from '../datapath.js';
+import { HardwareFault, type Simulation, type SimulatorOptions } from '../machine.js';
+import type { Metrics } from '../metrics.js';
+import { matchPlacements } from '../placement.js';
 import { PORT, wiresOf, type GridMapping } from './fabric.js';
 
 /** A cell or a lane of a port: what it listens to and, unless it is a passgate, what it runs. */
@@ -66,6 +68,7 @@ export function simulateGrid(
         waiting = waiting.filter(({ name }) => !outputs.has(name));
       }
     }
-    return { cycles: cycle, measured: {} };
+    const measured: Metrics = cycle > 0 ? { throughput: stimulus.iterations / cycle } : {};
+    return { cycles: cycle, measured };
   });
 }

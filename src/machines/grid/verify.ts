@@ -1,6 +1,8 @@
 import { edgesOf, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
-import { matchPlacements, type Placement, type Verdict, type Violation } from '../machine.js';
-import { Tally } from '../tally.js';
+import type { Verdict } from '../machine.js';
+import type { Metrics } from '../metrics.js';
+import { matchPlacements, misordered, type Placement } from '../placement.js';
+import { judge, preliminaries, Tally } from '../rules.js';
 import { PORT, beyondGrid, cellNamed, linkCost, wiresOf } from './fabric.js';
 import type { GridFabric, GridMapping } from './fabric.js';
 
@@ -8,6 +10,7 @@ interface Subject {
   readonly kernel: Kernel;
   readonly fabric: GridFabric;
   readonly placed: readonly Placement[];
+  readonly routes: GridMapping['routes'];
   readonly paths: readonly (readonly string[])[];
   readonly labels: readonly string[];
 }
@@ -19,68 +22,49 @@ function hopCosts(fabric: GridFabric, path: readonly string[]): (number | undefi
     .map((cell, hop) => cell && cells[hop] && linkCost(fabric, cells[hop], cell));
 }
 
-function placement({ kernel, fabric, placed, labels }: Subject): Violation[] {
-  return placed.flatMap(({ resource }, node) =>
-    (kernel.nodes[node].kind === 'op' ? cellNamed(fabric, resource) : resource === PORT)
-      ? []
-      : [{ rule: 'placement', message: `${labels[node]} cannot be on ${resource}` }],
-  );
+/** An operation takes a cell, and an input or output the port. */
+function* placement({ kernel, fabric, placed, labels }: Subject): Iterable<string> {
+  for (const [node, { resource }] of placed.entries())
+    if (kernel.nodes[node].kind === 'op' ? !cellNamed(fabric, resource) : resource !== PORT)
+      yield `${labels[node]} cannot sit on ${resource}`;
 }
 
-function flow({ kernel, fabric, placed, paths, labels }: Subject): Violation[] {
+/** Each edge between two operations has a route over links. */
+function* flow({ kernel, fabric, placed, routes, paths, labels }: Subject): Iterable<string> {
   const wires = wiresOf(kernel);
-  if (paths.length !== wires.length)
-    return [{ rule: 'flow', message: `${wires.length} edges have ${paths.length} routes` }];
-  return wires.flatMap(({ from, to }, wire) => {
-    const path = paths[wire];
+  const disorder = misordered(wires, routes);
+  if (disorder) return yield disorder;
+  for (const [wire, { from, to }] of wires.entries()) {
+    const [path, route] = [paths[wire], `the route from ${labels[from]} to ${labels[to]}`];
     const gap = hopCosts(fabric, path).indexOf(undefined);
-    const fault =
-      path[0] !== placed[from].resource || path.at(-1) !== placed[to].resource
-        ? 'does not join their cells'
-        : gap >= 0
-          ? `finds no link from ${path[gap]} to ${path[gap + 1]}`
-          : new Set(path).size < path.length && 'visits a cell twice';
-    const message = `the route from ${labels[from]} to ${labels[to]} ${fault}`;
-    return fault ? [{ rule: 'flow', message }] : [];
-  });
+    if (path[0] !== placed[from].resource || path.at(-1) !== placed[to].resource)
+      yield `${route} does not join their cells`;
+    else if (gap >= 0) yield `${route} finds no link from ${path[gap]} to ${path[gap + 1]}`;
+    else if (new Set(path).size < path.length) yield `${route} visits a cell twice`;
+  }
 }
 
-function capacity({ kernel, fabric, placed, paths, labels }: Subject): Violation[] {
-  const cells = new Tally('capacity', 'occupants', 1);
+function capacity({ kernel, fabric, placed, paths, labels }: Subject): Iterable<string> {
+  const cells = new Tally('occupants', 1);
   placed.forEach(({ resource }, node) => resource !== PORT && cells.add(resource, labels[node]));
   wiresOf(kernel).forEach(({ from, to }, wire) => {
     const owner = fabric.sharedPassgates ? labels[from] : `${labels[from]} -> ${labels[to]}`;
     for (const cell of paths[wire].slice(1, -1)) cells.add(cell, `a passgate of ${owner}`);
   });
-  return cells.violations();
+  return cells.excesses();
 }
 
 /** Cells fire when their operands are there; `time` is a cycle by which that is so. */
-function arrival({ kernel, placed, paths, labels }: Subject): Violation[] {
+function* arrival({ kernel, placed, paths, labels }: Subject): Iterable<string> {
   const hops = new Map(
     wiresOf(kernel).map(({ from, to }, wire) => [`${from} ${to}`, paths[wire].length - 1]),
   );
-  return edgesOf(kernel)
-    .filter(
-      ({ from, to }) => placed[to].time < placed[from].time + (hops.get(`${from} ${to}`) ?? 1),
-    )
-    .map(({ from, to }) => ({
-      rule: 'arrival',
-      message: `${labels[from]} has not reached ${labels[to]} by cycle ${placed[to].time}`,
-    }));
+  for (const { from, to } of edgesOf(kernel))
+    if (placed[to].time < placed[from].time + (hops.get(`${from} ${to}`) ?? 1))
+      yield `${labels[from]} has not reached ${labels[to]} by cycle ${placed[to].time}`;
 }
 
-export function verifyGrid(kernel: Kernel, fabric: GridFabric, mapping: GridMapping): Verdict {
-  const beyond = beyondGrid(kernel, fabric);
-  if (beyond) return { violations: [{ rule: 'kernel', message: beyond }] };
-  const { placed, violations: unmatched } = matchPlacements(kernel, mapping.placement);
-  if (unmatched.length > 0) return { violations: unmatched };
-  const paths = mapping.routes.map(({ path }) => path);
-  for (const rule of [placement, flow, capacity, arrival]) {
-    const violations = rule({ kernel, fabric, placed, paths, labels: uniqueLabels(kernel) });
-    if (violations.length > 0) return { violations };
-  }
-
+function metricsOf({ fabric, placed, paths }: Subject): Metrics {
   const operations = placed.map(({ resource }) => resource).filter((name) => name !== PORT);
   const used = [...new Set([...operations, ...paths.flat()])].map((name) =>
     cellNamed(fabric, name)!,
@@ -96,5 +80,21 @@ export function verifyGrid(kernel: Kernel, fabric: GridFabric, mapping: GridMapp
   const cost = paths
     .flatMap((path) => hopCosts(fabric, path))
     .reduce<number>((total, hop) => total + hop!, cells);
-  return { violations: [], metrics: { cost, area: width * height, passgates } };
+  return { cost, area: width * height, passgates };
+}
+
+export function verifyGrid(kernel: Kernel, fabric: GridFabric, mapping: GridMapping): Verdict {
+  const { placed, faults } = matchPlacements(kernel, mapping.placement);
+  const paths = mapping.routes.map(({ path }) => path);
+  return judge(
+    { kernel, fabric, placed, routes: mapping.routes, paths, labels: uniqueLabels(kernel) },
+    [
+      ...preliminaries(beyondGrid(kernel, fabric), faults),
+      { placement },
+      { flow },
+      { capacity },
+      { arrival },
+    ],
+    metricsOf,
+  );
 }

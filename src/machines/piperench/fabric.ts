@@ -92,3 +92,14 @@ export function columnsRead({ a, b }: Pe): number[] {
       : [],
   );
 }
+
+/** The share of PEs in use, and the share that computes: neither noops, delays nor inputs. */
+export function utilisationOf(
+  { columns }: PiperenchFabric,
+  { stripes }: PiperenchMapping,
+): { used: number; computing: number } {
+  const operations = stripes.flatMap(({ pes }) => pes.map(({ op }) => op));
+  const computing = operations.filter((op) => op !== 'pass' && op !== 'delay' && op !== 'input');
+  const all = stripes.length * columns;
+  return { used: operations.length / all, computing: computing.length / all };
+}

@@ -1,6 +1,8 @@
 // The rules of a stripe, checked on the configuration alone.
-import { invariantsOf, labelOf, type Kernel } from '../../kernel/kernel.js';
-import type { Verdict, Violation } from '../machine.js';
+import { invariantsOf, labelOf, portsOf, type Kernel } from '../../kernel/kernel.js';
+import type { Verdict } from '../machine.js';
+import type { Metrics } from '../metrics.js';
+import { judge } from '../rules.js';
 import {
   columnsRead,
   type Pe,
@@ -9,7 +11,10 @@ import {
   type Stripe,
 } from './fabric.js';
 
-type Report = (rule: string, message: string) => void;
+interface Subject extends Pick<PiperenchMapping, 'stripes' | 'taps'> {
+  readonly kernel: Kernel;
+  readonly fabric: PiperenchFabric;
+}
 
 const OPERANDS = {
   input: 0,
@@ -23,103 +28,146 @@ const OPERANDS = {
   sub: 2,
   mux: 2,
 };
+
 const isAdder = (pe?: Pe): boolean => pe?.op === 'add' || pe?.op === 'sub';
 
-function checkPe(pe: Pe, below: Pe | undefined, fabric: PiperenchFabric, report: Report): void {
-  const { op, a, b, chained, register = 0, bit = 0, init = 0 } = pe;
-  if ([a, b].some((input, index) => (input !== undefined) !== index < OPERANDS[op]))
-    report('function', `${op} takes ${OPERANDS[op]} operands`);
-  const constants = [a, b].map((input) => (input && 'constant' in input ? input.constant : 0));
-  if (bit >= fabric.bits || Math.max(init, ...constants) >= 2 ** fabric.bits)
-    report('function', `a constant or bit position does not fit ${fabric.bits} bits`);
-  for (const input of [a, b]) {
-    if (!input || 'constant' in input) continue;
-    const { high, low, shift } = input;
-    if (shift >= fabric.bits || (high !== undefined && low !== undefined && high !== low + 1))
-      report('shifter', 'a shifter moves less than one word, between adjacent columns');
-  }
-  const fed =
-    op === 'mux'
-      ? chained && (below?.op === 'select' || below?.op === 'mux')
-      : !chained || (isAdder(pe) && isAdder(below));
-  if (!fed) report('chain', `the column below does not drive the line that this ${op} needs`);
-  if (register >= fabric.passRegisters)
-    report('registers', `there is no pass register ${register}`);
+/** Every PE in use, with its place as messages give it. */
+function* pesOf({ stripes }: Subject): Iterable<{ pe: Pe; stripe: Stripe; at: string }> {
+  for (const [index, stripe] of stripes.entries())
+    for (const pe of stripe.pes) yield { pe, stripe, at: `stripe ${index}: column ${pe.column}` };
 }
 
-/** A chain of PEs settles as one, a level after the chains of this stripe that it reads. */
-function checkClock({ pes, ports }: Stripe, fabric: PiperenchFabric, report: Report): void {
+/** The runs of PEs that share a carry or control line. */
+function chainsOf({ pes }: Stripe): Pe[][] {
   const chains: Pe[][] = [];
   for (const pe of pes.toSorted((left, right) => left.column - right.column)) {
     if (pe.chained && chains.length > 0) chains.at(-1)!.push(pe);
     else chains.push([pe]);
   }
-  if (chains.some((chain) => isAdder(chain[0]) && chain.length > fabric.carryChain))
-    report('chain', `a carry passes more than ${fabric.carryChain} PEs`);
-  const settled = new Set(
-    ports.filter(({ register }) => register !== undefined).map(({ column }) => column),
-  );
-  let waiting = chains;
-  for (let level = 0; level < fabric.levels; level++) {
-    const ready = waiting.filter((chain) =>
-      chain.flatMap(columnsRead).every((column) => settled.has(column)),
-    );
-    for (const { column } of ready.flat()) settled.add(column);
-    waiting = waiting.filter((chain) => !ready.includes(chain));
-  }
-  if (waiting.length > 0)
-    report(
-      'clock',
-      `column ${waiting[0][0].column} does not settle within ${fabric.levels} levels`,
-    );
+  return chains;
 }
 
-export function verifyPiperench(
-  kernel: Kernel,
-  fabric: PiperenchFabric,
-  { stripes, taps }: PiperenchMapping,
-): Verdict {
-  const violations: Violation[] = [];
-  const invariants = invariantsOf(kernel);
+function* occupancy(subject: Subject): Iterable<string> {
+  for (const { pe, stripe, at } of pesOf(subject))
+    if (
+      pe.column >= subject.fabric.columns ||
+      stripe.pes.find(({ column }) => column === pe.column) !== pe
+    )
+      yield `${at}: the PE is missing or taken`;
+}
+
+/** A PE has the operands of its function, and its constants fit a word. */
+function* operands(subject: Subject): Iterable<string> {
+  const { kernel, fabric } = subject;
+  for (const { pe, at } of pesOf(subject)) {
+    const { op, a, b, node, bit = 0, init = 0 } = pe;
+    if (!kernel.nodes[node]) yield `${at}: the kernel has no node ${node}`;
+    if ([a, b].some((input, index) => (input !== undefined) !== index < OPERANDS[op]))
+      yield `${at}: ${op} takes ${OPERANDS[op]} operands`;
+    const constants = [a, b].map((input) => (input && 'constant' in input ? input.constant : 0));
+    if (bit >= fabric.bits || Math.max(init, ...constants) >= 2 ** fabric.bits)
+      yield `${at}: a constant or bit position does not fit ${fabric.bits} bits`;
+  }
+}
+
+function* shifter(subject: Subject): Iterable<string> {
+  for (const { pe, at } of pesOf(subject)) {
+    for (const input of [pe.a, pe.b]) {
+      if (!input || 'constant' in input) continue;
+      const { high, low, shift } = input;
+      if (
+        shift >= subject.fabric.bits ||
+        (high !== undefined && low !== undefined && high !== low + 1)
+      )
+        yield `${at}: a shifter moves less than one word, between adjacent columns`;
+    }
+  }
+}
+
+/** A carry or control line comes from the column below, and a carry only goes so far. */
+function* chain(subject: Subject): Iterable<string> {
+  const { stripes, fabric } = subject;
+  for (const { pe, stripe, at } of pesOf(subject)) {
+    const below = stripe.pes.find(({ column }) => column === pe.column - 1);
+    const fed =
+      pe.op === 'mux'
+        ? pe.chained && (below?.op === 'select' || below?.op === 'mux')
+        : !pe.chained || (isAdder(pe) && isAdder(below));
+    if (!fed) yield `${at}: the column below does not drive the line that this ${pe.op} needs`;
+  }
+  for (const [index, stripe] of stripes.entries())
+    if (chainsOf(stripe).some((pes) => isAdder(pes[0]) && pes.length > fabric.carryChain))
+      yield `stripe ${index}: a carry passes more than ${fabric.carryChain} PEs`;
+}
+
+function* registers(subject: Subject): Iterable<string> {
+  for (const {
+    pe: { register = 0 },
+    at,
+  } of pesOf(subject))
+    if (register >= subject.fabric.passRegisters)
+      yield `${at}: there is no pass register ${register}`;
+}
+
+/** A column offers the crossbar one word that exists, and PEs read only what is offered. */
+function* port({ stripes }: Subject): Iterable<string> {
   const written = new Set<string>();
-  stripes.forEach((stripe, index) => {
-    const report: Report = (rule, message) =>
-      void violations.push({ rule, message: `stripe ${index}: ${message}` });
-    const byColumn = new Map(stripe.pes.map((pe) => [pe.column, pe]));
+  for (const [index, { pes, ports }] of stripes.entries()) {
     const offered = new Set<number>();
-    for (const { column, register } of stripe.ports) {
-      if (offered.has(column)) report('port', `column ${column} offers the crossbar two values`);
-      if (register === undefined ? !byColumn.has(column) : !written.has(`${column} ${register}`))
-        report('port', `column ${column} offers a value that nothing has produced`);
+    for (const { column, register } of ports) {
+      const exists =
+        register === undefined
+          ? pes.some((pe) => pe.column === column)
+          : written.has(`${column} ${register}`);
+      if (offered.has(column))
+        yield `stripe ${index}: column ${column} offers the crossbar two values`;
+      if (!exists)
+        yield `stripe ${index}: column ${column} offers a value that nothing has produced`;
       offered.add(column);
     }
-    for (const pe of stripe.pes) {
-      const { column, bus } = pe;
-      const about: Report = (rule, message) => report(rule, `column ${column}: ${message}`);
-      if (column >= fabric.columns || byColumn.get(column) !== pe)
-        about('occupancy', 'the PE is missing or taken');
+    for (const pe of pes) {
       if (columnsRead(pe).some((source) => !offered.has(source)))
-        about('port', 'it reads a column that offers nothing');
-      const onBus =
-        typeof bus?.source === 'string'
-          ? invariants.includes(bus.source)
-          : kernel.nodes[bus?.source ?? -1]?.kind === 'input';
-      if (onBus !== (pe.op === 'input'))
-        about('bus', 'an input PE, and no other, names an input of the kernel');
-      if (!kernel.nodes[pe.node]) about('function', `the kernel has no node ${pe.node}`);
-      checkPe(pe, byColumn.get(column - 1), fabric, about);
+        yield `stripe ${index}: column ${pe.column}: it reads a column that offers nothing`;
+      written.add(`${pe.column} ${pe.register}`);
     }
-    checkClock(stripe, fabric, report);
-    for (const { column, register } of stripe.pes) written.add(`${column} ${register}`);
-  });
+  }
+}
+
+/** A chain of PEs settles as one, a level after the chains of this stripe that it reads. */
+function* clock({ stripes, fabric: { levels } }: Subject): Iterable<string> {
+  for (const [index, stripe] of stripes.entries()) {
+    const latched = stripe.ports.filter(({ register }) => register !== undefined);
+    const settled = new Set(latched.map(({ column }) => column));
+    let waiting = chainsOf(stripe);
+    for (let level = 0; level < levels; level++) {
+      const ready = waiting.filter((pes) =>
+        pes.flatMap(columnsRead).every((column) => settled.has(column)),
+      );
+      for (const { column } of ready.flat()) settled.add(column);
+      waiting = waiting.filter((pes) => !ready.includes(pes));
+    }
+    if (waiting.length > 0)
+      yield `stripe ${index}: column ${waiting[0][0].column} does not settle within ${levels} levels`;
+  }
+}
+
+/** Input PEs name inputs of the kernel, and each output is tapped from PEs in use. */
+function* bus(subject: Subject): Iterable<string> {
+  const { kernel, stripes, taps } = subject;
+  const invariants = invariantsOf(kernel);
+  for (const { pe, at } of pesOf(subject)) {
+    const source = pe.bus?.source ?? -1;
+    const named =
+      typeof source === 'string'
+        ? invariants.includes(source)
+        : kernel.nodes[source]?.kind === 'input';
+    if (named !== (pe.op === 'input'))
+      yield `${at}: an input PE, and no other, names an input of the kernel`;
+  }
   const tapped = new Set(taps.map(({ node }) => node));
-  const outputs = kernel.nodes.flatMap((node, index) => (node.kind === 'output' ? [index] : []));
-  const untapped = outputs.find((node) => !tapped.has(node));
-  if (untapped !== undefined)
-    violations.push({
-      rule: 'bus',
-      message: `${labelOf(kernel.nodes[untapped])} is not on the output bus`,
-    });
+  const outputs = portsOf(kernel, 'output').flatMap(({ nodes }) => nodes);
+  for (const node of outputs)
+    if (!tapped.has(node)) yield `${labelOf(kernel.nodes[node])} is not on the output bus`;
   const idle = taps
     .flatMap(({ words }) => words)
     .some(
@@ -127,21 +175,22 @@ export function verifyPiperench(
         'stripe' in word && !stripes[word.stripe]?.pes.some(({ column }) => column === word.column),
     );
   if (idle || taps.length > outputs.length)
-    violations.push({ rule: 'bus', message: 'the output bus taps an idle PE, or for no output' });
-  if (violations.length > 0) return { violations };
-
-  const operations = stripes.flatMap(({ pes }) => pes.map(({ op }) => op));
-  const noops = operations.filter((op) => op === 'pass').length;
-  return { violations, metrics: { stripes: stripes.length, noops } };
+    yield 'the output bus taps an idle PE, or for no output';
 }
 
-/** The share of PEs in use, and the share that computes: neither noops, delays nor inputs. */
-export function utilisationOf(
-  { columns }: PiperenchFabric,
-  { stripes }: PiperenchMapping,
-): { used: number; computing: number } {
-  const operations = stripes.flatMap(({ pes }) => pes.map(({ op }) => op));
-  const computing = operations.filter((op) => op !== 'pass' && op !== 'delay' && op !== 'input');
-  const all = stripes.length * columns;
-  return { used: operations.length / all, computing: computing.length / all };
+function metricsOf({ stripes }: Subject): Metrics {
+  const noops = stripes.flatMap(({ pes }) => pes).filter(({ op }) => op === 'pass').length;
+  return { stripes: stripes.length, noops };
+}
+
+export function verifyPiperench(
+  kernel: Kernel,
+  fabric: PiperenchFabric,
+  { stripes, taps }: PiperenchMapping,
+): Verdict {
+  return judge(
+    { kernel, fabric, stripes, taps },
+    [{ occupancy, operands, shifter, chain, registers, port, clock, bus }],
+    metricsOf,
+  );
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { placementSchema } from '../machine.js';
+import { placementSchema } from '../placement.js';
 import type { Compiled } from './compile/index.js';
 import { elementName, elementsOf, type RedefineFabric } from './fabric.js';
 

@@ -6,7 +6,7 @@ import { createMemory, type Memory } from '../../kernel/memory.js';
 import { functionalUnit, type FunctionalUnit } from '../../kernel/operations/index.js';
 import type { Call, Effects, Program } from '../../kernel/program/program.js';
 import type { Token } from '../../kernel/words.js';
-import type { Probe, Simulation } from '../machine.js';
+import { HardwareFault, type Fault, type Probe, type Simulation } from '../machine.js';
 import {
   RETURN,
   RETURNED,
@@ -19,7 +19,6 @@ import type { Configuration, InstructionWord } from './configure.js';
 import { Datapath, type Workload } from './engine/datapath.js';
 import { STALLS } from './engine/element.js';
 import { Orchestrator } from './engine/orchestrator.js';
-import { Halt } from './engine/packet.js';
 import type { RedefineFabric } from './fabric.js';
 
 export type Run = Omit<Simulation, 'response'>;
@@ -33,23 +32,23 @@ function run(
   const datapath = new Datapath(fabric);
   datapath.reset(workload);
   const orchestrator = new Orchestrator(datapath, configuration);
-  let halt: Halt | undefined;
+  let fault: Fault | undefined;
   try {
     drive(orchestrator);
   } catch (error) {
-    if (!(error instanceof Halt)) throw error;
-    halt = error;
+    if (!(error instanceof HardwareFault)) throw error;
+    fault = error.fault;
   }
   const { cycle, instructions, packets, stalls, network } = datapath;
   const { launch, execution, ...counts } = orchestrator.totals;
   const waits = [
-    ...STALLS.map((name, index) => [`stall.${name}`, stalls[index]] as const),
-    ['stall.links', network.waits.reduce((total, cycles) => total + cycles, 0)] as const,
+    ...STALLS.map((name, index) => [`${name}Stalls`, stalls[index]] as const),
+    ['linkStalls', network.waits.reduce((total, cycles) => total + cycles, 0)] as const,
   ];
   const measured = {
-    launch,
-    execution,
-    between: cycle - launch - execution,
+    launchCycles: launch,
+    executionCycles: execution,
+    betweenCycles: cycle - launch - execution,
     instructions,
     packets,
     ...Object.fromEntries([...Object.entries(counts), ...waits].filter(([, count]) => count > 0)),
@@ -57,7 +56,7 @@ function run(
   return {
     cycles: cycle,
     measured,
-    ...(halt && { fault: { cycle, resource: halt.resource, message: halt.message } }),
+    ...(fault && { fault }),
   };
 }
 
@@ -119,7 +118,12 @@ export function simulateKernel(
       }
     },
   );
-  return { ...outcome, response: { outputs, results, stored: memory.stored() } };
+  const rate = outcome.cycles > 0 && { throughput: stimulus.iterations / outcome.cycles };
+  return {
+    ...outcome,
+    measured: { ...rate, ...outcome.measured },
+    response: { outputs, results, stored: memory.stored() },
+  };
 }
 
 export function simulateCall(

@@ -1,9 +1,9 @@
 // Times one HyperOp alone on the simulator, quickly enough for a search to ask again and again.
+import { HardwareFault } from '../machine.js';
 import type { Compiled } from './compile/index.js';
 import { encodeHyperOp, varyingIn } from './configure.js';
 import { Datapath } from './engine/datapath.js';
 import { Orchestrator } from './engine/orchestrator.js';
-import { Halt } from './engine/packet.js';
 import type { RedefineFabric } from './fabric.js';
 import type { Plan } from './mapping.js';
 
@@ -45,7 +45,7 @@ export function timersFor(compiled: Compiled, fabric: RedefineFabric): Timer[] {
         for (let run = 0; run < runs; run++) orchestrator.run(0);
         return { cycles: datapath.cycle, issues, waits: datapath.network.waits };
       } catch (error) {
-        if (!(error instanceof Halt)) throw error;
+        if (!(error instanceof HardwareFault)) throw error;
         datapath = new Datapath(fabric);
         return { cycles: Infinity, issues, waits: datapath.network.waits };
       }

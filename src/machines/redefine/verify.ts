@@ -1,10 +1,14 @@
 // The rules of a legal mapping, one function each. The exact model's families share their names.
 import { groupBy, listed } from '../../base/lists.js';
-import type { Violation } from '../machine.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { isRefusal, type Verdict } from '../machine.js';
+import { judge } from '../rules.js';
 import { feedersOf, isTaskSend, type HyperOp } from './compile/hyperop.js';
-import type { Compiled } from './compile/index.js';
+import { compile, type Compiled } from './compile/index.js';
 import { elementName, elementsOf, hostsUnit, windowOf, type RedefineFabric } from './fabric.js';
 import { entriesByTask, plansOf, type Plan, type RedefineMapping } from './mapping.js';
+import { measure } from './measure.js';
+import type { Run } from './simulate.js';
 
 function* placement(
   compiled: Compiled,
@@ -30,9 +34,9 @@ function* placement(
   }
 }
 
-type Rule = (hyperOp: HyperOp, plan: Plan, fabric: RedefineFabric) => Iterable<string>;
+type HyperOpRule = (hyperOp: HyperOp, plan: Plan, fabric: RedefineFabric) => Iterable<string>;
 
-const RULES: Record<string, Rule> = {
+const RULES: Record<string, HyperOpRule> = {
   *assignment({ tasks }, { places }, fabric) {
     const window = windowOf(fabric);
     for (const [task, { name, unit }] of tasks.entries()) {
@@ -104,19 +108,32 @@ function* contexts(
   }
 }
 
-export function violationsOf(
-  compiled: Compiled,
+export function verifyRedefine(
+  kernel: Kernel,
   fabric: RedefineFabric,
   mapping: RedefineMapping,
-): Violation[] {
-  const under = (rule: string, messages: Iterable<string>): Violation[] =>
-    [...messages].map((message) => ({ rule, message }));
-  const unplaced = under('placement', placement(compiled, fabric, mapping));
-  if (unplaced.length > 0) return unplaced;
-  const broken = plansOf(compiled, fabric, mapping).flatMap((plan, index) =>
-    Object.entries(RULES).flatMap(([rule, check]) =>
-      under(rule, check(compiled.hyperOps[index], plan, fabric)),
-    ),
+): Verdict {
+  const compiled = compile(kernel, fabric);
+  if (isRefusal(compiled))
+    return { violations: [{ rule: 'kernel', message: compiled.infeasible }] };
+  const plans = (): Plan[] => plansOf(compiled, fabric, mapping);
+  const eachHyperOp = Object.entries(RULES).map(([rule, check]) => [
+    rule,
+    () => plans().flatMap((plan, index) => [...check(compiled.hyperOps[index], plan, fabric)]),
+  ]);
+  // The hardware routes and issues by itself, so only a run can tell how long a mapping takes.
+  let run: Run;
+  const progress = (): string[] => {
+    run = measure(kernel, compiled, fabric, plans(), mapping.contexts);
+    return run.fault ? [run.fault.message] : [];
+  };
+  return judge(
+    mapping,
+    [
+      { placement: () => placement(compiled, fabric, mapping) },
+      { ...Object.fromEntries(eachHyperOp), contexts: () => contexts(compiled, fabric, mapping) },
+      { progress },
+    ],
+    () => ({ cycles: run.cycles }),
   );
-  return [...broken, ...under('contexts', contexts(compiled, fabric, mapping))];
 }

@@ -1,7 +1,7 @@
 // Turns a schedule into one configuration per cycle, with every register chosen.
 import { obtain, range } from '../../base/lists.js';
 import { edgesOf, isUse, type Kernel } from '../../kernel/kernel.js';
-import { matchPlacements } from '../machine.js';
+import { matchPlacements } from '../placement.js';
 import { channelBetween, type RelayFabric, type RelayMapping } from './fabric.js';
 
 /** The ALU's result of the cycle before, a register, or a channel that delivers in this cycle. */

@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { range } from '../../base/lists.js';
 import { isMemoryAccess, type KernelNode } from '../../kernel/kernel.js';
-import { fabricHeader, placementSchema } from '../machine.js';
+import { coordinates, gridPoints, peName } from '../layout.js';
+import { fabricHeader } from '../machine.js';
+import { placementSchema, routeEnds } from '../placement.js';
 
 const count = (most: number): z.ZodInt => z.int().min(1).max(most);
 
@@ -29,31 +30,26 @@ export type RelayFabric = z.infer<typeof relayFabricSchema>;
 export const relayMappingSchema = z.object({
   placement: z.array(placementSchema),
   /** One per edge of the kernel. The hop from path[i] to path[i + 1] is taken in cycle times[i]. */
-  routes: z.array(z.object({ path: z.array(z.string()), times: z.array(z.int()) })),
+  routes: z.array(z.object({ ...routeEnds, path: z.array(z.string()), times: z.array(z.int()) })),
 });
 export type RelayMapping = z.infer<typeof relayMappingSchema>;
 
-/** PEs are numbered tile by tile, and row by row within a tile. */
+/** In the order in which the published method numbers them: by tile, and row by row within one. */
 export function peNames({ tileSide, tilesAcross, tilesDown }: RelayFabric): string[] {
-  return range(tileSide ** 2 * tilesAcross * tilesDown).map((pe) => `pe:${pe}`);
-}
-
-const numberOf = (pe: string): number => Number(pe.slice('pe:'.length));
-
-export function positionOf({ tileSide, tilesAcross }: RelayFabric, pe: string): [number, number] {
-  const [tile, inner] = [Math.floor(numberOf(pe) / tileSide ** 2), numberOf(pe) % tileSide ** 2];
-  return [
-    (tile % tilesAcross) * tileSide + (inner % tileSide),
-    Math.floor(tile / tilesAcross) * tileSide + Math.floor(inner / tileSide),
-  ];
+  return gridPoints(tilesAcross, tilesDown).flatMap(([across, down]) =>
+    gridPoints(tileSide, tileSide).map(([x, y]) =>
+      peName([across * tileSide + x, down * tileSide + y]),
+    ),
+  );
 }
 
 /** The channel on which one PE reaches another in a cycle, if there is one. */
 export function channelBetween(fabric: RelayFabric, from: string, to: string): string | undefined {
-  const [[x, y], [toX, toY]] = [positionOf(fabric, from), positionOf(fabric, to)];
+  const [[x, y], [toX, toY]] = [coordinates(from), coordinates(to)];
   if ((x === toX) === (y === toY)) return undefined;
-  const tileOf = (pe: string): number => Math.floor(numberOf(pe) / fabric.tileSide ** 2);
-  if (tileOf(from) === tileOf(to)) return `${from}.${y === toY ? 'horizontal' : 'vertical'}`;
+  const tileOf = (at: number): number => Math.floor(at / fabric.tileSide);
+  if (tileOf(x) === tileOf(toX) && tileOf(y) === tileOf(toY))
+    return `${from}.${y === toY ? 'horizontal' : 'vertical'}`;
   return Math.abs(x - toX) + Math.abs(y - toY) === 1 ? `${from}>${to}` : undefined;
 }
 
@@ -63,5 +59,6 @@ export function needsMemory(node: KernelNode): boolean {
 }
 
 export function hasMemory({ memoryPes, tileSide }: RelayFabric, pe: string): boolean {
-  return memoryPes.includes(numberOf(pe) % tileSide ** 2);
+  const [x, y] = coordinates(pe);
+  return memoryPes.includes((y % tileSide) * tileSide + (x % tileSide));
 }

@@ -2,8 +2,8 @@ import { obtain } from '../../base/lists.js';
 import type { Stimulus } from '../../kernel/interpreter.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Token } from '../../kernel/words.js';
-import { HardwareFault, runDatapath } from '../datapath.js';
-import type { Simulation, SimulatorOptions } from '../machine.js';
+import { runDatapath } from '../datapath.js';
+import { HardwareFault, type Simulation, type SimulatorOptions } from '../machine.js';
 import type { RelayConfiguration, Tap } from './configure.js';
 import type { RelayFabric } from './fabric.js';
 

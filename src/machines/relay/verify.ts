@@ -1,12 +1,11 @@
-import { edgesOf, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
-import { carriedValue } from '../datapath.js';
-import { matchPlacements, type Placement, type Verdict, type Violation } from '../machine.js';
-import { Tally } from '../tally.js';
+import { edgesOf, uniqueLabels, type Edge, type Kernel } from '../../kernel/kernel.js';
+import type { Verdict } from '../machine.js';
+import type { Metrics } from '../metrics.js';
+import { matchPlacements, misordered, type Placement } from '../placement.js';
+import { judge, LAST_CYCLE, preliminaries, Tally } from '../rules.js';
+import { carriedValue } from '../support.js';
 import { channelBetween, hasMemory, needsMemory, peNames } from './fabric.js';
 import type { RelayFabric, RelayMapping } from './fabric.js';
-
-/** Far longer than any schedule of a kernel that loads; it keeps a damaged file from hanging us. */
-const LAST_CYCLE = 100_000;
 
 interface Subject {
   readonly kernel: Kernel;
@@ -16,77 +15,78 @@ interface Subject {
   readonly labels: readonly string[];
 }
 
-function placement({ kernel, fabric, placed, labels }: Subject): Violation[] {
+/** Each node sits on a PE that exists and, if it needs memory, reaches it. */
+function* placement({ kernel, fabric, placed, labels }: Subject): Iterable<string> {
   const pes = new Set(peNames(fabric));
-  return placed.flatMap(({ resource, time }, node) => {
-    const fault = !pes.has(resource)
-      ? `is on ${resource}, which does not exist`
-      : time < 0 || time > LAST_CYCLE
-        ? `fires in cycle ${time}, outside 0 to ${LAST_CYCLE}`
-        : needsMemory(kernel.nodes[node]) &&
-          !hasMemory(fabric, resource) &&
-          `needs memory, which ${resource} cannot reach`;
-    return fault ? [{ rule: 'placement', message: `${labels[node]} ${fault}` }] : [];
-  });
+  for (const [node, { resource, time }] of placed.entries()) {
+    if (!pes.has(resource)) yield `${labels[node]} cannot sit on ${resource}`;
+    else if (time < 0 || time > LAST_CYCLE) yield `${labels[node]} cannot fire in cycle ${time}`;
+    else if (needsMemory(kernel.nodes[node]) && !hasMemory(fabric, resource))
+      yield `${labels[node]} needs memory, which ${resource} cannot reach`;
+  }
 }
 
-function flow({ kernel, fabric, placed, routes, labels }: Subject): Violation[] {
+/** Each edge has a route over channels, which takes each hop after the one before. */
+function* flow({ kernel, fabric, placed, routes, labels }: Subject): Iterable<string> {
   const edges = edgesOf(kernel);
   const pes = new Set(peNames(fabric));
-  if (routes.length !== edges.length)
-    return [{ rule: 'flow', message: `${edges.length} edges have ${routes.length} routes` }];
-  return edges.flatMap(({ from, to }, edge) => {
-    const { path, times } = routes[edge];
-    const broken = (rule: string, fault: string): Violation[] => [
-      { rule, message: `the route from ${labels[from]} to ${labels[to]} ${fault}` },
-    ];
+  const disorder = misordered(edges, routes);
+  if (disorder) return yield disorder;
+  const faultOf = ({ from, to }: Edge, { path, times }: Subject['routes'][number]): string => {
     if (path[0] !== placed[from].resource || path.at(-1) !== placed[to].resource)
-      return broken('flow', 'does not join their PEs');
-    if (times.length !== path.length - 1) return broken('flow', 'needs one time for each hop');
+      return 'does not join their PEs';
+    if (times.length !== path.length - 1) return 'needs one time for each hop';
     for (const [hop, time] of times.entries()) {
       if (!pes.has(path[hop + 1]) || !channelBetween(fabric, path[hop], path[hop + 1]))
-        return broken('flow', `finds no channel from ${path[hop]} to ${path[hop + 1]}`);
+        return `finds no channel from ${path[hop]} to ${path[hop + 1]}`;
       if (time <= (times[hop - 1] ?? placed[from].time))
-        return broken('flow', `leaves ${path[hop]} in cycle ${time}, before the value is there`);
+        return `leaves ${path[hop]} in cycle ${time}, before the value is there`;
     }
-    const arrives = times.at(-1) ?? placed[from].time + 1;
-    return arrives > placed[to].time
-      ? broken('arrival', `ends in cycle ${arrives}, after its use in cycle ${placed[to].time}`)
-      : [];
-  });
-}
-
-function order({ kernel, placed, labels }: Subject): Violation[] {
-  return (kernel.orders ?? [])
-    .filter(({ from, to, distance }) => distance === 0 && placed[to].time <= placed[from].time)
-    .map(({ from, to }) => ({
-      rule: 'order',
-      message: `${labels[to]} must fire after ${labels[from]}`,
-    }));
-}
-
-function capacity({ kernel, fabric, placed, routes, labels }: Subject): Verdict {
-  const tally = (what: string, limit = Infinity): Tally => new Tally('capacity', what, limit);
-  const tallies = {
-    alu: tally('operations', 1),
-    channel: tally('values', 1),
-    reads: tally('reads', fabric.readPorts),
-    writes: tally('writes', fabric.writePorts),
-    local: tally('values in local registers', fabric.localRegisters),
-    bypass: tally('values in bypass registers', fabric.bypassRegisters),
+    return '';
   };
-  const use = (kind: keyof typeof tallies, place: string, cycle: number, user: string): void =>
-    tallies[kind].add(`${place} in cycle ${cycle}`, user);
+  for (const [index, edge] of edges.entries()) {
+    const fault = faultOf(edge, routes[index]);
+    if (fault) yield `the route from ${labels[edge.from]} to ${labels[edge.to]} ${fault}`;
+  }
+}
+
+/** A value is there by the cycle of its use. */
+function* arrival({ kernel, placed, routes, labels }: Subject): Iterable<string> {
+  for (const [edge, { from, to }] of edgesOf(kernel).entries()) {
+    const arrives = routes[edge].times.at(-1) ?? placed[from].time + 1;
+    if (arrives > placed[to].time)
+      yield `the route from ${labels[from]} to ${labels[to]} ends in cycle ${arrives}, after its use in cycle ${placed[to].time}`;
+  }
+}
+
+function* order({ kernel, placed, labels }: Subject): Iterable<string> {
+  for (const { from, to, distance } of kernel.orders ?? [])
+    if (distance === 0 && placed[to].time <= placed[from].time)
+      yield `${labels[to]} must fire after ${labels[from]}`;
+}
+
+type Part = 'alu' | 'channel' | 'reads' | 'writes' | 'local' | 'bypass';
+
+/** Who uses each part of each PE in each cycle. */
+function usage({ kernel, fabric, placed, routes, labels }: Subject): Record<Part, Tally> {
+  const tallies = {
+    alu: new Tally('operations', 1),
+    channel: new Tally('values', 1),
+    reads: new Tally('reads', fabric.readPorts),
+    writes: new Tally('writes', fabric.writePorts),
+    local: new Tally('values in local registers', fabric.localRegisters),
+    bypass: new Tally('values in bypass registers', fabric.bypassRegisters),
+  };
+  const use = (part: Part, place: string, cycle: number, user: string): void =>
+    tallies[part].add(`${place} in cycle ${cycle}`, user);
   placed.forEach(({ resource, time }, node) => use('alu', resource, time, labels[node]));
   edgesOf(kernel).forEach(({ from, to }, edge) => {
     const { path, times } = routes[edge];
     const value = labels[from];
     path.forEach((pe, stop) => {
       const store = stop === 0 ? 'local' : 'bypass';
-      const [arrives, leaves] = [
-        times[stop - 1] ?? placed[from].time + 1,
-        times[stop] ?? placed[to].time,
-      ];
+      const arrives = times[stop - 1] ?? placed[from].time + 1;
+      const leaves = times[stop] ?? placed[to].time;
       for (let cycle = arrives; cycle < leaves; cycle++) use(store, pe, cycle, value);
       const sends = stop < times.length;
       if (sends || (stop > 0 && leaves > arrives)) use('reads', pe, leaves, `${store} ${value}`);
@@ -95,29 +95,36 @@ function capacity({ kernel, fabric, placed, routes, labels }: Subject): Verdict 
       use('writes', path[stop + 1], leaves, `${value} from ${pe}`);
     });
   });
-  const violations = Object.values(tallies).flatMap((each) => each.violations());
-  if (violations.length > 0) return { violations };
-  const cycles = 1 + Math.max(...placed.map(({ time }) => time));
-  const metrics = {
+  return tallies;
+}
+
+function* capacity(subject: Subject): Iterable<string> {
+  for (const tally of Object.values(usage(subject))) yield* tally.excesses();
+}
+
+function metricsOf(subject: Subject): Metrics {
+  const { writes, local, bypass } = usage(subject);
+  const cycles = 1 + Math.max(...subject.placed.map(({ time }) => time));
+  return {
     cycles,
-    ipc: placed.length / cycles,
-    links: tallies.writes.total,
-    localRegisters: tallies.local.peak,
-    bypassRegisters: tallies.bypass.peak,
+    ipc: subject.placed.length / cycles,
+    links: writes.total,
+    localRegisters: local.peak,
+    bypassRegisters: bypass.peak,
   };
-  return { violations, metrics };
 }
 
 export function verifyRelay(kernel: Kernel, fabric: RelayFabric, mapping: RelayMapping): Verdict {
-  const carried = carriedValue(kernel, fabric.name);
-  if (carried) return { violations: [{ rule: 'kernel', message: carried }] };
-  const { placed, violations: unmatched } = matchPlacements(kernel, mapping.placement);
-  if (unmatched.length > 0) return { violations: unmatched };
-  const subject = { kernel, fabric, placed, routes: mapping.routes, labels: uniqueLabels(kernel) };
-  // Each rule relies on those before it.
-  for (const rule of [placement, flow, order]) {
-    const violations = rule(subject);
-    if (violations.length > 0) return { violations };
-  }
-  return capacity(subject);
+  const { placed, faults } = matchPlacements(kernel, mapping.placement);
+  return judge(
+    { kernel, fabric, placed, routes: mapping.routes, labels: uniqueLabels(kernel) },
+    [
+      ...preliminaries(carriedValue(kernel, fabric), faults),
+      { placement },
+      { flow },
+      { arrival, order },
+      { capacity },
+    ],
+    metricsOf,
+  );
 }

@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { isMemoryAccess, isUse, labelOf, type Kernel } from '../../kernel/kernel.js';
-import { carriedValue } from '../datapath.js';
-import { fabricHeader, placementSchema } from '../machine.js';
+import { fabricHeader } from '../machine.js';
+import { placementSchema } from '../placement.js';
 
 const side = z.int().min(1).max(16);
 const registers = z.int().min(0).max(256);
@@ -9,8 +8,8 @@ const registers = z.int().min(0).max(256);
 export const streamingFabricSchema = z.strictObject({
   ...fabricHeader('streaming'),
   /** Each column has an input bus, and each row an output bus. */
-  columns: side,
-  rows: side,
+  width: side,
+  height: side,
   /** Per PE. They also hold the weights and other fixed operands of its operations. */
   localRegisters: registers,
   globalRegisters: registers,
@@ -43,14 +42,3 @@ export const streamingMappingSchema = z.object({
   scheduled: z.object({ ii: z.int(), cops: z.int(), mcids: z.int() }).optional(),
 });
 export type StreamingMapping = z.infer<typeof streamingMappingSchema>;
-
-/** What in the kernel a streaming array has no hardware for, if anything. */
-export function beyondStreaming(kernel: Kernel, { name }: StreamingFabric): string | undefined {
-  const access = kernel.nodes.find(isMemoryAccess);
-  if (access) return `${access.name} is a ${access.op}, and the PEs of ${name} do no addressing`;
-  if (kernel.orders?.length)
-    return `the kernel has ordering edges, and ${name} cannot enforce them`;
-  const constant = kernel.nodes.find((node) => node.kind === 'output' && !isUse(node.operands[0]));
-  if (constant) return `output ${labelOf(constant)} is a constant, and only a PE can hold one`;
-  return carriedValue(kernel, name);
-}

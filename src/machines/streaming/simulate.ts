@@ -1,8 +1,8 @@
 import type { Stimulus } from '../../kernel/interpreter.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Token } from '../../kernel/words.js';
-import { HardwareFault, runDatapath } from '../datapath.js';
-import type { Simulation, SimulatorOptions } from '../machine.js';
+import { runDatapath } from '../datapath.js';
+import { HardwareFault, type Simulation, type SimulatorOptions } from '../machine.js';
 import { GLOBAL_FILE, type Step, type StreamingConfiguration } from './configure.js';
 import type { StreamingFabric } from './fabric.js';
 

@@ -1,5 +1,5 @@
 import { isUse, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
-import { matchPlacements } from '../machine.js';
+import { matchPlacements } from '../placement.js';
 import type { StreamingMapping } from './fabric.js';
 
 /** A node of the kernel, or a copy or routing operation that the schedule adds. */

@@ -1,18 +1,13 @@
 import { range } from '../../base/lists.js';
 import { isUse, type Kernel } from '../../kernel/kernel.js';
-import { matchPlacements, type Verdict, type Violation } from '../machine.js';
-import { Tally } from '../tally.js';
-import {
-  beyondStreaming,
-  type StreamingFabric,
-  type StreamingMapping,
-  type Via,
-} from './fabric.js';
+import type { Verdict } from '../machine.js';
+import type { Metrics } from '../metrics.js';
+import { matchPlacements } from '../placement.js';
+import { judge, LAST_CYCLE, preliminaries, Tally } from '../rules.js';
+import { beyondStreams } from '../support.js';
+import type { StreamingFabric, StreamingMapping, Via } from './fabric.js';
 import { sumsOf } from './sums.js';
 import { originOf, tasksOf, type PlacedTask } from './tasks.js';
-
-/** Far longer than any schedule of a kernel that loads; it keeps a damaged file from hanging us. */
-const LAST_CYCLE = 100_000;
 
 interface Subject extends StreamingMapping {
   readonly kernel: Kernel;
@@ -31,10 +26,9 @@ function placement({ kernel, fabric, tasks, ii }: Subject): string[] {
           ? `row:${row}`
           : `pe:${column},${row}`;
     const exists =
-      (kind === 'output' || column < fabric.columns) && (kind === 'input' || row < fabric.rows);
-    if (resource !== expected || !exists) return [`${label} cannot be on ${resource}`];
-    if (time < 0 || time > LAST_CYCLE)
-      return [`${label} is in cycle ${time}, outside 0 to ${LAST_CYCLE}`];
+      (kind === 'output' || column < fabric.width) && (kind === 'input' || row < fabric.height);
+    if (resource !== expected || !exists) return [`${label} cannot sit on ${resource}`];
+    if (time < 0 || time > LAST_CYCLE) return [`${label} cannot fire in cycle ${time}`];
     const stray =
       kind === 'input' && (kernel.nodes[node!]?.kind !== 'input' || tasks[node!].time !== time);
     return stray ? [`${label} is not in the cycle in which an input is read`] : [];
@@ -99,9 +93,9 @@ function operands({ kernel, tasks }: Subject): string[] {
 }
 
 function capacity({ fabric, tasks, routes, ii }: Subject): string[] {
-  const slots = new Tally('capacity', 'users', 1);
-  const local = new Tally('capacity', 'registers in use', fabric.localRegisters);
-  const global = new Tally('capacity', 'registers in use', fabric.globalRegisters);
+  const slots = new Tally('users', 1);
+  const local = new Tally('registers in use', fabric.localRegisters);
+  const global = new Tally('registers in use', fabric.globalRegisters);
   const take = (resource: string, time: number, user: string): void =>
     slots.add(`${resource} in layer ${time % ii}`, user);
   for (const { label, resource, time, constants } of tasks) {
@@ -118,9 +112,17 @@ function capacity({ fabric, tasks, routes, ii }: Subject): string[] {
     for (const index of range(Math.ceil((tasks[to].time - source.time) / ii)))
       file.add(name, `${source.label}#${index}`);
   }
-  return [slots, local, global].flatMap((tally) =>
-    tally.violations().map(({ message }) => message),
-  );
+  return [slots, local, global].flatMap((tally) => [...tally.excesses()]);
+}
+
+function metricsOf({ ii, tasks, routes }: Subject): Metrics {
+  const times = tasks.map(({ time }) => time);
+  return {
+    ii,
+    cops: tasks.filter(({ kind }) => kind === 'route').length,
+    mcids: routes.filter(({ from, to }) => times[to] - times[from] > 1).length,
+    latency: Math.max(...times) - Math.min(...times) + 1,
+  };
 }
 
 export function verifyStreaming(
@@ -128,25 +130,17 @@ export function verifyStreaming(
   fabric: StreamingFabric,
   mapping: StreamingMapping,
 ): Verdict {
-  const beyond = beyondStreaming(kernel, fabric);
-  if (beyond) return { violations: [{ rule: 'kernel', message: beyond }] };
-  const unmatched = matchPlacements(kernel, mapping.placement).violations;
-  if (unmatched.length > 0) return { violations: unmatched };
-  const tasks = tasksOf(kernel, mapping);
-  // Each rule relies on those before it.
-  for (const [rule, check] of Object.entries({ placement, arrival, operands, capacity })) {
-    const violations = check({ ...mapping, kernel, fabric, tasks }).map((message): Violation => ({
-      rule,
-      message,
-    }));
-    if (violations.length > 0) return { violations };
-  }
-  const times = tasks.map(({ time }) => time);
-  const metrics = {
-    ii: mapping.ii,
-    cops: tasks.filter(({ kind }) => kind === 'route').length,
-    mcids: mapping.routes.filter(({ from, to }) => times[to] - times[from] > 1).length,
-    latency: Math.max(...times) - Math.min(...times) + 1,
-  };
-  return { violations: [], metrics };
+  const { faults } = matchPlacements(kernel, mapping.placement);
+  const tasks = faults.length === 0 ? tasksOf(kernel, mapping) : [];
+  return judge(
+    { ...mapping, kernel, fabric, tasks },
+    [
+      ...preliminaries(beyondStreams(kernel, fabric), faults),
+      { placement },
+      { arrival },
+      { operands },
+      { capacity },
+    ],
+    metricsOf,
+  );
 }

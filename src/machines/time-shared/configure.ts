@@ -7,7 +7,7 @@ import {
   type Kernel,
   type Operand,
 } from '../../kernel/kernel.js';
-import { matchPlacements } from '../machine.js';
+import { matchPlacements } from '../placement.js';
 import type { TimeSharedFabric } from './fabric.js';
 import { parseLocation, type TimeSharedMapping } from './mapping.js';
 import { operationName, pesOf, timingOf } from './pes.js';

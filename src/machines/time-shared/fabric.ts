@@ -49,7 +49,7 @@ const shape = z.strictObject({
     .optional()
     .describe('With a crossbar per PE: the links a value can cross in a cycle'),
   contexts: z.int().min(1).max(256).default(32).describe('The largest II'),
-  registers: registerCount.default(4).describe('Rotating local registers per PE'),
+  localRegisters: registerCount.default(4).describe('Rotating local registers per PE'),
   timing: timing.optional().describe('By operation; those not named take 1 cycle'),
   peTypes: z.record(
     z.string(),
@@ -57,7 +57,7 @@ const shape = z.strictObject({
       operations: z
         .array(z.string())
         .describe('Names, or the classes ALL, ALU and MEMORY; "-name" takes one away'),
-      registers: registerCount.optional(),
+      localRegisters: registerCount.optional(),
       timing: timing.optional(),
     }),
   ),
@@ -117,7 +117,7 @@ export function regularFabric(
     height,
     topology,
     contexts: 32,
-    registers: 4,
+    localRegisters: 4,
     peTypes: {
       full: { operations: ['ALL'] },
       ...(topology === 'mesh' && { alu: { operations: ['ALU'] } }),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { placementSchema } from '../machine.js';
+import { placementSchema } from '../placement.js';
 
 const route = z.object({
   from: z.int().min(0).describe("The producer's index in kernel.nodes"),

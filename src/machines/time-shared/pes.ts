@@ -57,7 +57,7 @@ export function pesOf(fabric: TimeSharedFabric): Map<string, Pe> {
     return {
       name,
       type,
-      registers: fabric.peTypes[type].registers ?? fabric.registers,
+      registers: fabric.peTypes[type].localRegisters ?? fabric.localRegisters,
       neighbours: [...new Set(linked)].filter((other) => other !== name),
       memoryGroup: memoryPorts.findIndex((group) => group.pes.includes(name)),
       sharesRegisters: fabric.sharedRegisters?.pes.includes(name) ?? false,

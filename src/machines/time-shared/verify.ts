@@ -1,8 +1,11 @@
 // The rules of a time-shared array, each checked from the schedule and the fabric alone.
 import { groupBy, range } from '../../base/lists.js';
 import { edgesOf, labelOf, type Kernel } from '../../kernel/kernel.js';
-import { checkStages, matchPlacements, pinViolations } from '../machine.js';
-import type { Pins, Placement, Verdict } from '../machine.js';
+import type { Verdict } from '../machine.js';
+import type { Metrics } from '../metrics.js';
+import { pinFaults, type Pins } from '../pins.js';
+import { matchPlacements, type Placement } from '../placement.js';
+import { judge, LAST_CYCLE, preliminaries } from '../rules.js';
 import type { TimeSharedFabric } from './fabric.js';
 import {
   outputRegister,
@@ -21,7 +24,7 @@ import {
   type Timing,
 } from './pes.js';
 
-interface Subject extends TimeSharedMapping {
+interface Subject extends Pick<TimeSharedMapping, 'ii' | 'routes'> {
   readonly kernel: Kernel;
   readonly fabric: TimeSharedFabric;
   readonly pes: ReadonlyMap<string, Pe>;
@@ -46,7 +49,8 @@ function* placement(subject: Subject): Iterable<string> {
     if (!pe) yield `${nameOf(subject, node)} cannot sit on ${resource}`;
     else if (!typeRuns(fabric, pe.type, op))
       yield `${resource} cannot run ${op}, which ${nameOf(subject, node)} needs`;
-    if (time < 0 || time > 2 ** 20) yield `${nameOf(subject, node)} cannot fire in cycle ${time}`;
+    if (time < 0 || time > LAST_CYCLE)
+      yield `${nameOf(subject, node)} cannot fire in cycle ${time}`;
   }
 }
 
@@ -224,36 +228,30 @@ function* capacity(subject: Subject): Iterable<string> {
   }
 }
 
+function metricsOf(subject: Subject): Metrics {
+  const finishes = subject.placed.map(({ time }, node) => time + timingAt(subject, node).latency);
+  return { ii: subject.ii, latency: Math.max(...finishes) };
+}
+
 export function verifyTimeShared(
   kernel: Kernel,
   fabric: TimeSharedFabric,
   mapping: TimeSharedMapping,
   pins: Pins = {},
 ): Verdict {
-  const { placed, violations: unmatched } = matchPlacements(kernel, mapping.placement);
-  if (unmatched.length > 0) return { violations: unmatched };
+  const { placed, faults } = matchPlacements(kernel, mapping.placement);
   const { ii, routes } = mapping;
-  const subject = {
-    ii,
-    routes,
-    placement: mapping.placement,
-    kernel,
-    fabric,
-    pes: pesOf(fabric),
-    placed,
-  };
-  const broken = checkStages(subject, [{ placement }, { arrival, order }, { flow }, { capacity }]);
-  const used = new Set([
-    ...placed.map(({ resource }) => resource),
-    ...routes.flatMap(({ path }) => path),
-  ]);
-  const violations = broken.length > 0 ? broken : pinViolations(kernel, pins, placed, used);
-  if (violations.length > 0) return { violations };
-  return {
-    violations,
-    metrics: {
-      ii,
-      latency: Math.max(...placed.map(({ time }, node) => time + timingAt(subject, node).latency)),
-    },
-  };
+  const touched = routes.flatMap(({ path }) => path);
+  return judge(
+    { ii, routes, kernel, fabric, pes: pesOf(fabric), placed },
+    [
+      ...preliminaries(undefined, faults),
+      { placement },
+      { arrival, order },
+      { flow },
+      { capacity },
+      { pins: () => pinFaults(kernel, pins, placed, touched) },
+    ],
+    metricsOf,
+  );
 }

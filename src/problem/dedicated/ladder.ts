@@ -2,9 +2,10 @@ import { obtain } from '../../base/lists.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
 import type { DedicatedMapping } from '../../machines/dedicated/mapping.js';
-import { unsupportedConstruct } from '../../machines/dedicated/support.js';
-import type { Pins } from '../../machines/machine.js';
-import type { Candidate, Ladder, Refusal } from '../ladder.js';
+import type { Refusal } from '../../machines/machine.js';
+import type { Pins } from '../../machines/pins.js';
+import { beyondStreams } from '../../machines/support.js';
+import type { Candidate, Ladder } from '../ladder.js';
 import type { Problem } from '../problem.js';
 import { lowerDedicated } from './lower.js';
 import { shortageOf } from './shortage.js';
@@ -20,7 +21,7 @@ export function dedicatedLadder(
   fabric: DedicatedFabric,
   pins: Pins = {},
 ): DedicatedLadder | Refusal {
-  const unsupported = unsupportedConstruct(kernel);
+  const unsupported = beyondStreams(kernel, fabric);
   if (unsupported) return { infeasible: unsupported };
   const matched = lowerDedicated(kernel, fabric, pins);
   const shortage = shortageOf(kernel, matched);

@@ -11,7 +11,7 @@ import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
 import { laneSwitches, linksOf, switchName } from '../../machines/dedicated/geometry.js';
 import { gridPoints, linkName, peName } from '../../machines/layout.js';
 import { timingOf, typeRuns } from '../../machines/dedicated/operations.js';
-import { checkPinnedResources, resolvePins, type Pins } from '../../machines/machine.js';
+import { checkPinnedResources, resolvePins, type Pins } from '../../machines/pins.js';
 import { alwaysFull, matchDemands } from '../matching.js';
 import { NONE, type Problem, type Site, type Task, type Unit } from '../problem.js';
 import { PE_COST, dedicatedNetwork, exitOf } from './network.js';

@@ -5,7 +5,7 @@ import { operationsOf, type Kernel } from '../../kernel/kernel.js';
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
 import type { DedicatedMapping, Route } from '../../machines/dedicated/mapping.js';
 import { timingOf } from '../../machines/dedicated/operations.js';
-import { nodeReference } from '../../machines/machine.js';
+import { nodeReference } from '../../machines/placement.js';
 import type { Candidate } from '../ladder.js';
 import {
   NONE,

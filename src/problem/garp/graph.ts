@@ -1,15 +1,18 @@
 // The dependence graph that Garp schedules, its bounds on II, and the registers that times imply.
 import { range, sum } from '../../base/lists.js';
 import { isMemoryAccess, isUse, type Kernel } from '../../kernel/kernel.js';
+import type { GarpFabric } from '../../machines/garp/fabric.js';
+import { garpMapping, type GarpMapping } from '../../machines/garp/mapping.js';
 import {
   canQueue,
+  effectsOf,
   inputsOf,
   latencyOf,
   moduleName,
   rowsOf,
   usesBus,
-} from '../../machines/garp/fabric.js';
-import type { GarpFabric, GarpMapping, GarpModule } from '../../machines/garp/fabric.js';
+  type GarpModule,
+} from '../../machines/garp/modules.js';
 import type { Candidate } from '../ladder.js';
 import type { Precedence } from '../problem.js';
 import { recurrenceBound, type IntervalBound } from '../time-shared/least-ii.js';
@@ -29,6 +32,7 @@ export interface Vertex extends Pick<GarpModule, 'node' | 'queued'> {
 }
 
 export interface ModuleGraph {
+  readonly kernel: Kernel;
   readonly vertices: readonly Vertex[];
   readonly links: readonly Link[];
   readonly rows: number;
@@ -38,12 +42,7 @@ export interface ModuleGraph {
 export function moduleGraph(kernel: Kernel, fabric: GarpFabric): ModuleGraph {
   const { nodes, orders = [] } = kernel;
   const reached = (queued: readonly number[]): Set<GarpModule['node']> => {
-    const live = new Set<GarpModule['node']>(
-      range(nodes.length).filter((index) => {
-        const node = nodes[index];
-        return node.kind === 'output' || (isMemoryAccess(node) && node.op === 'store');
-      }),
-    );
+    const live = new Set<GarpModule['node']>(effectsOf(kernel));
     if (inputsOf(kernel, { node: 'exit' }).length > 0) live.add('exit');
     for (const node of live)
       for (const use of inputsOf(kernel, { node, queued: queued.includes(node as number) }).filter(
@@ -95,7 +94,7 @@ export function moduleGraph(kernel: Kernel, fabric: GarpFabric): ModuleGraph {
     vertices[link.from].outgoing.push(link);
     vertices[link.to].incoming.push(link);
   }
-  return { vertices, links, rows: fabric.rows };
+  return { kernel, vertices, links, rows: fabric.rows };
 }
 
 export function intervalBounds({ vertices, links }: ModuleGraph): {
@@ -153,7 +152,7 @@ export function longestWait({ outgoing }: Vertex, times: readonly number[], ii: 
 
 /** Register insertion. A Hold takes a row and a register half of one, so Holds can pay when II > 2. */
 export function insertRegisters(
-  { vertices }: ModuleGraph,
+  { kernel, vertices }: ModuleGraph,
   ii: number,
   given: readonly number[],
 ): Candidate<GarpMapping> {
@@ -177,7 +176,7 @@ export function insertRegisters(
   });
   const latency = Math.max(0, ...vertices.map((vertex, index) => times[index] + vertex.latency));
   return {
-    mapping: { ii, modules },
+    mapping: garpMapping(kernel, { ii, modules }),
     metrics: { ii, registers: sum(waits), latency, rows: rowsOf(modules) },
   };
 }

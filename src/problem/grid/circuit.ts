@@ -4,8 +4,9 @@ import { evaluationOrder } from '../../kernel/graph.js';
 import { isUse, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
 import { PORT, beyondGrid, cellName, linkCost, wiresOf } from '../../machines/grid/fabric.js';
 import type { Cell, GridFabric, GridMapping } from '../../machines/grid/fabric.js';
-import { nodeReference } from '../../machines/machine.js';
-import type { Candidate, Refusal } from '../ladder.js';
+import type { Refusal } from '../../machines/machine.js';
+import { nodeReference } from '../../machines/placement.js';
+import type { Candidate } from '../ladder.js';
 import { isPlanar } from './planarity.js';
 
 export interface Link {
@@ -154,8 +155,13 @@ export function candidateOf(
   const { operation, passgate, empty } = fabric.costs;
   const cost =
     empty * area + (operation - empty) * cells.length + (passgate - empty) * gates + links;
+  const routes = wires.map(({ from, to }, wire) => ({
+    from: nodes[from],
+    to: nodes[to],
+    path: paths[wire].map(nameOf),
+  }));
   return {
-    mapping: { placement, routes: paths.map((path) => ({ path: path.map(nameOf) })) },
+    mapping: { placement, routes },
     metrics: { cost, area, passgates: gates },
   };
 }

@@ -1,5 +1,6 @@
 // Whether a graph can be drawn without crossings, by adding one path at a time (Demoucron et al.).
 import { append } from '../../base/lists.js';
+import { connectedParts } from '../../base/walks.js';
 
 type Edge = readonly [number, number];
 
@@ -12,14 +13,10 @@ interface Fragment {
 function fragmentsOf(edges: readonly Edge[], drawn: ReadonlySet<number>): Fragment[] {
   const at = new Map<number, Edge[]>();
   for (const edge of edges) for (const end of edge) if (!drawn.has(end)) append(at, end, edge);
-  const left = new Set(edges);
-  return edges.flatMap((first) => {
-    if (!left.delete(first)) return [];
-    const part = [first];
-    for (const edge of part)
-      part.push(...edge.flatMap((end) => at.get(end) ?? []).filter((next) => left.delete(next)));
-    return [{ edges: part, contacts: [...new Set(part.flat())].filter((end) => drawn.has(end)) }];
-  });
+  return connectedParts(edges, (edge) => edge.flatMap((end) => at.get(end) ?? [])).map((part) => ({
+    edges: part,
+    contacts: [...new Set(part.flat())].filter((end) => drawn.has(end)),
+  }));
 }
 
 /** A shortest path from `start` to a goal, as its vertices and its edges. */

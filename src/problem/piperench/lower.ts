@@ -1,6 +1,6 @@
 // From a feed-forward kernel to a netlist of PEs.
 import { checkLimit } from '../../base/limits.js';
-import { listed, obtain, range } from '../../base/lists.js';
+import { groupBy, listed, obtain, range } from '../../base/lists.js';
 import { evaluationOrder, zeroDistanceCycle } from '../../kernel/graph.js';
 import {
   isUse,
@@ -12,8 +12,8 @@ import {
 import { findOperation } from '../../kernel/operations/index.js';
 import { widthOf } from '../../kernel/ranges.js';
 import { signed } from '../../kernel/words.js';
+import type { Refusal } from '../../machines/machine.js';
 import type { PiperenchFabric } from '../../machines/piperench/fabric.js';
-import type { Refusal } from '../ladder.js';
 import { Arithmetic } from './arithmetic.js';
 import { EXPANSIONS } from './library.js';
 import { trim, type Netlist, type Tap } from './netlist.js';
@@ -42,10 +42,11 @@ function feedForwardOrder(kernel: Kernel): number[] | undefined {
 function obstacleOf(kernel: Kernel): string | undefined {
   const foreign = operationsOf(kernel).filter((node) => !isSupported(node));
   if (foreign.length > 0) {
-    const names = foreign.map(({ op, predicate }) =>
+    const kinds = groupBy(foreign, ({ op, predicate }) =>
       predicate === undefined ? op : `predicated ${op}`,
     );
-    return `stripes compute stateless integer functions of streams, and cannot do ${listed([...new Set(names)])}`;
+    const needs = [...kinds].map(([op, [user]]) => `${op} (needed by ${user.name})`);
+    return `stripes compute stateless integer functions of streams, and cannot do ${listed(needs)}`;
   }
   if (kernel.results?.length)
     return 'stripes stream their outputs, and keep no result after the last item';

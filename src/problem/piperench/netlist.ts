@@ -1,5 +1,5 @@
 // What is placed on PipeRench: cells of adjacent PEs, joined by what one crossbar hop can deliver.
-import { obtain, range, sum } from '../../base/lists.js';
+import { counted, obtain, range, sum } from '../../base/lists.js';
 import type { Pe, PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
 
 /** Two adjacent words of a cell, shifted left; the upper word is kept. An absent word is zero. */
@@ -158,8 +158,8 @@ export function countingBounds(
     stripes: Math.max(1, byArea, byDepth),
     reason:
       byArea >= byDepth
-        ? `the netlist has ${pes} PEs, and a stripe ${columns}`
-        : `the netlist is ${depth} PEs deep, and a stripe ${levels}`,
+        ? `the netlist has ${pes} PEs, and a stripe has ${columns}`
+        : `the netlist is ${depth} PEs deep, and a stripe has ${counted(levels, 'level')}`,
     noops: cells.filter(({ slices }) => slices[0].op === 'pass').length,
   };
 }

@@ -1,10 +1,11 @@
 import { obtain, sum } from '../../base/lists.js';
 import { edgesOf, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
-import { carriedValue } from '../../machines/datapath.js';
-import { nodeReference } from '../../machines/machine.js';
+import type { Refusal } from '../../machines/machine.js';
+import { nodeReference } from '../../machines/placement.js';
 import { hasMemory, needsMemory, peNames } from '../../machines/relay/fabric.js';
 import type { RelayFabric, RelayMapping } from '../../machines/relay/fabric.js';
-import type { Candidate, Ladder, Refusal } from '../ladder.js';
+import { carriedValue } from '../../machines/support.js';
+import type { Candidate, Ladder } from '../ladder.js';
 import { NONE, type Problem, type Solution } from '../problem.js';
 import { partsOf, relayNetwork } from './network.js';
 
@@ -52,7 +53,12 @@ function decode(kernel: Kernel, problem: Problem, solution: Solution): Candidate
   const uses = new Map<string, Map<string, Set<string>>>();
   const routes = solution.routes.map((steps, edge) => {
     const value = edges[edge].from;
-    const route = { path: [sites[firings[value].site].name], times: [] as number[] };
+    const route = {
+      from: value,
+      to: edges[edge].to,
+      path: [sites[firings[value].site].name],
+      times: [] as number[],
+    };
     for (const { arc, cycle } of steps) {
       const { resource } = network.arcs[arc];
       if (resource === NONE) continue;
@@ -87,7 +93,7 @@ function decode(kernel: Kernel, problem: Problem, solution: Solution): Candidate
 
 /** A relay array runs its schedule once, so its ladder has one level. */
 export function relayLadder(kernel: Kernel, fabric: RelayFabric): Ladder<RelayMapping> | Refusal {
-  const carried = carriedValue(kernel, fabric.name);
+  const carried = carriedValue(kernel, fabric);
   if (carried) return { infeasible: carried };
   const problem = lower(kernel, fabric);
   const homeless = problem.tasks.find(({ sites }) => sites.length === 0);

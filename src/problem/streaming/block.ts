@@ -1,11 +1,12 @@
 // A kernel on a streaming array, and a schedule for it before and after binding.
 import { counted, sum } from '../../base/lists.js';
 import { isUse, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
-import { nodeReference } from '../../machines/machine.js';
-import { beyondStreaming } from '../../machines/streaming/fabric.js';
+import type { Refusal } from '../../machines/machine.js';
+import { nodeReference } from '../../machines/placement.js';
 import type { StreamingFabric, StreamingMapping, Via } from '../../machines/streaming/fabric.js';
 import { sumsOf, type Sum } from '../../machines/streaming/sums.js';
-import type { Candidate, Refusal } from '../ladder.js';
+import { beyondStreams } from '../../machines/support.js';
+import type { Candidate } from '../ladder.js';
 
 export interface Block {
   readonly kernel: Kernel;
@@ -51,10 +52,10 @@ export interface Binding {
 }
 
 export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusal {
-  const beyond = beyondStreaming(kernel, fabric);
+  const beyond = beyondStreams(kernel, fabric);
   if (beyond) return { infeasible: beyond };
   const { nodes } = kernel;
-  const { rows, columns, localRegisters, contexts } = fabric;
+  const { height, width, localRegisters, contexts } = fabric;
   const names = uniqueLabels(kernel);
   const producers = nodes.map(({ operands }) => [
     ...new Set(operands.filter(isUse).map((use) => use.node)),
@@ -69,17 +70,17 @@ export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusa
     return {
       infeasible: `${names[greedy]} has ${counted(constants[greedy], 'fixed operand')}, and a PE has ${counted(localRegisters, 'register')}`,
     };
-  if (sum(constants) > rows * columns * localRegisters)
+  if (sum(constants) > height * width * localRegisters)
     return {
-      infeasible: `${sum(constants)} weights and other fixed operands need a local register each, and ${fabric.name} has ${rows * columns * localRegisters}`,
+      infeasible: `${sum(constants)} weights and other fixed operands need a local register each, and ${fabric.name} has ${height * width * localRegisters}`,
     };
 
   const count = (kind: TaskKind): number => nodes.filter((node) => node.kind === kind).length;
   const [{ mii, miiReason }] = (
     [
-      [count('op'), 'operation', rows * columns, 'PE'],
-      [count('input'), 'input', columns, 'column'],
-      [count('output'), 'output', rows, 'row'],
+      [count('op'), 'operation', height * width, 'PE'],
+      [count('input'), 'input', width, 'column'],
+      [count('output'), 'output', height, 'row'],
     ] as const
   )
     .map(([users, user, units, unit]) => ({

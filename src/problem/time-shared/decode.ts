@@ -1,7 +1,7 @@
 // Turns a solution on the resource graph into a schedule with real register numbers.
 import { groupBy, obtain } from '../../base/lists.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { nodeReference } from '../../machines/machine.js';
+import { nodeReference } from '../../machines/placement.js';
 import {
   outputRegister,
   type Route,

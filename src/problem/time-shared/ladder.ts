@@ -1,6 +1,8 @@
-import { counted, listed, obtain, range, sum } from '../../base/lists.js';
+import { counted, groupBy, listed, obtain, range, sum } from '../../base/lists.js';
+import { connectedParts } from '../../base/walks.js';
 import { edgesOf, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
-import { checkPinnedResources, resolvePins, type Pins } from '../../machines/machine.js';
+import type { Refusal } from '../../machines/machine.js';
+import { checkPinnedResources, resolvePins, type Pins } from '../../machines/pins.js';
 import type { TimeSharedFabric } from '../../machines/time-shared/fabric.js';
 import { outputRegister, type TimeSharedMapping } from '../../machines/time-shared/mapping.js';
 import {
@@ -11,7 +13,7 @@ import {
   usesMemoryPort,
   type Pe,
 } from '../../machines/time-shared/pes.js';
-import type { Ladder, Refusal } from '../ladder.js';
+import type { Ladder } from '../ladder.js';
 import type { Problem, Site, Task } from '../problem.js';
 import { decodeTimeShared } from './decode.js';
 import { recurrenceBound, resourceBound } from './least-ii.js';
@@ -105,11 +107,17 @@ function ceilingAt(
   const latencies = sum(
     tasks.map((task) => Math.max(...task.sites.map((site) => sites[site].latency))),
   );
-  const leaders = range(tasks.length);
-  const leaderOf = (task: number): number =>
-    leaders[task] === task ? task : (leaders[task] = leaderOf(leaders[task]));
-  for (const { from, to } of edges) leaders[leaderOf(from)] = leaderOf(to);
-  const parts = new Set(leaders.map((_, task) => leaderOf(task))).size;
+  const ends = groupBy(
+    edges.flatMap(({ from, to }) => [
+      [from, to],
+      [to, from],
+    ]),
+    ([task]) => task,
+  );
+  const parts = connectedParts(
+    tasks.keys(),
+    (task) => ends.get(task)?.map(([, other]) => other) ?? [],
+  ).length;
   return (
     latencies +
     ii * (storage + parts + sum([...edges, ...precedences].map(({ distance }) => distance)))

@@ -5,6 +5,7 @@ import type { DedicatedLadder } from '../../problem/dedicated/ladder.js';
 import { findConflict } from '../../solvers/conflict.js';
 import type { Solver } from '../../solvers/session.js';
 import type { Climb } from '../climb.js';
+import { ask } from '../solving.js';
 
 /** The share of the time left that the question may take, and then its explanation. */
 const SHARE = 0.5;
@@ -23,7 +24,7 @@ export async function checkRoutable(
   const problem = ladder.problemAt(0);
   if (flowSize(problem, 'routable') > solver.mostVariables) return;
   const { model, decode } = flowModel(problem, 'routable', 'placement and routing, without timing');
-  const answer = await solver.solve(model, { seconds: SHARE * search.remaining }, search.signal);
+  const answer = await ask(search, solver, model, { seconds: SHARE * search.remaining });
   if (answer.values) climb.offer(ladder.decode(problem, decode(answer.values)));
   if (answer.status !== 'infeasible') return;
   const seconds = Math.min(MOST_EXPLAINING_SECONDS, SHARE * search.remaining);

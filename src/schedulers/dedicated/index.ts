@@ -1,16 +1,17 @@
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
 import type { DedicatedMapping } from '../../machines/dedicated/mapping.js';
-import { dedicatedLadder, type DedicatedLadder } from '../../problem/dedicated/ladder.js';
+import type { DedicatedLadder } from '../../problem/dedicated/ladder.js';
 import { DEFAULT_MILP_SOLVER, DEFAULT_SAT_SOLVER, findSolver } from '../../solvers/catalog.js';
 import { InputError } from '../../base/errors.js';
+import { withSolver } from '../../solvers/session.js';
 import { Climb } from '../climb.js';
 import { negotiate } from '../negotiate.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import type { Options, Scheduler } from '../scheduler.js';
+import { autoAndExact, type Options, type Scheduler } from '../scheduler.js';
 import { PLANS, type Plan } from './plans.js';
 import { listSchedule, stochasticSchedule } from './stochastic.js';
 
-type DedicatedScheduler = Scheduler<DedicatedFabric, DedicatedMapping>;
+type DedicatedScheduler = Scheduler<DedicatedFabric, DedicatedLadder, DedicatedMapping>;
 type Method = (
   climb: Climb<DedicatedMapping>,
   ladder: DedicatedLadder,
@@ -19,15 +20,13 @@ type Method = (
 ) => Promise<unknown>;
 
 function onLadder(method: Method): DedicatedScheduler['run'] {
-  return async ({ kernel, fabric, options }, search) => {
-    const ladder = dedicatedLadder(kernel, fabric, options);
-    if ('infeasible' in ladder) return search.refute(ladder.infeasible);
+  return async (ladder, search, { kernel, options }) => {
     const climb = new Climb(ladder, search);
     if (!search.over) await method(climb, ladder, options, kernel);
   };
 }
 
-// Solvers and formulations load only when a scheduler needs them, to keep the fast path fast.
+// Formulations load only when a scheduler needs them, to keep the fast path fast.
 const runDora: Method = async (climb, ladder, _, kernel) =>
   (await import('../dora/scheduler.js')).doraSchedule(climb, ladder, kernel);
 
@@ -35,8 +34,7 @@ const runExact = onLadder(async (climb, ladder, options, kernel) => {
   const { solver: name = DEFAULT_SAT_SOLVER, threads } = options;
   // A loop's compute slice was cut to what the greedy placer can map, so that is a sure start.
   if (kernel.offload) await runDora(climb, ladder, options, kernel);
-  const [{ withSolver }, { exact }, { checkRoutable }] = await Promise.all([
-    import('../../solvers/session.js'),
+  const [{ exact }, { checkRoutable }] = await Promise.all([
     import('../exact.js'),
     import('./feasibility.js'),
   ]);
@@ -56,28 +54,18 @@ function phased(plan: Plan): DedicatedScheduler {
         `phase ${flowPhase} uses the flow formulation, whose integer times a SAT solver such as ${name} cannot take; use highs, glpk or z3`,
       );
     }
-    const [{ withSolver }, { runPlan }] = await Promise.all([
-      import('../../solvers/session.js'),
-      import('./phases.js'),
-    ]);
+    const { runPlan } = await import('./phases.js');
     await withSolver(name, (solver) => runPlan({ climb, ladder, solver, formulation }, plan));
   });
   return { summary: plan.summary, timeLimit: 60, formulations: ['timed', 'flow'], run };
 }
 
 export const DEDICATED_SCHEDULERS: Readonly<Record<string, DedicatedScheduler>> = {
-  auto: {
-    summary: 'exact, with a limit of 10 s',
-    timeLimit: 10,
-    formulations: ['timed'],
-    run: runExact,
-  },
-  exact: {
+  ...autoAndExact({
     summary: 'negotiation from above and proofs from below',
-    timeLimit: 60,
     formulations: ['timed'],
     run: runExact,
-  },
+  }),
   negotiate: {
     summary: 'the fast path: returns its first schedule with zero mismatch',
     timeLimit: 10,

@@ -13,6 +13,7 @@ import type { Solver } from '../../solvers/session.js';
 import { Climb } from '../climb.js';
 import { Negotiator } from '../negotiate.js';
 import { Prover } from '../prover.js';
+import { ask } from '../solving.js';
 import type { Phase, Plan } from './plans.js';
 import { stochasticSchedule } from './stochastic.js';
 
@@ -85,15 +86,16 @@ async function solveFlow(
       sense: '<=',
       bound: evaluate(model.objective!, start),
     } as const);
-  const answer = await solver.solve(
+  const answer = await ask(
+    search,
+    solver,
     { ...model, constraints: cutOff ? [...model.constraints, cutOff] : model.constraints },
     {
       seconds: Math.min(seconds, search.remaining),
       start,
-      seed: search.settings.seed,
+
       ...(scope === 'timing' ? { target } : { gap: GAP }),
     },
-    search.signal,
   );
   const values = answer.values ?? start;
   if (!values) {

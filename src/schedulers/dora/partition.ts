@@ -7,7 +7,13 @@ import {
   type OpNode,
   type Operand,
 } from '../../kernel/kernel.js';
-import { addressOf, ancestorsOf, keyOf, uniqueNames } from '../../kernel/program/operands.js';
+import {
+  addressOf,
+  ancestorsOf,
+  keyOf,
+  storesIn,
+  uniqueNames,
+} from '../../kernel/program/operands.js';
 import type { Program } from '../../kernel/program/program.js';
 import { isComparison } from '../../kernel/program/simplify.js';
 import { conflictsOf } from './conflicts.js';
@@ -26,21 +32,8 @@ export interface Partition {
 
 function liveIn(group: Group): Set<number> {
   const { data, control } = resultsOf(group);
-  const stores = group.nodes.flatMap(({ op }, node) => (op === 'store' ? [{ node }] : []));
-  return ancestorsOf(group.nodes, [...data, ...control, ...stores]);
-}
 
-/** The nodes met on walking back from `roots`, through those for which `passes` holds. */
-function walkBack(
-  nodes: readonly OpNode[],
-  roots: readonly Operand[],
-  passes: (node: OpNode) => boolean,
-): Set<number> {
-  const found = new Set(roots.filter(isUse).map(({ node }) => node));
-  for (const index of found)
-    if (passes(nodes[index]))
-      nodes[index].operands.filter(isUse).forEach(({ node }) => found.add(node));
-  return found;
+  return ancestorsOf(group.nodes, [...data, ...control, ...storesIn(group.nodes)]);
 }
 
 /** Address arithmetic, and the compares and logic that serve nothing but branches. */
@@ -51,16 +44,20 @@ function loadSliceWork(group: Group, live: ReadonlySet<number>): Set<number> {
   const { data, control } = resultsOf(group);
   const computes = ({ array }: OpNode): boolean => !array;
   const isLogic = ({ op }: OpNode): boolean => /^(i32\.(and|or)|choose)$/.test(op);
-  const values = walkBack(nodes, [...data, ...stores.map(({ operands }) => operands[0])], computes);
+  const values = ancestorsOf(
+    nodes,
+    [...data, ...stores.map(({ operands }) => operands[0])],
+    computes,
+  );
   const tests = [
-    ...walkBack(
+    ...ancestorsOf(
       nodes,
       [...control, ...stores.flatMap(({ operands }) => operands.slice(2))],
       isLogic,
     ),
   ];
   return new Set([
-    ...walkBack(nodes, accesses.map(addressOf), computes),
+    ...ancestorsOf(nodes, accesses.map(addressOf), computes),
     ...tests.filter(
       (index) => !values.has(index) && (isLogic(nodes[index]) || isComparison(nodes[index].op)),
     ),

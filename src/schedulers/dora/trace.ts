@@ -99,15 +99,11 @@ export function watchRegisters(
   const counts = calls.map((call) => {
     const [host, trips] = [new Host(program, call), [] as number[]];
     const read = host.reader();
-    for (
-      host.proceed(TRACE_CYCLES, header);
-      host.at === header && host.cycles <= TRACE_CYCLES;
-      host.proceed(TRACE_CYCLES, header)
-    ) {
+    while (host.reaches(header, TRACE_CYCLES)) {
       host.run(watched.setup);
       for (const name of watched.registers) append(values, name, read(variable(name)));
       trips.push(watched.trips ? Number(read(watched.trips)) : 0);
-      while (blocks.includes(host.at ?? -1) && host.cycles <= TRACE_CYCLES) host.step();
+      host.leave(blocks, TRACE_CYCLES);
     }
     return trips;
   });

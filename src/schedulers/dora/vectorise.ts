@@ -1,5 +1,6 @@
 // Packs the instructions of a load slice, and puts them in an order that keeps their dependences.
 import { groupBy } from '../../base/lists.js';
+import { reachable } from '../../base/walks.js';
 import type { SliceInstruction } from '../../kernel/program/offload.js';
 import { keyOf, variablesIn } from '../../kernel/program/operands.js';
 import type { Program } from '../../kernel/program/program.js';
@@ -24,9 +25,7 @@ export function vectorWidth({ arrays }: Program, array: string): number {
 }
 
 function follows(later: Step, earlier: Step): boolean {
-  const ancestors = new Set([later]);
-  for (const step of ancestors) step.after.forEach((each) => ancestors.add(standIn(each)));
-  return ancestors.has(earlier);
+  return reachable([later], ({ after }) => after.map(standIn)).has(earlier);
 }
 
 /** Makes one instruction of two, unless one of them must wait for the other. */

@@ -1,25 +1,20 @@
 // Garp's schedulers. Bounds and proofs hold for the module graph, whose queues are already assigned.
 import { garpModel } from '../../../formulations/garp/modulo.js';
+import { InputError } from '../../base/errors.js';
 import { sum } from '../../base/lists.js';
-import type { GarpFabric, GarpMapping } from '../../machines/garp/fabric.js';
-import {
-  insertRegisters,
-  intervalBounds,
-  moduleGraph,
-  type ModuleGraph,
-} from '../../problem/garp/graph.js';
-import { DEFAULT_MILP_SOLVER } from '../../solvers/catalog.js';
+import type { GarpFabric } from '../../machines/garp/fabric.js';
+import type { GarpMapping } from '../../machines/garp/mapping.js';
+import { insertRegisters, intervalBounds, type ModuleGraph } from '../../problem/garp/graph.js';
+import { DEFAULT_MILP_SOLVER, findSolver } from '../../solvers/catalog.js';
 import { withSolver } from '../../solvers/session.js';
-import type { Job, Scheduler } from '../scheduler.js';
+import { autoAndExact, type Job, type Scheduler } from '../scheduler.js';
 import type { Search } from '../search.js';
+import { ask } from '../solving.js';
 import { iterativeSchedule, shrinkSlack } from './iterative.js';
 
+type GarpScheduler = Scheduler<GarpFabric, ModuleGraph, GarpMapping>;
 type GarpSearch = Search<GarpMapping>;
 type Method = (graph: ModuleGraph, search: GarpSearch, job: Job<GarpFabric>) => Promise<void>;
-
-export function graphFor({ kernel, fabric, options }: Job<GarpFabric>): ModuleGraph {
-  return moduleGraph(kernel, options.off?.includes('queues') ? { ...fabric, queues: 0 } : fabric);
-}
 
 /** At this II the modules could fire one after another, so no larger one is tried. */
 const serialLength = ({ vertices }: ModuleGraph): number =>
@@ -57,20 +52,20 @@ const unpipelined: Method = async (graph, search) => {
 };
 
 const solveExactly: Method = async (graph, search, job) => {
+  const { name, kind } = findSolver(job.options.solver ?? DEFAULT_MILP_SOLVER);
+  if (kind === 'sat')
+    throw new InputError(
+      `the modulo formulation has integer times, which a SAT solver such as ${name} cannot take; use highs, glpk or z3`,
+    );
   await iterate(graph, search, job);
   if (search.over) return;
-  await withSolver(job.options.solver ?? DEFAULT_MILP_SOLVER, async (solver) => {
+  await withSolver(name, async (solver) => {
     const solve = async (
       ii: number,
       goal: 'registers' | 'latency',
       limits = {},
     ): Promise<string> => {
-      const model = garpModel(graph, ii, goal, limits);
-      const { status, values } = await solver.solve(
-        model,
-        { seconds: search.remaining, seed: job.options.seed },
-        search.signal,
-      );
+      const { status, values } = await ask(search, solver, garpModel(graph, ii, goal, limits));
       if (values) offer(graph, search, ii, [...values.slice(1, graph.vertices.length + 1)]);
       return status;
     };
@@ -81,26 +76,31 @@ const solveExactly: Method = async (graph, search, job) => {
         search.prove(
           'ii',
           ii + 1,
-          `${solver.name} shows that at II ${ii} the dependences, the bus and the rows conflict`,
+          `${solver.name} proved that no schedule has II ${ii}: the dependences, the bus and the rows conflict`,
         );
         continue;
       }
       if (status !== 'optimal') return;
       const { registers, latency } = search.best!.metrics;
-      search.prove('registers', registers, registers > 0 ? `by ${solver.name}` : undefined);
+      search.prove(
+        'registers',
+        registers,
+        registers > 0 ? `${solver.name} proved that none at this II has fewer` : undefined,
+      );
       if ((await solve(ii, 'latency', { registers, latency })) === 'optimal')
-        search.prove('latency', search.best!.metrics.latency, `by ${solver.name}`);
+        search.prove(
+          'latency',
+          search.best!.metrics.latency,
+          `${solver.name} proved that none with these registers is shorter`,
+        );
       return;
     }
   });
 };
 
-function running(method: Method): Scheduler<GarpFabric, GarpMapping>['run'] {
-  return async (job, search) => {
-    const graph = graphFor(job);
+function running(method: Method): GarpScheduler['run'] {
+  return async (graph, search, job) => {
     const { length } = graph.vertices;
-    if (length > graph.rows)
-      return search.refute(`the loop needs ${length} modules, and there are ${graph.rows} rows`);
     const { ii, reason } = intervalBounds(graph).least;
     search.prove('ii', ii, reason);
     await method(graph, search, job);
@@ -111,19 +111,16 @@ function running(method: Method): Scheduler<GarpFabric, GarpMapping>['run'] {
   };
 }
 
-const exact = { formulations: ['modulo'], run: running(solveExactly) };
-
-export const GARP_SCHEDULERS: Record<string, Scheduler<GarpFabric, GarpMapping>> = {
-  auto: { summary: 'iterative, then the exact model', timeLimit: 10, ...exact },
+export const GARP_SCHEDULERS: Readonly<Record<string, GarpScheduler>> = {
+  ...autoAndExact({
+    summary: 'iterative, then the least II, registers and latency by a solver',
+    formulations: ['modulo'],
+    run: running(solveExactly),
+  }),
   iterative: {
     summary: 'iterative modulo scheduling, slack shrinking and register insertion',
     timeLimit: 10,
     run: running(iterate),
-  },
-  exact: {
-    summary: 'the least II, then registers, then latency, by a solver',
-    timeLimit: 60,
-    ...exact,
   },
   unpipelined: {
     summary: 'one iteration at a time, as a baseline',

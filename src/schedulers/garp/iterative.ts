@@ -1,5 +1,6 @@
 // Iterative modulo scheduling on the address bus, and the slack shrinking that follows it.
 import { range, sum } from '../../base/lists.js';
+import { reachable } from '../../base/walks.js';
 import { longestWait, slackOf, type ModuleGraph } from '../../problem/garp/graph.js';
 
 /** Placements allowed for each module before the next II is tried. */
@@ -49,11 +50,9 @@ export function iterativeSchedule(graph: ModuleGraph, ii: number): number[] | un
 }
 
 function stronglyConnectedComponents({ vertices }: ModuleGraph): number[][] {
-  const reach = vertices.map((_, start) => {
-    const seen = new Set([start]);
-    for (const index of seen) for (const { to } of vertices[index].outgoing) seen.add(to);
-    return seen;
-  });
+  const reach = vertices.map((_, start) =>
+    reachable([start], (index) => vertices[index].outgoing.map(({ to }) => to)),
+  );
   const components = reach.map((seen, start) =>
     [...seen].filter((other) => reach[other].has(start)),
   );

@@ -6,8 +6,9 @@ import { DEFAULT_MILP_SOLVER, DEFAULT_SAT_SOLVER } from '../../solvers/catalog.j
 import { obstacleToCnf } from '../../solvers/cnf.js';
 import type { Solver } from '../../solvers/session.js';
 import type { Search } from '../search.js';
+import { ask, isAffordable } from '../solving.js';
 
-/** Building a model holds the thread, so it is not begun unless it can end in time. */
+/** How fast the model of a rectangle is built. */
 const VARIABLES_PER_SECOND = 20_000;
 
 /** SAT, unless the fabric's costs are too uneven to be counted in clauses. */
@@ -64,16 +65,12 @@ export function rectangleProver(
       Math.ceil((incumbent() - front.base) / step) - 1,
     );
     const allowance = { ...front, budget: steps * step };
-    if (
-      gridModelSize(circuit, [allowance]) >
-      Math.min(solver.mostVariables, VARIABLES_PER_SECOND * (search.remaining + 0.5))
-    ) {
+    if (!isAffordable(search, solver, gridModelSize(circuit, [allowance]), VARIABLES_PER_SECOND)) {
       front.setbacks = Infinity;
       return true;
     }
     const { model, decode } = gridModel(circuit, [allowance], `${front.width}x${front.height}`);
-    const goal = { seconds: search.remaining, effort: front.effort, seed: search.settings.seed };
-    const answer = await solver.solve(model, goal, search.signal);
+    const answer = await ask(search, solver, model, { effort: front.effort });
     if (answer.values) {
       search.offer(candidateOf(circuit, decode(answer.values)));
     } else if (answer.status === 'infeasible') {

@@ -1,14 +1,15 @@
 import { counted } from '../../base/lists.js';
 import type { GridFabric, GridMapping } from '../../machines/grid/fabric.js';
-import { candidateOf, circuitOf, rectanglesOf } from '../../problem/grid/circuit.js';
+import { candidateOf, rectanglesOf } from '../../problem/grid/circuit.js';
 import type { Circuit, Layout } from '../../problem/grid/circuit.js';
-import type { Options, Scheduler } from '../scheduler.js';
+import { withSolver } from '../../solvers/session.js';
+import { autoAndExact, type Options, type Scheduler } from '../scheduler.js';
 import type { Search } from '../search.js';
 import { FULL_EFFORT, anneal } from './annealing.js';
 import { anytimeAStar, treeRollup, type Walk } from './anytime.js';
 import { PatternTree } from './tree.js';
 
-type GridScheduler = Scheduler<GridFabric, GridMapping>;
+type GridScheduler = Scheduler<GridFabric, Circuit, GridMapping>;
 type Method = (circuit: Circuit, search: Search<GridMapping>, options: Options) => Promise<unknown>;
 
 export const GRID_TECHNIQUES = {
@@ -94,10 +95,7 @@ const exactly: Method = async (circuit, search, options) => {
   await search.drive(treeRollup(walkOf(circuit, search, { ...options, off: ['learning'] }), 12));
   if (!search.over) await search.drive(annealingSteps(circuit, search, 1));
   if (search.over) return;
-  const [{ withSolver }, { rectangleProver, solverFor }] = await Promise.all([
-    import('../../solvers/session.js'),
-    import('./exact.js'),
-  ]);
+  const { rectangleProver, solverFor } = await import('./exact.js');
   await withSolver(options.solver ?? solverFor(circuit), async (solver) => {
     const ask = rectangleProver(circuit, search, solver);
     let [runs, open] = [2, true];
@@ -121,9 +119,7 @@ const exactly: Method = async (circuit, search, options) => {
 };
 
 function onCircuit(method: Method): GridScheduler['run'] {
-  return async ({ kernel, fabric, options }, search) => {
-    const circuit = circuitOf(kernel, fabric);
-    if ('infeasible' in circuit) return search.refute(circuit.infeasible);
+  return async (circuit, search, { options }) => {
     const { length } = circuit.names;
     if (length === 0) {
       search.prove('cost', 0, 'the kernel has no operations');
@@ -139,21 +135,12 @@ function onCircuit(method: Method): GridScheduler['run'] {
   };
 }
 
-const formulations = ['rectangles'];
-
 export const GRID_SCHEDULERS: Readonly<Record<string, GridScheduler>> = {
-  auto: {
-    summary: 'exact, with a limit of 10 s',
-    timeLimit: 10,
-    formulations,
-    run: onCircuit(exactly),
-  },
-  exact: {
+  ...autoAndExact({
     summary: 'rollup and annealing from above, rectangles refuted from below',
-    timeLimit: 60,
-    formulations,
+    formulations: ['rectangles'],
     run: onCircuit(exactly),
-  },
+  }),
   astar: {
     summary: 'Anytime A* over a dictionary of patterns',
     timeLimit: 10,

@@ -1,5 +1,5 @@
 // The small subgraphs that are placed as a whole, and the order in which a search places them.
-import { obtain, range } from '../../base/lists.js';
+import { obtain, permutations, range } from '../../base/lists.js';
 import type { Circuit } from '../../problem/grid/circuit.js';
 
 const LARGEST = 6;
@@ -14,13 +14,6 @@ export interface Pattern {
 }
 
 type Graph = Pick<Circuit, 'neighbours'>;
-
-function permutations(count: number): number[][] {
-  if (count === 0) return [[]];
-  return permutations(count - 1).flatMap((rest) =>
-    range(count).map((at) => rest.toSpliced(at, 0, count - 1)),
-  );
-}
 
 const canonical = new Map<string, number[][]>();
 

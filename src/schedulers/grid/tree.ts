@@ -1,5 +1,6 @@
 // The search tree that both anytime methods walk: each level places one pattern.
 import { range, sum } from '../../base/lists.js';
+import { connectedParts } from '../../base/walks.js';
 import type { Circuit, Layout } from '../../problem/grid/circuit.js';
 import { Board, EMPTY } from './board.js';
 import { blindDictionary, learnedDictionary, listedDictionary, samplesFor } from './dictionary.js';
@@ -36,13 +37,10 @@ export interface State {
 export const ROOT: State = { depth: 0, cost: 0, crowding: 0, moves: [] };
 
 function shoresOf({ neighbours }: Circuit, placed: ReadonlySet<number>): number[][] {
-  const left = new Set(range(neighbours.length).filter((operation) => !placed.has(operation)));
-  return [...left].flatMap((start) => {
-    if (!left.delete(start)) return [];
-    const part = [start];
-    for (const member of part) part.push(...neighbours[member].filter((next) => left.delete(next)));
-    return [part.flatMap((member) => neighbours[member].filter((next) => placed.has(next)))];
-  });
+  const unplaced = range(neighbours.length).filter((operation) => !placed.has(operation));
+  return connectedParts(unplaced, (operation) => neighbours[operation]).map((part) =>
+    part.flatMap((member) => neighbours[member].filter((next) => placed.has(next))),
+  );
 }
 
 function dictionaryFor(board: Board, off: readonly string[]): Dictionary {

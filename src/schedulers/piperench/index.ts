@@ -1,10 +1,7 @@
 // PipeRench's schedulers. Bounds and proofs are about the netlist that operator expansion gives.
 import { stripeModel, stripeModelSize } from '../../../formulations/piperench/stripes.js';
-import { InputError } from '../../base/errors.js';
 import { counted } from '../../base/lists.js';
 import type { PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
-import type { Metrics } from '../../machines/machine.js';
-import { lowerToStripes } from '../../problem/piperench/lower.js';
 import {
   configure,
   countingBounds,
@@ -12,12 +9,13 @@ import {
   type Netlist,
 } from '../../problem/piperench/netlist.js';
 import { DEFAULT_SAT_SOLVER, findSolver } from '../../solvers/catalog.js';
-import type { Model } from '../../solvers/model.js';
 import { withSolver } from '../../solvers/session.js';
-import type { Job, Scheduler } from '../scheduler.js';
+import type { Scheduler } from '../scheduler.js';
 import type { Search } from '../search.js';
+import { ask } from '../solving.js';
 import { STRATEGIES, placeByList } from './list.js';
 
+type StripeScheduler = Scheduler<PiperenchFabric, Netlist, PiperenchMapping>;
 type StripeSearch = Search<PiperenchMapping>;
 
 /** `auto` turns to the solver for models up to this size, and gives each this much effort. */
@@ -62,16 +60,11 @@ export async function placeExactly(
   solverName: string,
   effort?: number,
 ): Promise<void> {
-  const { seed } = search.settings;
   await withSolver(solverName, async (solver) => {
     const solve = async (stripes: number, minimise: boolean): Promise<string> => {
       const { model, decode } = stripeModel(netlist, fabric, stripes);
       const posed = minimise ? model : { ...model, objective: undefined };
-      const { status, values } = await solver.solve(
-        posed,
-        { seconds: search.remaining, effort, seed },
-        search.signal,
-      );
+      const { status, values } = await ask(search, solver, posed, { effort });
       if (values) offer(search, decode(values));
       return status;
     };
@@ -84,20 +77,20 @@ export async function placeExactly(
         search.prove(
           'stripes',
           stripes + 1,
-          `${solver.name} shows that the netlist, with its lazy noops, does not fit ${counted(stripes, 'stripe')}`,
+          `${solver.name} proved that the netlist, with its lazy noops, does not fit ${counted(stripes, 'stripe')}`,
         );
     }
     if (!search.over && (await solve(search.bound.stripes, true)) === 'optimal')
-      search.prove('noops', search.best!.metrics.noops, `by ${solver.name}`);
+      search.prove(
+        'noops',
+        search.best!.metrics.noops,
+        `${solver.name} proved that none on these stripes has fewer`,
+      );
   });
 }
 
-function scheduler(
-  mode: 'list' | 'auto' | 'exact',
-): Scheduler<PiperenchFabric, PiperenchMapping>['run'] {
-  return async ({ kernel, fabric, options }, search) => {
-    const netlist = lowerToStripes(kernel, fabric);
-    if ('infeasible' in netlist) return search.refute(netlist.infeasible);
+function scheduler(mode: 'list' | 'auto' | 'exact'): StripeScheduler['run'] {
+  return async (netlist, search, { fabric, options }) => {
     await placeGreedily(netlist, fabric, search);
     if (mode === 'list' || search.over) return;
     const { name, mostVariables } = findSolver(options.solver ?? DEFAULT_SAT_SOLVER);
@@ -115,17 +108,12 @@ function scheduler(
   };
 }
 
-export const PIPERENCH_SCHEDULERS: Record<string, Scheduler<PiperenchFabric, PiperenchMapping>> = {
+export const PIPERENCH_SCHEDULERS: Readonly<Record<string, StripeScheduler>> = {
   auto: {
     summary: 'list, then the exact model if the netlist is small',
     timeLimit: 10,
     formulations: ['stripes'],
     run: scheduler('auto'),
-  },
-  list: {
-    summary: 'linear-time place and route with lazy noops',
-    timeLimit: 60,
-    run: scheduler('list'),
   },
   exact: {
     summary: 'the fewest stripes, then the fewest noops, by a solver',
@@ -133,31 +121,9 @@ export const PIPERENCH_SCHEDULERS: Record<string, Scheduler<PiperenchFabric, Pip
     formulations: ['stripes'],
     run: scheduler('exact'),
   },
+  list: {
+    summary: 'linear-time place and route with lazy noops',
+    timeLimit: 60,
+    run: scheduler('list'),
+  },
 };
-
-/** Without a limit, the model is that of the fewest stripes that counting allows. */
-export function piperenchModel({ kernel, fabric }: Job<PiperenchFabric>, limits: Metrics): Model {
-  const netlist = lowerToStripes(kernel, fabric);
-  if ('infeasible' in netlist)
-    throw new InputError(`there is no model to write: ${netlist.infeasible}`);
-  const bounds = countingBounds(netlist, fabric);
-  const { stripes = bounds.stripes, noops } = limits;
-  const size = stripeModelSize(netlist, fabric, stripes);
-  if (stripes < 1 || size > findSolver(DEFAULT_SAT_SOLVER).mostVariables)
-    throw new InputError(
-      stripes < 1
-        ? 'the limit on stripes must be at least 1'
-        : `the model would have about ${size} variables; use a smaller kernel`,
-    );
-  const { model } = stripeModel(netlist, fabric, stripes);
-  if (noops === undefined) return model;
-  const limit = {
-    kind: 'linear',
-    family: 'placement',
-    subject: 'noops',
-    terms: model.objective!,
-    sense: '<=',
-    bound: noops - bounds.noops,
-  } as const;
-  return { ...model, constraints: [...model.constraints, limit] };
-}

@@ -9,6 +9,7 @@ import type { Plan } from '../../machines/redefine/mapping.js';
 import type { Model } from '../../solvers/model.js';
 import type { Solver } from '../../solvers/session.js';
 import type { Search } from '../search.js';
+import { ask } from '../solving.js';
 import type { Incumbent } from './anneal.js';
 
 export interface Closing {
@@ -53,17 +54,17 @@ export async function closeGap(
       objective: undefined,
     };
     const seconds = search.remaining * (horizon > bound ? DESCENT_SHARE : 1);
-    const goal = { seconds, seed: search.settings.seed + slower.length };
-    const { status, values } = await solver.solve(question, goal, search.signal);
+    const seed = search.settings.seed + slower.length;
+    const { status, values } = await ask(search, solver, question, { seconds, seed });
     if (status === 'infeasible') {
       bound = horizon + 1;
       const others =
         slower.length > 0
-          ? `, apart from ${counted(slower.length, 'mapping')} that simulated slower`
+          ? `, apart from ${counted(slower.length, 'schedule')} that simulated slower`
           : '';
       onBound(
         bound,
-        `${solver.name} proved that these instructions have no mapping within ${horizon} cycles${others}`,
+        `${solver.name} proved that these instructions have no schedule within ${horizon} cycles${others}`,
         question,
       );
     } else if (!values) {

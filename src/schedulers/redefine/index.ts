@@ -1,6 +1,6 @@
 import type { Encoding } from '../../../formulations/redefine/clock.js';
 import { ENCODINGS, MOST_TASKS, criticalPath } from '../../../formulations/redefine/index.js';
-import { compile } from '../../machines/redefine/compile/index.js';
+import type { Compiled } from '../../machines/redefine/compile/index.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan, RedefineMapping } from '../../machines/redefine/mapping.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
@@ -13,7 +13,7 @@ import { closeGap } from './exact.js';
 import { listPlan } from './list.js';
 import { threadPlan } from './threads.js';
 
-type RedefineScheduler = Scheduler<RedefineFabric, RedefineMapping>;
+type RedefineScheduler = Scheduler<RedefineFabric, Compiled, RedefineMapping>;
 type Heuristic = typeof listPlan;
 
 /** Annealing steps per instruction, and the most instructions that it simulates for one kernel. */
@@ -151,12 +151,7 @@ function scheduler(
   return {
     summary,
     timeLimit,
-    async run(job, search) {
-      const compiled = compile(job.kernel, job.fabric);
-      if ('unfit' in compiled)
-        return compiled.proved
-          ? search.refute(compiled.unfit)
-          : void search.notes.add(compiled.unfit);
+    async run(compiled, search, job) {
       const [first] = compiled.hyperOps;
       if (isOneShot(job, compiled) && first.tasks.length <= MOST_TASKS)
         search.prove(

@@ -1,16 +1,17 @@
 import type { RelayFabric, RelayMapping } from '../../machines/relay/fabric.js';
+import type { Ladder } from '../../problem/ladder.js';
 import type { Firing, Solution } from '../../problem/problem.js';
-import { relayLadder } from '../../problem/relay/ladder.js';
 import { workloadBound } from '../../problem/relay/workload.js';
 import { keepPlacement, restrictLadder } from '../../problem/restrict.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
+import { withSolver } from '../../solvers/session.js';
 import { Climb } from '../climb.js';
-import type { Job, Scheduler } from '../scheduler.js';
+import { autoAndExact, type Job, type Scheduler } from '../scheduler.js';
 import { listPlacement, nearPlacement } from './list-placement.js';
 import { relaxAndRoute } from './rip-up.js';
 import { confineToTiles } from './tiles.js';
 
-type RelayScheduler = Scheduler<RelayFabric, RelayMapping>;
+type RelayScheduler = Scheduler<RelayFabric, Ladder<RelayMapping>, RelayMapping>;
 type Method = (climb: Climb<RelayMapping>, job: Job<RelayFabric>) => Promise<void>;
 
 export const RELAY_TECHNIQUES = {
@@ -53,10 +54,7 @@ const restarts: Method = async (climb, job) => {
 
 const solve: Method = async (climb, { options: { solver = DEFAULT_SAT_SOLVER, threads } }) => {
   if (climb.search.over) return;
-  const [{ withSolver }, { exact }] = await Promise.all([
-    import('../../solvers/session.js'),
-    import('../exact.js'),
-  ]);
+  const { exact } = await import('../exact.js');
   await withSolver(solver, (opened) => exact(climb, opened, { threads }));
 };
 
@@ -80,9 +78,7 @@ const hybrid: Method = async (climb, job) => {
 };
 
 function onLadder(method: Method): RelayScheduler['run'] {
-  return async (job, search) => {
-    const ladder = relayLadder(job.kernel, job.fabric);
-    if ('infeasible' in ladder) return search.refute(ladder.infeasible);
+  return async (ladder, search, job) => {
     const climb = new Climb(ladder, search);
     const { length, reason } = workloadBound(ladder.problemAt(0));
     climb.refute(0, length - 1, reason);
@@ -93,18 +89,11 @@ function onLadder(method: Method): RelayScheduler['run'] {
 const formulations = ['timed'];
 
 export const RELAY_SCHEDULERS: Readonly<Record<string, RelayScheduler>> = {
-  auto: {
-    summary: 'exact, with a limit of 10 s',
-    timeLimit: 10,
-    formulations,
-    run: onLadder(exactly),
-  },
-  exact: {
+  ...autoAndExact({
     summary: 'fdr, restarts and negotiation from above, proofs from below',
-    timeLimit: 60,
     formulations,
     run: onLadder(exactly),
-  },
+  }),
   fdr: {
     summary: 'fast data relay: list placement, rip-up routing, reusable copies, step relaxation',
     timeLimit: 10,

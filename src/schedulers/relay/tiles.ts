@@ -1,4 +1,5 @@
 import { range } from '../../base/lists.js';
+import { connectedParts } from '../../base/walks.js';
 import type { Problem } from '../../problem/problem.js';
 
 /** Keeps each connected part of the kernel within one tile, giving the largest the emptiest. */
@@ -8,13 +9,7 @@ export function confineToTiles(problem: Problem, tiles: number): Problem {
     neighbours[from].push(to);
     neighbours[to].push(from);
   }
-  const left = new Set(neighbours.keys());
-  const parts = [...left].flatMap((start) => {
-    if (!left.delete(start)) return [];
-    const part = [start];
-    for (const task of part) part.push(...neighbours[task].filter((next) => left.delete(next)));
-    return [part];
-  });
+  const parts = connectedParts(neighbours.keys(), (task) => neighbours[task]);
   const loads = range(tiles).map(() => 0);
   const tasks = [...problem.tasks];
   for (const part of parts.sort((first, second) => second.length - first.length)) {

@@ -54,8 +54,8 @@ function overflowing(
   table: Timetable,
   { places, vias }: Binding,
 ): number[] {
-  const peOf = (task: number): number => places[task].row * fabric.columns + places[task].column;
-  return range(fabric.rows * fabric.columns).flatMap((pe) => {
+  const peOf = (task: number): number => places[task].row * fabric.width + places[task].column;
+  return range(fabric.height * fabric.width).flatMap((pe) => {
     const own = range(constants.length).filter((task) => constants[task] > 0 && peOf(task) === pe);
     const held = range(vias.length).filter(
       (link) => vias[link] === 'local' && peOf(table.links[link].from) === pe,

@@ -25,7 +25,7 @@ export class ConflictGraph {
 
   /** `global` holds the links that go through the global register file, and so bind nothing. */
   constructor(
-    { rows, columns }: StreamingFabric,
+    { height, width }: StreamingFabric,
     private readonly plan: Plan,
     private readonly global: ReadonlySet<number>,
   ) {
@@ -52,22 +52,20 @@ export class ConflictGraph {
         columnSlot: number,
       ): number => this.vertices.push({ task, column, row, peSlot, rowSlot, columnSlot }) - 1;
       if (kind === 'input')
-        return range(columns).map((column) =>
-          add(column, 0, UNUSED, UNUSED, now * columns + column),
-        );
+        return range(width).map((column) => add(column, 0, UNUSED, UNUSED, now * width + column));
       if (kind === 'output')
-        return range(rows).map((row) => add(0, row, UNUSED, now * rows + row, UNUSED));
+        return range(height).map((row) => add(0, row, UNUSED, now * height + row, UNUSED));
       const fanOut = links.filter(({ from }) => from === task).length;
       const busChoices = sends.has(task) ? (fanOut > 1 ? 4 : 3) : 1;
-      return range(rows * columns).flatMap((pe) => {
-        const [column, row] = [pe % columns, Math.floor(pe / columns)];
+      return range(height * width).flatMap((pe) => {
+        const [column, row] = [pe % width, Math.floor(pe / width)];
         return range(busChoices).map((buses) =>
           add(
             column,
             row,
-            now * rows * columns + pe,
-            buses & 1 ? next * rows + row : UNUSED,
-            buses & 2 ? next * columns + column : UNUSED,
+            now * height * width + pe,
+            buses & 1 ? next * height + row : UNUSED,
+            buses & 2 ? next * width + column : UNUSED,
           ),
         );
       });

@@ -9,11 +9,12 @@ import type { Question } from '../../../formulations/streaming/sketch.js';
 import { counted, range } from '../../base/lists.js';
 import { candidateOf, type Block } from '../../problem/streaming/block.js';
 import type { Solver } from '../../solvers/session.js';
+import { ask, isAffordable } from '../solving.js';
 import type { Binder } from './heuristics.js';
 import { heightsOf } from './operations.js';
 import type { Objective, Standing } from './standing.js';
 
-/** Building a model holds the thread, so it is not begun unless it can end in time. */
+/** How fast the joint model is built. */
 const VARIABLES_PER_SECOND = 10_000;
 const FIRST_EFFORT = 0.25;
 const BINDING_EFFORT = 3;
@@ -39,7 +40,7 @@ export function claimOf({ ii, cops, mcids, horizon }: Question): string {
 
 /** The PE slots that are left for routing operations. */
 export function spareAt({ fabric, operations }: Block, ii: number): number {
-  return ii * fabric.rows * fabric.columns - operations;
+  return ii * fabric.height * fabric.width - operations;
 }
 
 function stepsOf(standing: Standing): Step[] {
@@ -97,17 +98,10 @@ export async function solveStreaming(standing: Standing, solver: Solver): Promis
       openSketch(block, question),
     ];
     efforts.set(claim, Infinity);
-    if (
-      streamingModelSize(block, sketch) >
-      Math.min(solver.mostVariables, VARIABLES_PER_SECOND * (search.remaining + 0.5))
-    )
+    if (!isAffordable(search, solver, streamingModelSize(block, sketch), VARIABLES_PER_SECOND))
       continue;
     const { model, decode } = streamingModel(block, sketch, claim);
-    const answer = await solver.solve(
-      model,
-      { seconds: search.remaining, effort, seed: search.settings.seed },
-      search.signal,
-    );
+    const answer = await ask(search, solver, model, { effort });
     if (answer.status === 'unknown') efforts.set(claim, 2 * effort);
     else if (answer.values && !sketch.wrap)
       standing.offer(candidateOf(block, ...decode(answer.values)));
@@ -128,8 +122,7 @@ export function solverBinder({ block, search }: Standing, solver: Solver): Binde
       fixedSketch(block, table),
       `binding at II ${table.ii}`,
     );
-    const goal = { seconds: search.remaining, effort: BINDING_EFFORT, seed: search.settings.seed };
-    const { values } = await solver.solve(model, goal, search.signal);
+    const { values } = await ask(search, solver, model, { effort: BINDING_EFFORT });
     return values && decode(values);
   };
 }

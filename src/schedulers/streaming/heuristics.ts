@@ -25,7 +25,7 @@ export function bandMap(block: Block, off: readonly string[]): Heuristic {
   return {
     next: byHeight(block, heightsOf(block)),
     multicast: !off.includes('multicast'),
-    served: Math.max(1, block.fabric.rows - 1),
+    served: Math.max(1, block.fabric.height - 1),
     rebuild: false,
   };
 }
@@ -99,16 +99,16 @@ export async function mapWith(
   binder: Binder,
 ): Promise<void> {
   const { block, search } = standing;
-  const { rows, columns, contexts } = block.fabric;
+  const { height, width, contexts } = block.fabric;
   let scheduled: ReturnType<typeof figuresOf> | undefined;
   for (let ii = block.mii; ii <= (search.best?.metrics.ii ?? contexts) && !search.over; ii++) {
     // A larger II alone would leave the first layers as crowded as ever, so they are thinned too.
-    const thinned = Math.ceil((rows * columns * ((scheduled?.ii ?? ii) + 1)) / ii);
+    const thinned = Math.ceil((height * width * ((scheduled?.ii ?? ii) + 1)) / ii);
     const table = scheduleAt(
       block,
       heuristic,
       ii,
-      Math.max(0, rows * columns - Math.max(2, thinned)),
+      Math.max(0, height * width - Math.max(2, thinned)),
     );
     if (search.due) await search.pause();
     if (!table) continue;

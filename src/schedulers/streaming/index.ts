@@ -1,12 +1,12 @@
 import type { StreamingFabric, StreamingMapping } from '../../machines/streaming/fabric.js';
-import { blockOf } from '../../problem/streaming/block.js';
+import type { Block } from '../../problem/streaming/block.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
-import type { Solver } from '../../solvers/session.js';
-import type { Options, Scheduler } from '../scheduler.js';
+import { withSolver, type Solver } from '../../solvers/session.js';
+import { autoAndExact, type Options, type Scheduler } from '../scheduler.js';
 import { bandMap, mapShuffled, mapWith, sparseMap, tabuBinder } from './heuristics.js';
 import { Standing } from './standing.js';
 
-type StreamingScheduler = Scheduler<StreamingFabric, StreamingMapping>;
+type StreamingScheduler = Scheduler<StreamingFabric, Block, StreamingMapping>;
 type Method = (standing: Standing, options: Options) => Promise<void>;
 
 export const STREAMING_TECHNIQUES = {
@@ -24,10 +24,7 @@ async function withExact(
   { solver = DEFAULT_SAT_SOLVER }: Options,
   use: (exact: typeof import('./exact.js'), solver: Solver) => Promise<void>,
 ): Promise<void> {
-  const [{ withSolver }, exact] = await Promise.all([
-    import('../../solvers/session.js'),
-    import('./exact.js'),
-  ]);
+  const exact = await import('./exact.js');
   await withSolver(solver, (opened) => use(exact, opened));
 }
 
@@ -45,28 +42,17 @@ const hybrid: Method = (standing, options) =>
   );
 
 function onBlock(method: Method): StreamingScheduler['run'] {
-  return async ({ kernel, fabric, options }, search) => {
-    const block = blockOf(kernel, fabric);
-    if ('infeasible' in block) return search.refute(block.infeasible);
-    await method(new Standing(block, search), options);
-  };
+  return (block, search, { options }) => method(new Standing(block, search), options);
 }
 
 const formulations = ['joint'];
 
 export const STREAMING_SCHEDULERS: Readonly<Record<string, StreamingScheduler>> = {
-  auto: {
-    summary: 'exact, with a limit of 10 s',
-    timeLimit: 10,
-    formulations,
-    run: onBlock(exactly),
-  },
-  exact: {
+  ...autoAndExact({
     summary: 'both heuristics, then times, places and adder trees solved together',
-    timeLimit: 60,
     formulations,
     run: onBlock(exactly),
-  },
+  }),
   bandmap: {
     summary: 'BandMap: more input buses in place of routing PEs, bound by tabu search',
     timeLimit: 10,

@@ -1,5 +1,6 @@
 // Schedules the inputs, and the operations that take them straight off a bus.
 import { range, sum } from '../../base/lists.js';
+import { reachable } from '../../base/walks.js';
 import type { Block } from '../../problem/streaming/block.js';
 import type { Timetable } from './timetable.js';
 
@@ -28,8 +29,7 @@ export function byAssociation({ kernel, consumers }: Block): ReadPolicy['next'] 
   const inputs = [...kernel.nodes.keys()].filter((node) => kernel.nodes[node].kind === 'input');
   const sinks = new Map(
     inputs.map((input) => {
-      const reached = new Set([input]);
-      for (const node of reached) for (const next of consumers[node]) reached.add(next);
+      const reached = reachable([input], (node) => consumers[node]);
       return [input, new Set([...reached].filter((node) => consumers[node].length === 0))];
     }),
   );
@@ -68,7 +68,7 @@ function seat(
     (node) => kernel.nodes[node].kind === 'op' && producers[node].length === 1,
   );
   const buses = policy.multicast ? table.free('input', time) : 1;
-  const seats = Math.min(buses * fabric.rows, table.free('op', time));
+  const seats = Math.min(buses * fabric.height, table.free('op', time));
   const seatedWith = (routes: number): number => Math.min(ready.length, seats - routes);
   let routes = 0;
   while (routes < seats && all.length - seatedWith(routes) > (routes && routes * policy.served))
@@ -76,7 +76,7 @@ function seat(
   const seated = ready.slice(0, seatedWith(routes));
 
   const ports = [table.enter({ kind: 'input', time }, [], input)];
-  while (ports.length * fabric.rows < seated.length + routes)
+  while (ports.length * fabric.height < seated.length + routes)
     ports.push(table.enter({ kind: 'input', time, of: input }, []));
   const portOf = (rank: number): number[] => [
     ports[Math.floor((rank * ports.length) / (seated.length + routes))],

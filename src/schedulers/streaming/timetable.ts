@@ -14,12 +14,12 @@ export class Timetable implements Plan {
     private readonly reserved = 0,
   ) {
     const perLayer = (count: number): number[] => range(ii).map(() => count);
-    const slots = perLayer(fabric.rows * fabric.columns);
+    const slots = perLayer(fabric.height * fabric.width);
     this.room = {
-      input: perLayer(fabric.columns),
+      input: perLayer(fabric.width),
       op: slots,
       route: slots,
-      output: perLayer(fabric.rows),
+      output: perLayer(fabric.height),
     };
     this.tasks = new Array(kernel.nodes.length);
   }

@@ -11,10 +11,10 @@ import { variableNames } from '../../solvers/formats/names.js';
 import { SmtWriter } from '../../solvers/formats/smt.js';
 import { rowsOfConstraint } from '../../solvers/rows.js';
 import { withSolver } from '../../solvers/session.js';
-import type { Request } from '../../workbench/job.js';
 import { openLab, type Attempt } from '../../workbench/lab.js';
 import { loadFabric, loadKernel } from '../../workbench/load.js';
-import { picture } from '../../workbench/products.js';
+import { picture } from '../../workbench/picture.js';
+import type { JobRequest } from '../../workbench/request.js';
 import type { ScheduleResult } from '../../workbench/result.js';
 import { schedule } from '../../workbench/schedule.js';
 import { branchAndBound, drawTree, treeText } from './branch-and-bound.js';
@@ -34,7 +34,7 @@ const KERNELS = {
 async function problem(
   name: keyof typeof KERNELS,
   fifo: number,
-): Promise<Request & { kernel: ScheduleResult['kernel']; fabric: DedicatedFabric }> {
+): Promise<JobRequest & { kernel: ScheduleResult['kernel']; fabric: DedicatedFabric }> {
   const fabric = (await loadFabric(
     readSource(packagePath('models', 'teaching2x2.json')),
   )) as DedicatedFabric;

@@ -1,10 +1,11 @@
 // `cgra pipeline`: reads a plain or conditional reservation table, analyses it and draws it.
 import { basename, extname } from 'node:path';
 import { InputError } from '../../base/errors.js';
-import { cleanText, readSource, type Source } from '../../base/files.js';
+import type { Source } from '../../base/files.js';
 import { readTable } from '../../machines/pipeline/read-table.js';
 import { TABLE_LIMITS } from '../../machines/pipeline/table.js';
 import { findSolver } from '../../solvers/catalog.js';
+import { givenSource, tableSource } from '../load.js';
 import type { ConditionalReport } from './conditional.js';
 import { analyseLatency, type LatencyReport } from './latency.js';
 import { analyseModulo, type ModuloReport } from './modulo.js';
@@ -25,8 +26,7 @@ export async function analysePipeline(
   from: string | Source,
   request: PipelineRequest = {},
 ): Promise<PipelineReport> {
-  const source =
-    typeof from === 'string' ? readSource(from) : { ...from, text: cleanText(from.text) };
+  const source = typeof from === 'string' ? tableSource(from) : givenSource(from);
   const { file } = source;
   const name = basename(file, extname(file));
   const { ii, cycle, mode, solver } = request;

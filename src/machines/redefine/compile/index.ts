@@ -2,6 +2,7 @@
 // left to a scheduler is each instruction's CE, its place in the order, and the contexts.
 import { obtain, range } from '../../../base/lists.js';
 import type { Kernel } from '../../../kernel/kernel.js';
+import type { Refusal } from '../../machine.js';
 import { hostsUnit, unitFor, windowOf, type RedefineFabric, type Unit } from '../fabric.js';
 import { kernelFlow, type Flow } from './flow.js';
 import type { HyperOp } from './hyperop.js';
@@ -11,13 +12,6 @@ import { programFlow } from './predicate.js';
 export interface Compiled extends Flow {
   /** Region by region; within a region, each after those that feed it. */
   readonly hyperOps: readonly HyperOp[];
-}
-
-/** Why the fabric cannot run the kernel. */
-export interface Unfit {
-  readonly unfit: string;
-  /** Set when no other way of compiling could help. */
-  readonly proved: boolean;
 }
 
 /** Arrays take the banks in turn, as they first appear: even rows, and then odd ones. */
@@ -39,7 +33,7 @@ function sitingOn(fabric: RedefineFabric): Siting {
   };
 }
 
-function compileAfresh(kernel: Kernel, fabric: RedefineFabric): Compiled | Unfit {
+function compileAfresh(kernel: Kernel, fabric: RedefineFabric): Compiled | Refusal {
   const { slots, operands } = fabric.element;
   const limits = {
     operations: slots * windowOf(fabric).length,
@@ -54,33 +48,35 @@ function compileAfresh(kernel: Kernel, fabric: RedefineFabric): Compiled | Unfit
   const nodes = flow.regions.flatMap((region) => region.nodes);
   const stray = [...new Set(nodes.map(({ op }) => op))].find((op) => !isHosted(op));
   if (stray !== undefined)
-    return { unfit: `no CE in the window of ${fabric.name} has a unit for ${stray}`, proved: true };
+    return { infeasible: `no CE in the window of ${fabric.name} has a unit for ${stray}` };
   if (!isHosted('move'))
-    return { unfit: `${fabric.name} has no unit for move, which fan-out needs`, proved: false };
+    return {
+      infeasible: `${fabric.name} has no unit for move, which fan-out needs`,
+      unproved: true,
+    };
   const wide = nodes.find(
     (node) => node.operands.length - Number(node.predicate !== undefined) > operands,
   );
   if (wide)
     return {
-      unfit: `${wide.name} has ${wide.operands.length} operands, and a slot of ${fabric.name} holds ${operands}`,
-      proved: true,
+      infeasible: `${wide.name} has ${wide.operands.length} operands, and a slot of ${fabric.name} holds ${operands}`,
     };
   const hyperOps: HyperOp[] = [];
   for (const [index, region] of flow.regions.entries()) {
     const formed = formHyperOps(region, hyperOps.length, fabric, site);
     if (!formed)
       return {
-        unfit: `an operation and its MOV tree need more slots than ${fabric.name} has`,
-        proved: false,
+        infeasible: `an operation and its MOV tree need more slots than ${fabric.name} has`,
+        unproved: true,
       };
     for (const hyperOp of formed) hyperOps.push({ ...hyperOp, region: index });
   }
   return { ...flow, hyperOps };
 }
 
-const compiled = new WeakMap<Kernel, Map<RedefineFabric, Compiled | Unfit>>();
+const compiled = new WeakMap<Kernel, Map<RedefineFabric, Compiled | Refusal>>();
 
-export function compile(kernel: Kernel, fabric: RedefineFabric): Compiled | Unfit {
+export function compile(kernel: Kernel, fabric: RedefineFabric): Compiled | Refusal {
   if (!compiled.has(kernel)) compiled.set(kernel, new Map());
   return obtain(compiled.get(kernel)!, fabric, () => compileAfresh(kernel, fabric));
 }

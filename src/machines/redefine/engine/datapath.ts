@@ -1,13 +1,13 @@
 // The CEs, the load-store units and the network between them, cycle by cycle.
 import { range } from '../../../base/lists.js';
 import type { Token } from '../../../kernel/words.js';
-import type { Probe } from '../../machine.js';
+import { HardwareFault, type Probe } from '../../machine.js';
 import type { Destination, InstructionWord } from '../configure.js';
 import { accessRouter, elementName, type RedefineFabric } from '../fabric.js';
 import { Network } from '../network/network.js';
 import type { Topology } from '../network/topology.js';
 import { BANK, Element, NETWORK, STALLS } from './element.js';
-import { Halt, Packet, type Launch } from './packet.js';
+import { Packet, type Launch } from './packet.js';
 
 /** What a run computes with, and who watches it. */
 export interface Workload {
@@ -117,17 +117,18 @@ export class Datapath {
     this.cycle++;
   }
 
+  halt(resource: string, message: string): never {
+    throw new HardwareFault({ cycle: this.cycle, resource, message });
+  }
+
   private checkProgress(): void {
     const channels = this.network.deadlock();
     if (channels)
-      throw new Halt(
-        channels[0].split('#')[0],
-        `the network is deadlocked on ${channels.join(' ')}`,
-      );
+      this.halt(channels[0].split('#')[0], `the network is deadlocked on ${channels.join(' ')}`);
     if (this.network.flitsHeld > 0 || this.arrivals.length > 0) return;
     const name =
       this.occupied.length > 0 ? elementName(this.fabric, this.occupied[0].router) : 'orchestrator';
-    throw new Halt(name, `${name} is deadlocked: it waits for an operand that nothing will send`);
+    this.halt(name, `${name} is deadlocked: it waits for an operand that nothing will send`);
   }
 
   private settle(launch: Launch): void {

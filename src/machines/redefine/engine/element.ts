@@ -5,7 +5,7 @@ import type { InstructionWord } from '../configure.js';
 import type { Launch, Packet } from './packet.js';
 
 /** Why a CE that has work left does not issue. Each is counted in CE-cycles. */
-export const STALLS = ['launch', 'operands', 'order', 'unit', 'sends', 'network', 'bank'] as const;
+export const STALLS = ['launch', 'operand', 'order', 'unit', 'send', 'network', 'bank'] as const;
 export const [LAUNCH, OPERANDS, ORDER, UNIT, SENDS, NETWORK, BANK] = STALLS.keys();
 
 interface Slot {

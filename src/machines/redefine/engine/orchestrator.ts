@@ -4,7 +4,7 @@ import { RETURN } from '../compile/flow.js';
 import type { Configuration, RegionImage } from '../configure.js';
 import type { Datapath } from './datapath.js';
 import { Launcher } from './launcher.js';
-import { Halt, type Launch } from './packet.js';
+import type { Launch } from './packet.js';
 
 interface Context {
   readonly hyperOp: number;
@@ -123,7 +123,7 @@ export class Orchestrator {
     let context = contexts.get(number);
     if (!context) {
       if (contexts.size === datapath.fabric.orchestrator.contexts)
-        throw new Halt(
+        datapath.halt(
           'orchestrator',
           `all ${contexts.size} contexts are in use, and HyperOp ${hyperOp} needs one`,
         );
@@ -138,7 +138,7 @@ export class Orchestrator {
       );
     }
     if (context.hyperOp !== hyperOp)
-      throw new Halt(
+      datapath.halt(
         'orchestrator',
         `HyperOps ${context.hyperOp} and ${hyperOp} collide in context ${number}`,
       );

@@ -40,13 +40,3 @@ export class Packet {
     readonly dy: number,
   ) {}
 }
-
-/** Stops a simulation. */
-export class Halt extends Error {
-  constructor(
-    readonly resource: string,
-    message: string,
-  ) {
-    super(message);
-  }
-}

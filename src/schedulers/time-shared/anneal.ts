@@ -1,12 +1,12 @@
 // Simulated annealing over placements, the usual baseline since DRESC: move one node at random,
 // reroute its edges, and keep the move by the Metropolis rule. Overuse is allowed, and penalised.
-import { range } from '../base/lists.js';
-import { below, pick, type Random } from '../base/random.js';
-import { adjacenciesOf } from '../problem/adjacency.js';
-import { NONE, carriedCycles, type Problem } from '../problem/problem.js';
-import { cycleCount, latestTime, least, windowsOf } from '../problem/windows.js';
-import type { Climb } from './climb.js';
-import { Draft } from './router/draft.js';
+import { range } from '../../base/lists.js';
+import { below, pick, type Random } from '../../base/random.js';
+import { adjacenciesOf } from '../../problem/adjacency.js';
+import { NONE, carriedCycles, type Problem } from '../../problem/problem.js';
+import { cycleCount, latestTime, least, windowsOf } from '../../problem/windows.js';
+import type { Climb } from '../climb.js';
+import { Draft } from '../router/draft.js';
 
 /** Costs, against 1 for one overuse. */
 const UNROUTED = 1;

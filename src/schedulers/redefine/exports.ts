@@ -1,16 +1,16 @@
-// The REDEFINE models that leave the program: exports and certificates.
 import type { Encoding } from '../../../formulations/redefine/clock.js';
 import { MOST_TASKS, hyperOpModel } from '../../../formulations/redefine/index.js';
 import { transitOn } from '../../../formulations/redefine/variables.js';
 import { InputError } from '../../base/errors.js';
-import type { Metrics } from '../../machines/machine.js';
-import { compile } from '../../machines/redefine/compile/index.js';
+import type { Metrics } from '../../machines/metrics.js';
+import type { Compiled } from '../../machines/redefine/compile/index.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
+import type { RedefineMapping } from '../../machines/redefine/mapping.js';
 import { timersFor } from '../../machines/redefine/trial.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
 import type { Model } from '../../solvers/model.js';
 import { withSolver } from '../../solvers/session.js';
-import type { Lemma } from '../certificate.js';
+import type { Exports, Lemma } from '../exports.js';
 import type { Job } from '../scheduler.js';
 import { Search, type Outcome } from '../search.js';
 import { Incumbent } from './anneal.js';
@@ -18,13 +18,11 @@ import { closeGap } from './exact.js';
 import { listPlan } from './list.js';
 
 /** The model of the kernel's largest HyperOp that has one, within the list schedule's time. */
-export function redefineModel(
-  { kernel, fabric, options }: Job<RedefineFabric>,
+function model(
+  compiled: Compiled,
   limits: Metrics,
+  { kernel, fabric, options }: Job<RedefineFabric>,
 ): Model {
-  const compiled = compile(kernel, fabric);
-  if ('unfit' in compiled)
-    throw new InputError(`there is no model to write, since ${compiled.unfit}`);
   const sizes = compiled.hyperOps.map(({ tasks }) =>
     tasks.length <= MOST_TASKS ? tasks.length : 0,
   );
@@ -46,15 +44,11 @@ export function redefineModel(
 }
 
 /** The result file does not keep the outputs and cuts that a proof needed, so they are found again. */
-export async function redefineLemmas(
-  { kernel, fabric, options }: Job<RedefineFabric>,
+async function lemmas(
+  compiled: Compiled,
   { bound: { cycles } }: Outcome,
+  { fabric, options }: Job<RedefineFabric>,
 ): Promise<Lemma[]> {
-  const compiled = compile(kernel, fabric);
-  if ('unfit' in compiled)
-    return compiled.proved
-      ? [{ name: 'counting', claim: `There is no schedule: ${compiled.unfit}.` }]
-      : [];
   if (cycles === undefined) return [];
   const [{ tasks }] = compiled.hyperOps;
   const incumbent = new Incumbent(
@@ -69,9 +63,11 @@ export async function redefineLemmas(
     claim: `The model behind the bound of ${cycles} cycles could not be found again in time.`,
   };
   const onBound = (_: number, reason: string, model: Model): void =>
-    void (lemma = { name: 'cycles', claim: `${reason}.`, model });
+    void (lemma = { name: `no-cycles-${cycles - 1}`, claim: `${reason}.`, model });
   await withSolver(DEFAULT_SAT_SOLVER, (solver) =>
     closeGap(incumbent, { fabric, solver, encoding: 'timed', search, floor: cycles - 1, onBound }),
   );
   return [lemma];
 }
+
+export const EXPORTS: Exports<RedefineFabric, Compiled, RedefineMapping> = { model, lemmas };

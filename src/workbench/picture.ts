@@ -1,0 +1,15 @@
+import { metricLabel } from '../machines/metrics.js';
+import { machineNamed } from '../registry/index.js';
+import { requireSchedule, type ScheduleResult } from './result.js';
+
+/** The schedule as a standalone SVG document. */
+export async function picture(result: ScheduleResult): Promise<string> {
+  requireSchedule(result);
+  const machine = await machineNamed(result.fabric.machine);
+  const figures = machine.objectives.map((name) => `${metricLabel(name)} ${result.metrics[name]}`);
+  return machine.picture(
+    result,
+    result,
+    `${result.kernel.name} on ${result.fabric.name}: ${figures.join(', ')} (${result.status})`,
+  );
+}
