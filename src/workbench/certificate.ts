@@ -72,7 +72,7 @@ export async function writeCertificate(result: ScheduleResult, folder: string): 
     const commands = formats.flatMap((format) => CHECKS[format]!(`${name}.${format}`));
     return [
       `## ${name}`,
-      `${claim} Any one of these shows it; SAT solvers are by far the fastest.`,
+      `${claim} Any one of these shows it${formats.includes('cnf') ? '; SAT solvers are by far the fastest' : ''}.`,
       ['```sh', ...commands, '```'].join('\n'),
     ];
   });
