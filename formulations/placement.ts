@@ -1,6 +1,6 @@
 // The placement variables and their constraints, which the flow and timed formulations share.
 import { append } from '../src/base/lists.js';
-import { NONE, type Problem, type Solution } from '../src/problem/problem.js';
+import { NONE, type Placed, type Problem } from '../src/problem/problem.js';
 import type { ModelBuilder, Values, Variable } from '../src/solvers/model.js';
 
 export interface PlacementVariables {
@@ -112,7 +112,7 @@ export function readPlacement(
 export function placedVariables(
   problem: Problem,
   { on, takes, seats }: PlacementVariables,
-  { firings, racks }: Pick<Solution, 'firings' | 'racks'>,
+  { firings, racks }: Placed,
 ): (Variable | undefined)[] {
   const seated = problem.units.flatMap((unit, index) => {
     if (!unit.racks) return [];

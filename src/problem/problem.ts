@@ -119,6 +119,9 @@ export interface Solution {
   readonly routes: readonly (readonly Step[])[];
 }
 
+/** Where and when everything fires, without the routes. */
+export type Placed = Pick<Solution, 'firings' | 'racks'>;
+
 /** How many cycles later than its own iteration a dependence is read. */
 export function carriedCycles({ period }: Problem, { distance }: Dependence): number {
   return distance === 0 ? 0 : distance * period;

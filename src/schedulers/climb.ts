@@ -2,7 +2,14 @@ import { obtain } from '../base/lists.js';
 import { metricLabel } from '../machines/metrics.js';
 import { lengthBound, type LengthBound } from '../problem/bounds.js';
 import type { Candidate, Ladder } from '../problem/ladder.js';
+import type { Placed, Problem } from '../problem/problem.js';
 import type { Search } from './search.js';
+
+/** Proposes a whole placement for the router to start from. */
+export type Planner<Mapping> = (
+  climb: Climb<Mapping>,
+  problem: Problem,
+) => Promise<Placed | undefined>;
 
 /** A search on a ladder: what is proved about each level, kept in step with the search's bound. */
 export class Climb<Mapping> {
@@ -14,6 +21,7 @@ export class Climb<Mapping> {
   constructor(
     readonly ladder: Ladder<Mapping>,
     readonly search: Search<Mapping>,
+    readonly planner?: Planner<Mapping>,
   ) {
     this.floor = ladder.lowest;
     this.floorReason = ladder.lowestReason;

@@ -1,12 +1,14 @@
 // Drives the negotiated router over a ladder: which level and horizon to try next, and how hard.
 import { below } from '../base/random.js';
-import type { Solution } from '../problem/problem.js';
+import type { Placed, Solution } from '../problem/problem.js';
 import type { Climb } from './climb.js';
 import { Negotiation } from './router/negotiation.js';
 
 /** An attempt ends after this many rounds without a new low in conflicts, at first. */
 const PATIENCE = 60;
 const MOST_PATIENCE = 600;
+/** Cycles by which the router may end later than a planner expects. */
+const PLAN_MARGIN = 6;
 
 /** The closest that a failed attempt came. */
 export interface NearMiss {
@@ -39,7 +41,8 @@ export class Negotiator<Mapping> {
     const { climb } = this;
     const level = this.nextLevel();
     const failures = this.failures.get(level) ?? 0;
-    const { ceiling, tasks, period } = climb.ladder.problemAt(level);
+    const problem = climb.ladder.problemAt(level);
+    const { ceiling, tasks, period } = problem;
     // Larger kernels end further above their windows, which ignore congestion.
     const spread = Math.round(tasks.length / 10);
     const slack =
@@ -47,12 +50,20 @@ export class Negotiator<Mapping> {
       spread +
       (period === Infinity ? 0 : period) +
       below(climb.search.random, 4 + spread + Math.min(failures, 8));
-    const horizon = Math.min(ceiling, climb.shortest(level).length + slack);
+    // Some kernels suit a floorplan and others the router's own placement, so they take turns.
+    const planned = failures % 3 === 1 ? undefined : await climb.planner?.(climb, problem);
+    if (level >= climb.level) return;
+    const plannedEnd =
+      planned?.firings.reduce((end, { time }) => Math.max(end, time + PLAN_MARGIN), 0) ?? 0;
+    const horizon = Math.min(
+      ceiling,
+      Math.max(plannedEnd, climb.shortest(level).length + (planned ? 0 : slack)),
+    );
     const warm =
       climb.ladder.nested && this.attempts % 3 === 2 ? climb.search.best?.solution : undefined;
     const found =
       climb.shortest(level).length <= horizon &&
-      (await this.attempt(level, horizon, failures, warm));
+      (await this.attempt(level, horizon, failures, planned ?? warm));
     if (!found) this.failures.set(level, failures + 1);
   }
 
@@ -90,7 +101,7 @@ export class Negotiator<Mapping> {
     level: number,
     horizon: number,
     failures: number,
-    from?: Solution,
+    from?: Placed,
   ): Promise<boolean> {
     const { climb } = this;
     const { search, ladder } = climb;

@@ -129,14 +129,15 @@ export class Search<Mapping> {
     this.lastTurn = performance.now();
   }
 
-  /** Runs a generator to its end, pausing now and then. False if the search was over first. */
-  async drive(work: Iterable<unknown>): Promise<boolean> {
-    for (const iterator = work[Symbol.iterator](); !iterator.next().done;) {
+  /** Runs a generator, pausing now and then. Gives its result, unless the search was over first. */
+  async drive<Result>(work: Iterator<unknown, Result>): Promise<Result | undefined> {
+    for (;;) {
+      const step = work.next();
+      if (step.done) return step.value;
       if (!this.due) continue;
       await this.pause();
-      if (this.over) return false;
+      if (this.over) return undefined;
     }
-    return true;
   }
 
   /** A search of a restricted problem: its schedules count here, its proofs do not. */

@@ -58,7 +58,7 @@ export function balanceDelays(problem: Problem, routing: Routing, atLeast: numbe
     return { before, gap, event: eventOf[to], most: tasks[to].wait };
   });
 
-  for (let mismatch = atLeast; ; mismatch++) {
+  const timesAt = (mismatch: number): number[] | undefined => {
     const stages = [
       ...passthroughs.values(),
       ...sinks.map((sink) => ({ ...sink, most: sink.most + mismatch })),
@@ -67,18 +67,26 @@ export function balanceDelays(problem: Problem, routing: Routing, atLeast: numbe
       [before, event, gap],
       [event, before, -gap - most],
     ]);
-    const times = leastTimes(units.length + 1 + passthroughs.size, differences);
-    if (!times) continue;
-    const settle = ({ arc }: { arc: number }): { arc: number } => {
-      const stage = passthroughs.get(arcs[arc].resource);
-      return {
-        arc: stage ? choicesAt(arc)[times[stage.event] - times[stage.before] - stage.gap] : arc,
-      };
-    };
-    return {
-      racks: routing.racks,
-      firings: routing.firings.map(({ site }, task) => ({ site, time: times[eventOf[task]] })),
-      routes: routing.routes.map((route) => route.map(settle)),
-    };
+    return leastTimes(units.length + 1 + passthroughs.size, differences);
+  };
+  // More mismatch only loosens the differences, so the least is found by doubling and halving.
+  let [low, high] = [atLeast, atLeast];
+  while (!timesAt(high)) [low, high] = [high + 1, 2 * high + 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (timesAt(middle)) high = middle;
+    else low = middle + 1;
   }
+  const times = timesAt(high)!;
+  const settle = ({ arc }: { arc: number }): { arc: number } => {
+    const stage = passthroughs.get(arcs[arc].resource);
+    return {
+      arc: stage ? choicesAt(arc)[times[stage.event] - times[stage.before] - stage.gap] : arc,
+    };
+  };
+  return {
+    racks: routing.racks,
+    firings: routing.firings.map(({ site }, task) => ({ site, time: times[eventOf[task]] })),
+    routes: routing.routes.map((route) => route.map(settle)),
+  };
 }

@@ -8,6 +8,7 @@ import { Climb } from '../climb.js';
 import { negotiate } from '../negotiate.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { autoAndExact, type Options, type Scheduler } from '../scheduler.js';
+import { plannerFor } from './planner.js';
 import { PLANS, type Plan } from './plans.js';
 import { listSchedule, stochasticSchedule } from './stochastic.js';
 
@@ -21,7 +22,7 @@ type Method = (
 
 function onLadder(method: Method): DedicatedScheduler['run'] {
   return async (ladder, search, { kernel, options }) => {
-    const climb = new Climb(ladder, search);
+    const climb = new Climb(ladder, search, plannerFor(ladder));
     if (!search.over) await method(climb, ladder, options, kernel);
   };
 }
@@ -34,6 +35,7 @@ const runExact = onLadder(async (climb, ladder, options, kernel) => {
   const { solver: name = DEFAULT_SAT_SOLVER, threads } = options;
   // A loop's compute slice was cut to what the greedy placer can map, so that is a sure start.
   if (kernel.offload) await runDora(climb, ladder, options, kernel);
+
   const [{ exact }, { checkRoutable }] = await Promise.all([
     import('../exact.js'),
     import('./feasibility.js'),

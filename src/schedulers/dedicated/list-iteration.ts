@@ -3,7 +3,7 @@ import { range } from '../../base/lists.js';
 import { below, shuffled, type Random } from '../../base/random.js';
 import type { Routing } from '../../problem/dedicated/timing.js';
 import { NONE, dependencesBy, unitsByTask, type Problem } from '../../problem/problem.js';
-import { PathFinder } from './shortest-path.js';
+import { PathFinder } from './paths.js';
 
 /** The paper's share of decisions that are random rather than locally best. */
 const RANDOM_SHARE = 0.1;
@@ -39,6 +39,9 @@ export class ListScheduler {
   private readonly outgoing: number[][];
   private readonly unitOf: number[];
   private readonly fifo: number;
+  private readonly pes: ReadonlySet<number>;
+  /** By resource. A passthrough costs more, the fewer PEs are to spare. */
+  private readonly prices: Float32Array;
   private sites: number[] = [];
   private routes: number[][] = [];
   private windows: { early: number; late: number }[] = [];
@@ -46,6 +49,11 @@ export class ListScheduler {
 
   constructor(private readonly problem: Problem) {
     this.paths = new PathFinder(problem.network);
+    const { resources } = problem.network;
+    this.pes = new Set(
+      range(resources.length).filter((each) => resources[each].name.startsWith('pe:')),
+    );
+    this.prices = new Float32Array(resources.length + 1).fill(1);
     this.incoming = dependencesBy('to', problem, problem.edges);
     this.outgoing = dependencesBy('from', problem, problem.edges);
     this.unitOf = unitsByTask(problem);
@@ -54,13 +62,11 @@ export class ListScheduler {
 
   /** Without `random`, the plain list scheduler. Gives up on any node with more than `most` mismatch. */
   *iterate(random: Random | undefined, most: number): Generator<void, Iteration | undefined> {
-    const { units, network, tasks, sites } = this.problem;
+    const { units, tasks, sites } = this.problem;
     const isOnPe = (task: number): boolean => sites[tasks[task].sites[0]].name.startsWith('pe:');
     this.paths.taken.fill(0);
     [this.sites, this.routes, this.windows] = [[], [], []];
-    this.sparePes =
-      network.resources.filter(({ name }) => name.startsWith('pe:')).length -
-      range(tasks.length).filter(isOnPe).length;
+    this.sparePes = this.pes.size - range(tasks.length).filter(isOnPe).length;
     const racks = units.map(() => NONE);
     const mismatches: number[] = [];
     for (const unit of this.order(random)) {
@@ -69,11 +75,13 @@ export class ListScheduler {
         ? [units[unit].tasks]
         : units[unit].tasks.map((task) => [task]);
       for (const members of steps) {
+        for (const pe of this.pes)
+          this.prices[pe] = this.sparePes > 0 ? 1 + 8 / this.sparePes : Infinity;
         const trial = this.choose(unit, members, random);
         if (!trial || trial.early - trial.late > most) return undefined;
         this.hold(unit, members, trial, 1);
         this.sparePes -= new Set(
-          [...trial.routes.values()].flat().filter((arc) => this.paths.passesThrough(arc)),
+          [...trial.routes.values()].flat().filter((arc) => this.passesThrough(arc)),
         ).size;
         this.windows[unit] = { early: trial.early, late: trial.late };
         racks[unit] = trial.rack;
@@ -90,6 +98,10 @@ export class ListScheduler {
       mismatch: Math.max(...mismatches),
       totalMismatch: mismatches.reduce((total, each) => total + each),
     };
+  }
+
+  private passesThrough(arc: number): boolean {
+    return this.pes.has(this.problem.network.arcs[arc].resource);
   }
 
   /** A topological order. Wide input ports go first, since narrow ones could take their lanes. */
@@ -179,11 +191,11 @@ export class ListScheduler {
       const reached = this.outgoing[from]
         .flatMap((sibling) => this.routes[sibling] ?? [])
         .map((arc) => network.arcs[arc].to);
-      const passthroughCost = this.sparePes > 0 ? 1 + 8 / this.sparePes : Infinity;
+
       const path = this.paths.find(
         [source.writes, ...reached],
         sites[this.sites[to]].reads,
-        passthroughCost,
+        this.prices,
         limit - links,
       );
       if (!path) {
@@ -196,7 +208,7 @@ export class ListScheduler {
       const { early, late } = this.windows[this.unitOf[from]];
       const transit = source.latency + whole.length;
       const slack =
-        tasks[to].wait + this.fifo * whole.filter((arc) => this.paths.passesThrough(arc)).length;
+        tasks[to].wait + this.fifo * whole.filter((arc) => this.passesThrough(arc)).length;
       trial.early = Math.max(trial.early, early + transit);
       trial.late = Math.min(trial.late, Math.max(early, late) + transit + slack);
       links += path.cost;

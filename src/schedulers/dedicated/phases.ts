@@ -140,6 +140,7 @@ async function heuristicPhase(
   const inner = new Climb(
     ladder,
     climb.search.restricted(Infinity, (found) => climb.offer(found)),
+    climb.planner,
   );
   const negotiator = new Negotiator(inner);
   while (!inner.search.over && !inner.search.best) await negotiator.lowerLevel();

@@ -4,7 +4,7 @@ import type { DedicatedMapping } from '../../machines/dedicated/mapping.js';
 import type { Candidate } from '../../problem/ladder.js';
 import type { Climb } from '../climb.js';
 import { balanceDelays } from './balance.js';
-import { ListScheduler, type Iteration } from './list-iteration.js';
+import { ListScheduler } from './list-iteration.js';
 
 type Found = Candidate<DedicatedMapping> & { readonly totalMismatch: number };
 
@@ -14,12 +14,7 @@ async function onePass(
   random: Random | undefined,
   most: number,
 ): Promise<Found | undefined> {
-  let iteration: Iteration | undefined;
-  await climb.search.drive(
-    (function* () {
-      iteration = yield* scheduler.iterate(random, most);
-    })(),
-  );
+  const iteration = await climb.search.drive(scheduler.iterate(random, most));
   if (climb.search.due) await climb.search.pause();
   if (!iteration) return undefined;
   const problem = climb.ladder.problemAt(0);

@@ -40,13 +40,13 @@ export async function placeGreedily(
   const { stripes, reason, noops } = countingBounds(netlist, fabric);
   search.prove('stripes', stripes, reason);
   search.prove('noops', noops);
-  function* passes(): Generator<void> {
-    for (const strategy of STRATEGIES) {
-      const layout = search.over ? undefined : yield* placeByList(netlist, fabric, strategy);
-      if (layout) offer(search, layout);
-    }
+  for (const strategy of STRATEGIES) {
+    const layout = search.over
+      ? undefined
+      : await search.drive(placeByList(netlist, fabric, strategy));
+    if (layout) offer(search, layout);
   }
-  if ((await search.drive(passes())) && !search.best)
+  if (!search.over && !search.best)
     search.notes.add(
       'The list scheduler ran out of pass registers; raise "passRegisters" in the fabric, or keep fewer values alive',
     );

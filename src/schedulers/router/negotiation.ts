@@ -1,6 +1,12 @@
 import { range } from '../../base/lists.js';
 import { shuffled, type Random } from '../../base/random.js';
-import { carriedCycles, unitsByTask, type Problem, type Solution } from '../../problem/problem.js';
+import {
+  carriedCycles,
+  unitsByTask,
+  type Placed,
+  type Problem,
+  type Solution,
+} from '../../problem/problem.js';
 import { cycleCount, least } from '../../problem/windows.js';
 import { choose } from './choice.js';
 import { Draft } from './draft.js';
@@ -75,7 +81,7 @@ export class Negotiation {
   }
 
   /** Starts from nothing, or from as much of an earlier solution as fits this horizon. */
-  *start(from?: Solution): Generator<void> {
+  *start(from?: Placed): Generator<void> {
     const { draft, problem, scorer } = this;
     if (from) {
       problem.units.forEach(({ tasks }, unit) => {

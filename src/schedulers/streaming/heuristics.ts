@@ -52,12 +52,7 @@ export function scheduleAt(
 
 export function tabuBinder({ block, search }: Standing): Binder {
   return async (table) => {
-    let binding: Binding | undefined;
-    await search.drive(
-      (function* () {
-        binding = yield* bind(block, table, search.random);
-      })(),
-    );
+    const binding = await search.drive(bind(block, table, search.random));
     return binding && [table, binding];
   };
 }
