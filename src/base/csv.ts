@@ -1,6 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { InputError, messageOf } from './errors.js';
-import type { Source } from './files.js';
+import { placeAt, type Source } from './files.js';
+import { LIMITS, checkLimit } from './limits.js';
 
 export interface CsvRow {
   readonly line: number;
@@ -9,40 +10,62 @@ export interface CsvRow {
 }
 
 /** What a spreadsheet writes for a failed formula. At the start of a row, it is no comment. */
-const ERROR_CELL = /^#(N\/A|\p{Lu}[\p{Lu}\d/]*[!?])(?=[,;\t]|$)/gmu;
+export const ERROR_CELL = /^#(N\/A|\p{Lu}[\p{Lu}\d/]{0,20}[!?])(?=[,;\t]|$)/gmu;
+/** The delimiter is judged from the first rows. */
+const SAMPLE_ROWS = 200;
+
+/** Where semicolons or tabs separate cells, commas are decimal marks. */
+function delimiterOf(text: string): string {
+  const unquoted = text.replace(/"[^"]*"/g, '""').replace(/^#.*\n?/gm, '');
+  const sample = unquoted.trimStart().split('\n', SAMPLE_ROWS);
+  const commasIn = (row: string): number => row.length - row.replaceAll(',', '').length;
+  const separates = (mark: string): boolean => {
+    const marked = sample.filter((row) => row.includes(mark));
+    // A mark in a note leaves its row with as many commas as a row without the mark.
+    const usual = new Set(sample.filter((row) => !row.includes(mark)).map(commasIn));
+    const inNotes = marked.every((row) => commasIn(row) > 0 && usual.has(commasIn(row)));
+    return !inNotes && marked.some((row) => new RegExp(`[^,]${mark} *[^,\\s]`).test(row));
+  };
+  return ['\t', ';'].find(separates) ?? ',';
+}
+
+function checkSize(source: Source, delimiter: string): void {
+  const { text } = source;
+  let at = -1;
+  for (let cells = 1; (at = text.indexOf(delimiter, at + 1)) >= 0;)
+    checkLimit('cells', ++cells, LIMITS.values, () => placeAt(source, at));
+}
 
 /** The rows of a table separated by commas, semicolons or tabs. Blank and # rows are left out. */
-export function readCsv({ file, text }: Source): { rows: CsvRow[]; delimiter: string } {
+export function readCsv(source: Source, mostRows: number): { rows: CsvRow[]; delimiter: string } {
+  const { file, text } = source;
   const declared = /^sep=(.)$/im.exec(text);
   const body = (declared ? text.replace(declared[0], '') : text).replace(ERROR_CELL, '"$&"');
-  const unquoted = body.replace(/"[^"]*"/g, '').replace(/^#.*/gm, '');
-  // Where semicolons or tabs separate cells, commas are decimal marks.
-  const delimiter =
-    declared?.[1] ??
-    ['\t', ';'].find((mark) => new RegExp(`[^,\\n]${mark}[^,\\s]`).test(unquoted)) ??
-    ',';
+  const delimiter = declared?.[1] ?? delimiterOf(body);
+  checkSize(source, delimiter);
+  const rows: CsvRow[] = [];
+  const addRow = (record: string[], { lines: line }: { lines: number }): null => {
+    const cells = record.map((cell) => cell.trim());
+    const width = cells.findLastIndex(Boolean) + 1;
+    if (width > 0) rows.push({ line, cells: cells.slice(0, width) });
+    checkLimit('rows', rows.length, mostRows, { file, line });
+    return null;
+  };
   try {
-    const options = {
+    parse(body, {
       delimiter,
-      info: true,
       relax_column_count: true,
+      relax_quotes: true,
+      skip_empty_lines: true,
       comment: '#',
       comment_no_infix: true,
       trim: delimiter !== '\t',
-    };
-    const records = parse(body, options) as unknown as {
-      record: string[];
-      info: { lines: number };
-    }[];
-    const rows = records.map(({ record, info }) => {
-      const cells = record.map((cell) => cell.trim());
-      return { line: info.lines, cells: cells.slice(0, cells.findLastIndex(Boolean) + 1) };
+      on_record: addRow,
     });
-    return { rows: rows.filter(({ cells }) => cells.length > 0), delimiter };
   } catch (error) {
-    throw new InputError(`not valid CSV: ${messageOf(error)}`, {
-      file,
-      line: (error as { lines?: number }).lines,
-    });
+    if (error instanceof InputError) throw error;
+    const { lines: line } = error as { lines?: number };
+    throw new InputError(`not valid CSV: ${messageOf(error)}`, { file, line });
   }
+  return { rows, delimiter };
 }

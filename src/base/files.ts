@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } fro
 import { realpathSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { decodeText } from './encodings.js';
 import { InputError, messageOf, type Place } from './errors.js';
 import { LIMITS } from './limits.js';
 
@@ -20,13 +21,6 @@ export function packageVersion(): string {
   return JSON.parse(readFileSync(packagePath('package.json'), 'utf8')).version;
 }
 
-function encodingOf(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
-  return 'utf-8';
-}
-
 /** Removes what editors add without asking: byte-order marks, CR, no-break spaces, a final ^Z. */
 export function cleanText(text: string): string {
   const body = text.endsWith('\x1a') ? text.slice(0, -1) : text;
@@ -34,31 +28,6 @@ export function cleanText(text: string): string {
     .replace(/^\ufeff+/, '')
     .replace(/\r\r?\n|\r/g, '\n')
     .replaceAll('\u00a0', ' ');
-}
-
-/** Bytes that are no Unicode, in the encoding that an XML declaration names or else Windows-1252. */
-function decodeLegacy(bytes: Uint8Array): string {
-  const western = new TextDecoder('windows-1252').decode(bytes);
-  const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(western)?.[1];
-  try {
-    return declared ? new TextDecoder(declared, { fatal: true }).decode(bytes) : western;
-  } catch {
-    return western;
-  }
-}
-
-/** Text from UTF-8 or UTF-16, marked or not, or from a legacy code page. */
-export function decodeText(bytes: Uint8Array, file: string): string {
-  let text: string;
-  try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-  } catch {
-    text = decodeLegacy(bytes);
-  }
-  if (text.includes('\0')) {
-    throw new InputError('this is not a text file; save it as UTF-8 or UTF-16', { file });
-  }
-  return cleanText(text);
 }
 
 const CAUSES: Record<string, string> = {
@@ -85,7 +54,10 @@ export function readSource(file: string): Source {
   if (!bytes || bytes.length > LIMITS.fileBytes) {
     throw new InputError(`the file is over the limit of ${LIMITS.fileBytes >> 20} MiB`, { file });
   }
-  return { file, text: decodeText(bytes, file) };
+  const text = decodeText(bytes);
+  if (text.includes('\0'))
+    throw new InputError('this is not a text file; save it as UTF-8 or UTF-16', { file });
+  return { file, text: cleanText(text) };
 }
 
 /** Writes a file whole or not at all, creating its folder. Devices and pipes are written as is. */
@@ -106,8 +78,27 @@ export function writeWhole(file: string, text: string): void {
 }
 
 /** The line and column of an offset into a source. */
-export function placeAt(source: Source, offset: number): Required<Place> {
-  const before = source.text.slice(0, offset);
-  const line = before.split('\n').length;
-  return { file: source.file, line, column: offset - before.lastIndexOf('\n') };
+export function placeAt({ file, text }: Source, offset: number): Required<Place> {
+  let [line, start] = [1, 0];
+  for (let end; (end = text.indexOf('\n', start)) >= 0 && end < offset; line++) start = end + 1;
+  return { file, line, column: offset - start + 1 };
+}
+
+/** The lines that hold more than blanks and what `comment` matches, without that. */
+export function* linesOf(
+  source: Source,
+  comment: RegExp,
+): Generator<{ line: number; text: string }> {
+  const { file, text: whole } = source;
+  for (let line = 1, start = 0; start < whole.length; line++) {
+    const end = (whole.indexOf('\n', start) + 1 || whole.length + 1) - 1;
+    const text = whole.slice(start, end).replace(comment, '');
+    start = end + 1;
+    if (text.trim() === '') continue;
+    if (text.trimEnd().length > LIMITS.lineLength) {
+      const problem = `this line is too long: the limit is ${LIMITS.lineLength} characters`;
+      throw new InputError(problem, { file, line });
+    }
+    yield { line, text: text.slice(0, LIMITS.lineLength) };
+  }
 }

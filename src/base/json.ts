@@ -1,69 +1,20 @@
-import { createRequire } from 'node:module';
-import type * as Jsonc from 'jsonc-parser';
+// JSON files: checking them against our formats, and writing them.
 import type { z } from 'zod';
 import { InputError, didYouMean, quote } from './errors.js';
 import { placeAt, type Source } from './files.js';
-import { LIMITS } from './limits.js';
+import { offsetOf } from './json-syntax.js';
 
-/** Loaded on demand: plain JSON without mistakes never needs it. */
-const jsonc = (): typeof Jsonc => createRequire(import.meta.url)('jsonc-parser');
-const LENIENT = { allowTrailingComma: true };
+export { parseJson } from './json-syntax.js';
 
-function checkNesting(source: Source): void {
-  let depth = 0;
-  let quoted = false;
-  for (let at = 0; at < source.text.length; at++) {
-    const character = source.text[at];
-    if (quoted && character === '\\') at++;
-    else if (character === '"') quoted = !quoted;
-    else if (character === '\n') quoted = false;
-    else if (quoted) continue;
-    else if (character === ']' || character === '}') depth--;
-    else if ((character === '[' || character === '{') && ++depth > LIMITS.nesting) {
-      throw new InputError(`nested more than ${LIMITS.nesting} deep`, placeAt(source, at));
-    }
-  }
-}
-
-/**
- * Parses JSON, allowing comments and trailing commas. With `numbersAsText`, each number comes
- * back as it was written, so that 64-bit words keep every digit.
- */
-export function parseJson(source: Source, numbersAsText = false): unknown {
-  checkNesting(source);
-  if (!numbersAsText) {
-    try {
-      return JSON.parse(source.text);
-    } catch {
-      // The lenient parser below accepts the text or says where it is wrong.
-    }
-  }
-  const errors: Jsonc.ParseError[] = [];
-  const tree = jsonc().parseTree(source.text, errors, LENIENT);
-  if (errors.length > 0 || !tree) {
-    const code = errors[0] ? jsonc().printParseErrorCode(errors[0].error) : 'ValueExpected';
-    const cause = code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
-    throw new InputError(`not valid JSON: ${cause}`, placeAt(source, errors[0]?.offset ?? 0));
-  }
-  const valueOf = ({ type, children = [], offset, length, value }: Jsonc.Node): unknown => {
-    if (type === 'array') return children.map(valueOf);
-    if (type === 'object')
-      return Object.fromEntries(children.map((pair) => pair.children!.map(valueOf)));
-    return type === 'number' && numbersAsText ? source.text.slice(offset, offset + length) : value;
-  };
-  return valueOf(tree);
-}
+/** In a longer file, listing every fault can take more memory than there is. */
+const LONGEST_FULLY_CHECKED = 100_000;
 
 /** An error about the value at `path` in a JSON file, placed at the nearest part that exists. */
 export function jsonError(source: Source, path: readonly PropertyKey[], cause: string): InputError {
   const steps = path.map((step) => (typeof step === 'number' ? step : String(step)));
   const label = steps.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`)).join('');
-  const tree = jsonc().parseTree(source.text, [], LENIENT);
-  let node: Jsonc.Node | undefined;
-  for (let depth = steps.length; tree && !node && depth >= 0; depth--) {
-    node = jsonc().findNodeAtLocation(tree, steps.slice(0, depth));
-  }
-  const place = node ? placeAt(source, node.offset) : { file: source.file };
+  const offset = offsetOf(source, steps);
+  const place = offset === undefined ? { file: source.file } : placeAt(source, offset);
   return new InputError(label ? `${label.replace(/^\./, '')}: ${cause}` : cause, place);
 }
 
@@ -75,6 +26,7 @@ export function validate<Data>(
   prefix: readonly PropertyKey[] = [],
 ): Data {
   const parsed = schema.safeParse(data, {
+    ...(source.text.length > LONGEST_FULLY_CHECKED && { abortEarly: true }),
     error: (issue) => {
       if (issue.code === 'invalid_type' && issue.input === undefined)
         return 'this field is missing';

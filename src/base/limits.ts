@@ -3,7 +3,15 @@ import { InputError, type Place } from './errors.js';
 /** Sizes past which input is refused at once. The table in docs/formats.md repeats them. */
 export const LIMITS = {
   fileBytes: 16 * 2 ** 20,
+  /** Of a JSON or CSV file. */
+  values: 4_000_000,
+  /** Of a C or DIL file. */
+  tokens: 200_000,
+  nameLength: 1_000,
+  /** Of a listing or a reservation table, and of a string in C or DOT. */
+  lineLength: 10_000,
   nodes: 10_000,
+  edges: 50_000,
   nesting: 100,
   lanes: 256,
   operands: 8,
@@ -14,6 +22,14 @@ export const LIMITS = {
   iterations: 1_000_000,
 } as const;
 
-export function checkLimit(what: string, size: number, limit: number, place?: Place): void {
-  if (size > limit) throw new InputError(`too many ${what}: the limit is ${limit}`, place);
+/** A place that takes a search of the file to find is given as a function. */
+export function checkLimit(
+  what: string,
+  size: number,
+  limit: number,
+  place?: Place | (() => Place),
+): void {
+  if (size <= limit) return;
+  const problem = `too many ${what}: the limit is ${limit}`;
+  throw new InputError(problem, typeof place === 'function' ? place() : place);
 }

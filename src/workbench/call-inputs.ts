@@ -1,5 +1,5 @@
 // The arguments of a C function as `--inputs` gives them, and its effects as they are shown.
-import { messageOf, quote } from '../base/errors.js';
+import { quote } from '../base/errors.js';
 import { readSource } from '../base/files.js';
 import { LIMITS } from '../base/limits.js';
 import { range } from '../base/lists.js';
@@ -15,17 +15,13 @@ import { parseScalar, showScalar } from '../kernel/program/scalars.js';
 import { initialCell } from '../kernel/program/seeded-call.js';
 import { signed, wrap, type Word } from '../kernel/words.js';
 import { readInputs } from './input-files.js';
-import { entriesOf, errorIn, type Inputs, type Outputs, type Path } from './inputs.js';
+import { entriesOf, errorIn, wordAt, type Inputs, type Outputs, type Path } from './inputs.js';
 
 const parametersOf = ({ arrays }: Program): ProgramArray[] =>
   arrays.filter(({ kind }) => kind === 'parameter');
 
 function scalarAt(inputs: Inputs, path: Path, value: unknown, type: ScalarType): Word {
-  try {
-    return parseScalar(value, type);
-  } catch (error) {
-    throw errorIn(inputs, path, messageOf(error));
-  }
+  return wordAt(inputs, path, () => parseScalar(value, type));
 }
 
 /** A list, a list of rows, or `{"length": N}` for N zeros. */

@@ -47,9 +47,10 @@ export function entriesOf(inputs: Inputs, known: readonly string[]): Map<string,
   return new Map(Object.entries(values));
 }
 
-export function wordAt(inputs: Inputs, path: Path, ...value: Parameters<typeof parseWord>): Word {
+/** Gives the place to the plain errors of `parse`. */
+export function wordAt(inputs: Inputs, path: Path, parse: () => Word): Word {
   try {
-    return parseWord(...value);
+    return parse();
   } catch (error) {
     throw errorIn(inputs, path, messageOf(error));
   }
@@ -61,29 +62,32 @@ export function arraysOf(kernel: Kernel): string[] {
   ];
 }
 
-function readStream(kernel: Kernel, inputs: Inputs, port: Port, given: unknown): Word[][] {
-  const { name, nodes } = port;
-  const kinds = operandKinds(kernel);
+function readStream(
+  kernel: Kernel,
+  inputs: Inputs,
+  { name, nodes, vector }: Port,
+  given: unknown,
+  kinds: ReturnType<typeof operandKinds>,
+): Word[][] {
   if (!Array.isArray(given))
     throw errorIn(inputs, [name], 'expected a list with one entry per firing');
+  if (given.length > LIMITS.iterations)
+    throw errorIn(inputs, [name], `too many firings: the limit is ${LIMITS.iterations}`);
+  const type = typeOf(kernel, name);
+  const floats = nodes.map((node) =>
+    (['f32', 'f64'] as const).find((kind) => kind === kinds.get(node)),
+  );
   return given.map((entry, firing) => {
     const lanes: unknown[] = Array.isArray(entry) ? entry : [entry];
-    if (lanes.length !== nodes.length)
-      throw errorIn(
-        inputs,
-        [name, firing],
-        `expected ${counted(nodes.length, 'lane')}, found ${lanes.length}`,
-      );
-    return lanes.map((value, lane) => {
-      const kind = kinds.get(nodes[lane]);
-      return wordAt(
-        inputs,
-        [name, firing, ...(port.vector ? [lane] : [])],
-        value,
-        typeOf(kernel, name),
-        kind === 'f32' || kind === 'f64' ? kind : undefined,
-      );
-    });
+    if (lanes.length !== nodes.length) {
+      const cause = `expected ${counted(nodes.length, 'lane')}, found ${lanes.length}`;
+      throw errorIn(inputs, [name, firing], cause);
+    }
+    return lanes.map((value, lane) =>
+      wordAt(inputs, vector ? [name, firing, lane] : [name, firing], () =>
+        parseWord(value, type, floats[lane]),
+      ),
+    );
   });
 }
 
@@ -91,11 +95,13 @@ function readStream(kernel: Kernel, inputs: Inputs, port: Port, given: unknown):
 function readArray(kernel: Kernel, inputs: Inputs, name: string, given: unknown): Map<Word, Word> {
   if (typeof given !== 'object' || given === null)
     throw errorIn(inputs, [name], 'expected a list, or an object keyed by address');
+  if ((Array.isArray(given) ? given : Object.keys(given)).length > LIMITS.iterations)
+    throw errorIn(inputs, [name], `too many cells: the limit is ${LIMITS.iterations}`);
   const cells = Object.entries(given).map(([address, value]) => {
     const path = [name, Array.isArray(given) ? Number(address) : address];
     return [
-      wordAt(inputs, path, address),
-      wordAt(inputs, path, value, typeOf(kernel, name)),
+      wordAt(inputs, path, () => parseWord(address)),
+      wordAt(inputs, path, () => parseWord(value, typeOf(kernel, name))),
     ] as const;
   });
   return new Map(cells);
@@ -116,8 +122,9 @@ export function stimulusFrom(
   const given = entriesOf(inputs, [...ports.map(({ name }) => name), ...invariants, ...arrays]);
   const missing = ports.find(({ name }) => !given.has(name));
   if (missing) throw errorIn(inputs, [], `the input ${quote(missing.name)} is missing`);
+  const kinds = operandKinds(kernel);
   const streams = new Map(
-    ports.map((port) => [port.name, readStream(kernel, inputs, port, given.get(port.name))]),
+    ports.map((port) => [port.name, readStream(kernel, inputs, port, given.get(port.name), kinds)]),
   );
   const lengthOf = ({ name }: Port): number => streams.get(name)!.length;
   for (const port of ports) {
@@ -143,8 +150,6 @@ export function stimulusFrom(
       'this kernel streams nothing in, so say how long to run with --iterations',
     );
   const count = iterations ?? Math.max(...ports.map(lengthOf));
-  if (count > LIMITS.iterations)
-    throw errorIn(inputs, [], `too many firings: the limit is ${LIMITS.iterations}`);
 
   const seeded = randomStimulus(kernel, 0, seed);
   const images = new Map(
@@ -154,7 +159,7 @@ export function stimulusFrom(
   );
   const invariantOf = (name: string): Word =>
     given.has(name)
-      ? wordAt(inputs, [name], given.get(name), typeOf(kernel, name))
+      ? wordAt(inputs, [name], () => parseWord(given.get(name), typeOf(kernel, name)))
       : seeded.invariants.get(name)!;
   return {
     iterations: count,

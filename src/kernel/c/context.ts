@@ -45,16 +45,23 @@ export class Scope {
     return location;
   }
 
-  find(use: Syntax, passed: readonly string[] = []): Location {
+  find(use: Syntax): Location {
     const { text } = use;
-    const make = this.pending.get(text);
-    this.pending.delete(text);
-    if (make || this.names.has(text)) return obtain(this.names, text, () => make!(use));
-    const known = [...passed, ...this.names.keys(), ...this.pending.keys()];
     return (
-      this.outer?.find(use, known) ??
-      refuse(use, `${quote(text)} is not declared${didYouMean(text, known)}`)
+      this.lookUp(use) ??
+      refuse(use, `${quote(text)} is not declared${didYouMean(text, this.known())}`)
     );
+  }
+
+  private lookUp(use: Syntax): Location | undefined {
+    const make = this.pending.get(use.text);
+    this.pending.delete(use.text);
+    if (make) return obtain(this.names, use.text, () => make(use));
+    return this.names.get(use.text) ?? this.outer?.lookUp(use);
+  }
+
+  private known(): string[] {
+    return [...this.names.keys(), ...this.pending.keys(), ...(this.outer?.known() ?? [])];
   }
 }
 

@@ -231,12 +231,11 @@ function sizeOf(context: Context, node: Syntax): Scalar {
 
 function call(context: Context, node: Syntax): Scalar | undefined {
   const name = field(node, 'function').text.replaceAll('\n', '');
-  const known = [...context.functions.keys(), ...LIBRARY];
-  if (!known.includes(name))
-    refuse(
-      node,
-      `the call of ${name} is not supported: only functions of this file and ${LIBRARY.join(', ')} are${didYouMean(name, known)}`,
-    );
+  if (!context.functions.has(name) && !LIBRARY.includes(name)) {
+    const hint = didYouMean(name, [...context.functions.keys(), ...LIBRARY]);
+    const supported = `only functions of this file and ${LIBRARY.join(', ')} are`;
+    refuse(node, `the call of ${name} is not supported: ${supported}${hint}`);
+  }
   const given = parts(field(node, 'arguments')).map((argument) => evaluate(context, argument));
   if (context.functions.has(name)) return context.inline(node, given);
   return callLibrary(

@@ -28,10 +28,10 @@ function chooseFunction(
   if (wanted !== undefined && !functions.has(wanted))
     throw unknownName('function', wanted, names, { file });
   const others = names.filter((name) => name !== 'main');
-  const called = others.flatMap((name) =>
-    calleesOf(functions.get(name)).filter((callee) => callee !== name),
+  const called = new Set(
+    others.flatMap((name) => calleesOf(functions.get(name)).filter((callee) => callee !== name)),
   );
-  const roots = others.filter((name) => !called.includes(name));
+  const roots = others.filter((name) => !called.has(name));
   const looping = roots.filter((name) =>
     descendants(functions.get(name)!).some(({ type }) =>
       /^(for|while|call_expression)$/.test(type),

@@ -1,5 +1,6 @@
 import { quote } from '../../base/errors.js';
 import { constant, integer } from '../program/operands.js';
+import { parseCInteger } from '../readers/tokens.js';
 import { fromFloat32, fromFloat64, signed } from '../words.js';
 import { int, type Scalar } from './arithmetic.js';
 import { refuse, type Syntax } from './syntax.js';
@@ -13,7 +14,7 @@ export function numberLiteral(node: Syntax): Scalar {
   if (real) return { type: 'f64', value: constant(fromFloat64(Number(real))) };
   const [, digits, suffix] = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)([ul]*)$/.exec(text) ?? [];
   if (!digits) refuse(node, `the number ${quote(node.text)} is not supported`);
-  const value = BigInt(digits.replace(/^0(?=\d)/, '0o'));
+  const value = parseCInteger(digits) ?? 2n ** 64n;
   if (suffix.includes('l'))
     refuse(node, `${node.text} is a long, which is not supported; drop the L`);
   if (value >= (suffix || digits.startsWith('0') ? 2 ** 32 : 2 ** 31))

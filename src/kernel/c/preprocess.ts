@@ -2,12 +2,8 @@
 import { InputError, quote, type Place } from '../../base/errors.js';
 import { placeAt, type Source } from '../../base/files.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
+import { scan, type Lexicon, type Token } from '../readers/tokens.js';
 import { STANDARD_HEADERS, STANDARD_MACROS } from './standard.js';
-
-interface Token {
-  readonly text: string;
-  readonly offset: number;
-}
 
 export interface Pragma {
   /** What follows `#pragma cgra`. */
@@ -23,16 +19,29 @@ export interface Preprocessed {
   placeOf(row: number): Required<Place>;
 }
 
-const TOKEN =
-  /\/\/(?:\\\n|.)*|\/\*[^]*?(?:\*\/|$)|\\[ \t]*\n|\n|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\.?\d(?:[eEpP][+-]|[\w.])*|\w+|<<=|>>=|\.\.\.|->|\+\+|--|<<|>>|&&|\|\||[-+*/%&|^<>=!]=|\S/gu;
-const MOST_TOKENS = 20 * LIMITS.nodes;
+const quoted = (mark: string): string =>
+  String.raw`${mark}(?:\\.|[^${mark}\\\n]){0,${LIMITS.lineLength}}${mark}`;
+
+const LEXICON: Lexicon = {
+  end: /\n/y,
+  blank: /[^\S\n]+|\\[ \t]*\n|\/\/[^]*?(?:(?<!\\)(?=\n)|$)/y,
+  number: new RegExp(String.raw`\.?\d(?:[eEpP][+-]|[\w.]){0,${LIMITS.nameLength}}`, 'y'),
+  name: /\w+/y,
+  literal: new RegExp(`${quoted('"')}|${quoted("'")}`, 'y'),
+  operator: /<<=|>>=|\.\.\.|->|\+\+|--|<<|>>|&&|\|\||[-+*/%&|^<>=!]=/y,
+};
+
+const textsOf = (tokens: Iterable<Token>): string[] => Array.from(tokens, ({ text }) => text);
 
 class Preprocessor {
   readonly output: Token[] = [];
   readonly pragmas: Pragma[] = [];
   /** A function-like macro has no body here, and is refused where it is used. */
   private readonly macros = new Map<string, readonly string[] | undefined>(
-    Object.entries(STANDARD_MACROS).map(([name, body]) => [name, body.match(TOKEN) ?? []]),
+    Object.entries(STANDARD_MACROS).map(([name, body]) => [
+      name,
+      textsOf(scan({ file: name, text: body }, LEXICON)),
+    ]),
   );
   private readonly conditions: { holds: boolean; opened: Token }[] = [];
   private expansions = 0;
@@ -41,17 +50,20 @@ class Preprocessor {
 
   run(): void {
     let line: Token[] = [];
-    for (const { 0: text, index: offset } of `${this.source.text}\n`.matchAll(TOKEN)) {
-      const token = { text, offset };
-      if (text.startsWith('/*') && !/^\/\*[^]*\*\/$/.test(text))
-        this.fail(token, 'this comment is never closed');
-      if (/^(\/[/*]|\\\s)/.test(text)) continue;
-      if (text !== '\n') line.push(token);
-      else if (line[0]?.text === '#') this.directive(line);
-      else if (this.active) line.forEach((each) => this.expand(each, []));
-      if (text === '\n') line = [];
+    for (const token of scan(this.source, LEXICON, LIMITS.tokens)) {
+      if (token.kind !== 'end') line.push(token);
+      else if (line.length > 0) {
+        this.takeLine(line);
+        line = [];
+      }
     }
+    this.takeLine(line);
     if (this.conditions.length > 0) this.fail(this.conditions[0].opened, 'this #if has no #endif');
+  }
+
+  private takeLine(line: readonly Token[]): void {
+    if (line[0]?.text === '#') this.directive(line);
+    else if (this.active) for (const token of line) this.expand(token, []);
   }
 
   private get active(): boolean {
@@ -64,8 +76,9 @@ class Preprocessor {
 
   private expand(token: Token, within: readonly string[]): void {
     const { text, offset } = token;
-    if (++this.expansions > MOST_TOKENS || within.length > LIMITS.nesting)
-      checkLimit('tokens', Infinity, MOST_TOKENS, placeAt(this.source, offset));
+    checkLimit('tokens', ++this.expansions, LIMITS.tokens, () => placeAt(this.source, offset));
+    if (within.length > LIMITS.nesting)
+      this.fail(token, `macros are nested more than ${LIMITS.nesting} deep`);
     if (!this.macros.has(text) || within.includes(text)) {
       this.output.push(token);
       if (text === ';') this.takeTypedef();
@@ -74,7 +87,7 @@ class Preprocessor {
     const body =
       this.macros.get(text) ??
       this.fail(token, `the function-like macro ${text} is not supported; write a function`);
-    for (const part of body) this.expand({ text: part, offset }, [...within, text]);
+    for (const part of body) this.expand({ ...token, text: part }, [...within, text]);
   }
 
   /** The parser keeps no table of type names, so a scalar typedef becomes a macro. */
@@ -83,14 +96,14 @@ class Preprocessor {
       this.output.findLastIndex(
         ({ text }, at) => at < this.output.length - 1 && !/^\w+$/.test(text),
       ) + 1;
-    const [keyword, ...words] = this.output.slice(start, -1).map(({ text }) => text);
+    const [keyword, ...words] = textsOf(this.output.slice(start, -1));
     if (keyword !== 'typedef' || words.length < 2) return;
     this.macros.set(words.pop()!, words);
     this.output.length = start;
   }
 
   private directive([hash, word, ...rest]: readonly Token[]): void {
-    const [name, texts] = [word?.text ?? '', rest.map(({ text }) => text)];
+    const [name, texts] = [word?.text ?? '', textsOf(rest)];
     if (/^(if|ifn?def|else|elif|endif)$/.test(name)) return this.conditional(hash, name, texts);
     if (!this.active || !word) return;
     if (name === 'include') {
@@ -130,7 +143,8 @@ class Preprocessor {
       );
     const holds =
       name === 'if' ? Number(value) !== 0 : this.macros.has(texts[0]) === (name === 'ifdef');
-    this.conditions.push({ holds, opened: hash });
+    if (this.conditions.push({ holds, opened: hash }) > LIMITS.nesting)
+      this.fail(hash, `#if is nested more than ${LIMITS.nesting} deep`);
   }
 }
 
@@ -139,14 +153,17 @@ export function preprocess(source: Source): Preprocessed {
   preprocessor.run();
   const { output, pragmas } = preprocessor;
   const places: Required<Place>[] = [];
-  let [line, lineStart] = [1, 0];
+  // Each search for a line break starts where the one before ended.
+  let [line, lineStart, lineEnd] = [1, 0, source.text.indexOf('\n')];
   for (const { offset } of output) {
-    for (let end; (end = source.text.indexOf('\n', lineStart)) >= 0 && end < offset; line++)
-      lineStart = end + 1;
+    for (; lineEnd >= 0 && lineEnd < offset; line++) {
+      lineStart = lineEnd + 1;
+      lineEnd = source.text.indexOf('\n', lineStart);
+    }
     places.push({ file: source.file, line, column: offset - lineStart + 1 });
   }
   return {
-    text: output.map(({ text }) => text).join('\n'),
+    text: textsOf(output).join('\n'),
     pragmas,
     placeOf: (row) => places[row] ?? places.at(-1) ?? placeAt(source, 0),
   };

@@ -8,14 +8,10 @@ import { constant } from './signals.js';
 import type { Assignment, Declaration, Expression, Program, Statement } from './syntax.js';
 import { Evaluator, mapShaped, type Scope, type Shaped, type Value, type Wire } from './wires.js';
 
-/** Statements run and wires declared; this is what stops an endless loop. */
-const MOST_STEPS = 200_000;
-
 export class Elaborator extends Evaluator {
   readonly globals: Scope = { names: new Map() };
   /** For each node, the first wire that it was assigned to. */
   readonly names = new Map<number, string>();
-  private steps = 0;
   private depth = 0;
 
   constructor(
@@ -113,11 +109,6 @@ export class Elaborator extends Evaluator {
       case 'call':
         return this.call(at, statement.name, statement.operands, scope);
     }
-  }
-
-  private step(at: number): void {
-    if (++this.steps > MOST_STEPS)
-      this.fail(at, `the program unrolls to more than ${MOST_STEPS} steps; does a loop never end?`);
   }
 
   private target(expression: Expression, scope: Scope): Shaped<Wire> {

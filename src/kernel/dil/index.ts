@@ -7,7 +7,7 @@ import { rangeOfWidth } from '../ranges.js';
 import { Elaborator } from './elaborate.js';
 import { parseDil } from './parse.js';
 import type { Signal } from './signals.js';
-import { force, type Scope, type Wire } from './wires.js';
+import type { Scope, Wire } from './wires.js';
 
 /** The nodes that reach an output, and the inputs, each operation with a name of its own. */
 function liveNodes(nodes: readonly KernelNode[], names: ReadonlyMap<number, string>): KernelNode[] {
@@ -69,7 +69,7 @@ function compile(source: Source, name: string): Kernel {
   if (outputs.length === 0) elaborator.fail(main.at, 'main has no port marked out');
   for (const { at, lanes, port } of outputs) {
     lanes.forEach((wire, lane) => {
-      const { operand } = force(elaborator.read(wire, at));
+      const { operand } = elaborator.force(elaborator.read(wire, at));
       nodes.push({ kind: 'output', ...port, lane, operands: [operand] });
     });
   }
@@ -88,7 +88,7 @@ export function readDil(source: Source, name: string): Kernel {
     return compile(source, name);
   } catch (error) {
     if (!(error instanceof RangeError && /call stack/.test(error.message))) throw error;
-    const cause = 'an expression, or a chain of wires read before they are assigned, is too long';
+    const cause = 'modules, statements and expressions together are nested too deep';
     throw new InputError(cause, { file: source.file });
   }
 }

@@ -1,9 +1,9 @@
 // A recursive-descent parser for DIL.
 import { quote, unknownName } from '../../base/errors.js';
-import { placeAt, type Source } from '../../base/files.js';
+import type { Source } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
+import { NAME, TokenReader, scan, type Lexicon } from '../readers/tokens.js';
 import { parseInteger } from '../words.js';
-import { Tokens, errorAt } from './syntax.js';
 import type {
   Assignment,
   Declaration,
@@ -19,7 +19,14 @@ const BINARY = ['||', '&&', '|', '^', '&', '== !=', '< <= > >=', '<< >>', '+ -',
   (level) => level.split(' '),
 );
 
-class Parser extends Tokens {
+const LEXICON: Lexicon = {
+  blank: /\s+|\/\/.*/y,
+  name: NAME,
+  number: /\d\w*/y,
+  operator: /<\d+=(?!=)|<<|>>|[<>=!+-]=|&&|\|\||\+\+|--/y,
+};
+
+class Parser extends TokenReader {
   private depth = 0;
   private readonly types = new Map<string, Type>(
     ['uint', 'unsigned', 'int', 'signed', 'fixed'].map((name) => [
@@ -31,29 +38,37 @@ class Parser extends Tokens {
   program(): Program {
     const constants: Statement[] = [];
     const modules = new Map<string, Module>();
-    while (this.peek()) {
+    while (this.peek().text) {
       const { at } = this;
       if (this.accept('typedef')) this.typedef();
-      else if (this.peek() === 'const' || this.types.has(this.peek()))
+      else if (this.sees('const') || this.types.has(this.peek().text))
         constants.push(this.statement());
       else {
         const name = this.name();
-        if (modules.has(name)) throw errorAt(this.source, at, `${quote(name)} is defined twice`);
+        if (modules.has(name)) this.fail({ offset: at }, `${quote(name)} is defined twice`);
         this.expect('(');
         const parameters = this.listTo(')', () => this.parameter());
-        if (this.peek() !== '{') this.fail('"{"');
+        if (!this.sees('{')) this.expected('"{"');
         modules.set(name, { at, parameters, body: this.statement() });
       }
     }
     return { constants, modules };
   }
 
+  private get at(): number {
+    return this.peek().offset;
+  }
+
+  private name(): string {
+    return this.expectKind('name', 'a name').text;
+  }
+
   /** The paper writes the new name after the type in one figure, and before it in another. */
   private typedef(): void {
     const nameFirst =
-      this.peek(1) === 'fixed' && this.types.has(this.peek())
+      this.peek(1).text === 'fixed' && this.types.has(this.peek().text)
         ? this.endsAfterType()
-        : this.peek(1) === 'fixed';
+        : this.peek(1).text === 'fixed';
     const name = nameFirst ? this.name() : undefined;
     const type = this.type();
     this.types.set(name ?? this.name(), type);
@@ -62,22 +77,22 @@ class Parser extends Tokens {
 
   private endsAfterType(): boolean {
     let ahead = 0;
-    while (this.peek(ahead + 1) && this.peek(ahead + 1) !== ';') ahead++;
-    return this.peek(ahead) === '>';
+    while (this.peek(ahead + 1).text && this.peek(ahead + 1).text !== ';') ahead++;
+    return this.peek(ahead).text === '>';
   }
 
   private listTo<Item>(end: string, item: () => Item): Item[] {
     const items: Item[] = [];
     while (!this.accept(end)) {
       items.push(item());
-      if (this.peek() !== end && !this.accept(',')) this.fail(`"," or "${end}"`);
+      if (!this.sees(end) && !this.accept(',')) this.expected(`"," or "${end}"`);
     }
     return items;
   }
 
   private nested<Result>(parse: () => Result): Result {
     if (++this.depth > LIMITS.nesting)
-      throw errorAt(this.source, this.at, `nested more than ${LIMITS.nesting} deep`);
+      this.fail(this.peek(), `nested more than ${LIMITS.nesting} deep`);
     const result = parse();
     this.depth--;
     return result;
@@ -85,20 +100,19 @@ class Parser extends Tokens {
 
   private type(): Type {
     this.accept('const');
-    const sign = this.peek(1) === 'fixed' && this.accept('signed', 'unsigned');
-    const place = this.at;
+    const sign = this.peek(1).text === 'fixed' && this.accept('signed', 'unsigned');
+    const token = this.peek();
     const name = this.name();
     if (!this.types.has(name))
-      throw unknownName('type', name, [...this.types.keys()], placeAt(this.source, place));
+      throw unknownName('type', name, [...this.types.keys()], this.placeOf(token));
     if (name !== 'fixed') return this.types.get(name)!;
     this.expect('<');
     const width = this.accept('*')
       ? undefined
       : this.binary(BINARY.findIndex((level) => level.includes('+')));
     if (this.accept(',') && !this.accept('0'))
-      throw errorAt(
-        this.source,
-        this.at,
+      this.fail(
+        this.peek(),
         'fractional bits are not supported; write fixed<width,0> and scale with shifts',
       );
     this.expect('>');
@@ -136,17 +150,17 @@ class Parser extends Tokens {
         value: { kind: 'operator', at, op: update[0], operands: [target, step] },
       };
     }
-    if (!/^(<\d+)?=$/.test(this.peek())) this.fail('"=" or "<1="');
-    const delay = Number(this.take().slice(1, -1));
+    if (!/^(<\d+)?=$/.test(this.peek().text)) this.expected('"=" or "<1="');
+    const delay = Number(this.take().text.slice(1, -1));
     return { kind: 'assign', at, target, delay, value: this.expression() };
   }
 
   private simpleStatement(): Statement {
     const { at } = this;
     if (
-      this.peek() === 'const' ||
-      this.types.has(this.peek()) ||
-      /^[\p{L}_]\S* [\p{L}_]/u.test(`${this.peek()} ${this.peek(1)}`)
+      this.sees('const') ||
+      this.types.has(this.peek().text) ||
+      (this.peek().kind === 'name' && this.peek(1).kind === 'name')
     ) {
       const type = this.type();
       const declarations: Declaration[] = [];
@@ -158,7 +172,7 @@ class Parser extends Tokens {
       while (this.accept(','));
       return { kind: 'declare', at, declarations };
     }
-    if (this.peek(1) !== '(') return this.assignment();
+    if (this.peek(1).text !== '(') return this.assignment();
     const name = this.name();
     this.take();
     return { kind: 'call', at, name, operands: this.listTo(')', () => this.expression()) };
@@ -174,7 +188,8 @@ class Parser extends Tokens {
       const { at } = this;
       if (this.accept('{')) {
         const body: Statement[] = [];
-        while (!this.accept('}')) body.push(this.peek() ? this.statement() : this.fail('"}"'));
+        while (!this.accept('}'))
+          body.push(this.peek().text ? this.statement() : this.expected('"}"'));
         return { kind: 'block', at, body };
       }
       if (this.accept(';')) return { kind: 'block', at, body: [] };
@@ -221,11 +236,11 @@ class Parser extends Tokens {
   private binary(level: number): Expression {
     if (level === BINARY.length) return this.unary();
     let left = this.binary(level + 1);
-    while (BINARY[level].includes(this.peek()))
+    while (this.sees(...BINARY[level]))
       left = {
         kind: 'operator',
         at: this.at,
-        op: this.take(),
+        op: this.take().text,
         operands: [left, this.binary(level + 1)],
       };
     return left;
@@ -239,19 +254,13 @@ class Parser extends Tokens {
       : this.postfix();
   }
 
-  private postfix(): Expression {
-    let result = this.primary();
-    for (let { at } = this; this.accept('['); at = this.at) {
-      const high = this.expression();
-      result = this.before(']', {
-        kind: 'index',
-        at,
-        of: result,
-        high,
-        low: this.accept(',') ? this.expression() : undefined,
-      });
-    }
-    return result;
+  private postfix(of = this.primary()): Expression {
+    const { at } = this;
+    if (!this.accept('[')) return of;
+    const high = this.expression();
+    const low = this.accept(',') ? this.expression() : undefined;
+    this.expect(']');
+    return this.nested(() => this.postfix({ kind: 'index', at, of, high, low }));
   }
 
   private primary(): Expression {
@@ -259,13 +268,13 @@ class Parser extends Tokens {
     if (this.accept('(')) return this.before(')', this.expression());
     if (this.accept('{'))
       return { kind: 'list', at, items: this.listTo('}', () => this.expression()) };
-    if (/^[\p{L}_]/u.test(this.peek())) return { kind: 'name', at, name: this.take() };
-    const value = parseInteger(this.peek()) ?? this.fail('a value');
+    if (this.peek().kind === 'name') return { kind: 'name', at, name: this.name() };
+    const value = parseInteger(this.peek().text) ?? this.expected('a value');
     this.take();
     return { kind: 'number', at, value };
   }
 }
 
 export function parseDil(source: Source): Program {
-  return new Parser(source).program();
+  return new Parser(source, scan(source, LEXICON, LIMITS.tokens)).program();
 }

@@ -50,7 +50,8 @@ const RELATIONS: Record<string, [string, (left: bigint, right: bigint) => boolea
 
 export const isConstant = ({ low, high }: Range): boolean => low === high;
 export const sizeOf = (signal: Signal): number => signal.width ?? widthOf(signal);
-const is = (signal: Signal, value: bigint): boolean => isConstant(signal) && signal.low === value;
+const equals = (signal: Signal, value: bigint): boolean =>
+  isConstant(signal) && signal.low === value;
 
 export function constant(value: bigint | number): Signal {
   const exact = BigInt(value);
@@ -82,8 +83,9 @@ export class SignalBuilder {
     if (same && (op === '-' || op === '^')) return constant(0);
     if (same && (op === '&' || op === '|')) return left;
     const neutral = op === '*' || op === '/' ? 1n : 0n;
-    if (is(right, neutral) && /^([-+*/|^]|<<|>>)$/.test(op)) return { ...left, width: undefined };
-    if (is(left, neutral) && /^[+*|^]$/.test(op)) return { ...right, width: undefined };
+    if (equals(right, neutral) && /^([-+*/|^]|<<|>>)$/.test(op))
+      return { ...left, width: undefined };
+    if (equals(left, neutral) && /^[+*|^]$/.test(op)) return { ...right, width: undefined };
     if (op in RING) return this.emit(RING[op][0], atCorners(left, right, RING[op][1]), left, right);
     if (op in BITWISE) {
       const [kind, name, apply] = BITWISE[op];
@@ -96,7 +98,7 @@ export class SignalBuilder {
       if (fixed) return constant(Number(holds(left.low, right.low)));
       const sign = readAsSigned(left, right) ? 'S' : 'U';
       return this.emit(
-        `ICmp${op.endsWith('=') && /^[=!]/.test(op) ? '' : sign}${name}`,
+        `ICmp${op === '==' || op === '!=' ? '' : sign}${name}`,
         BOOLEAN,
         left,
         right,
@@ -147,7 +149,7 @@ export class SignalBuilder {
 
   /** The value of `steps` items before, and 0 until then. */
   delayed(value: Signal, steps: number): Signal {
-    if (steps === 0 || is(value, 0n)) return value;
+    if (steps === 0 || equals(value, 0n)) return value;
     if (steps > LIMITS.distance) throw new Mistake(`one delay is at most ${LIMITS.distance} steps`);
     const range = unionOf(value, constant(0));
     const { operand } = value;
@@ -186,7 +188,7 @@ export class SignalBuilder {
 
   /** Toward zero. A divisor that turns out to be zero gives -1, and leaves the dividend as remainder. */
   private divide(op: string, left: Signal, right: Signal): Signal {
-    if (is(right, 0n)) throw new Mistake('division by zero');
+    if (equals(right, 0n)) throw new Mistake('division by zero');
     if (isConstant(left) && isConstant(right))
       return constant((op === '/' ? divide : remainder)(left.low, right.low));
     const signed = readAsSigned(left, right);
@@ -218,12 +220,10 @@ export class SignalBuilder {
   private node(op: string, operands: readonly Operand[]): number {
     const keys = operands.map((operand) => JSON.stringify(operand));
     if (/^(Add|Mul|And|Or|Xor)$/.test(op)) keys.sort();
-    if (this.nodes.length >= LIMITS.nodes)
-      throw new Mistake(`too many nodes: the limit is ${LIMITS.nodes}`);
-    return obtain(
-      this.known,
-      `${op} ${keys}`,
-      () => this.nodes.push({ kind: 'op', name: '', op, operands }) - 1,
-    );
+    return obtain(this.known, `${op} ${keys}`, () => {
+      if (this.nodes.length >= LIMITS.nodes)
+        throw new Mistake(`too many nodes: the limit is ${LIMITS.nodes}`);
+      return this.nodes.push({ kind: 'op', name: '', op, operands }) - 1;
+    });
   }
 }

@@ -1,6 +1,4 @@
-// The syntax tree of DIL, and its tokens. `at` is an offset into the source.
-import { InputError, quote } from '../../base/errors.js';
-import { placeAt, type Source } from '../../base/files.js';
+// The syntax tree of DIL. `at` is an offset into the source.
 
 export type Expression = { readonly at: number } & (
   | { readonly kind: 'number'; readonly value: bigint }
@@ -68,62 +66,4 @@ export interface Module {
 export interface Program {
   readonly constants: readonly Statement[];
   readonly modules: ReadonlyMap<string, Module>;
-}
-
-export function errorAt(source: Source, at: number, cause: string): InputError {
-  return new InputError(cause, placeAt(source, at));
-}
-
-const TOKEN =
-  /\/\/.*|\/\*[^]*?\*\/|\/\*|<\d+=(?!=)|[\p{L}\d_]+|<<|>>|[<>=!+-]=|&&|\|\||\+\+|--|\S/gu;
-
-export class Tokens {
-  private readonly tokens: { text: string; at: number }[];
-  private next = 0;
-
-  constructor(readonly source: Source) {
-    const all = [...source.text.matchAll(TOKEN)].map((match) => ({
-      text: match[0],
-      at: match.index,
-    }));
-    const unclosed = all.find(({ text }) => text === '/*');
-    if (unclosed) throw errorAt(source, unclosed.at, 'this comment is never closed');
-    this.tokens = all.filter(({ text }) => !/^\/[/*]/.test(text));
-  }
-
-  get at(): number {
-    return this.tokens[this.next]?.at ?? this.source.text.trimEnd().length;
-  }
-
-  /** Empty at the end of the file. */
-  peek(ahead = 0): string {
-    return this.tokens[this.next + ahead]?.text ?? '';
-  }
-
-  take(): string {
-    return this.tokens[this.next++].text;
-  }
-
-  accept(...texts: string[]): string | undefined {
-    return texts.includes(this.peek()) ? this.take() : undefined;
-  }
-
-  expect(text: string): void {
-    if (!this.accept(text)) this.fail(quote(text));
-  }
-
-  name(): string {
-    return /^[\p{L}_]/u.test(this.peek()) ? this.take() : this.fail('a name');
-  }
-
-  fail(wanted: string): never {
-    const found = this.peek() ? quote(this.peek()) : 'the end of the file';
-    // A missing semicolon belongs to the statement before, which may be on another line.
-    const before = wanted === '";"' ? this.tokens[this.next - 1] : undefined;
-    throw errorAt(
-      this.source,
-      before ? before.at + before.text.length : this.at,
-      `expected ${wanted}, found ${found}`,
-    );
-  }
 }

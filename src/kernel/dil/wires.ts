@@ -1,10 +1,25 @@
-// Wires and their values. A wire may be read before the statement that assigns it, so values can wait.
-import { didYouMean, quote } from '../../base/errors.js';
-import type { Source } from '../../base/files.js';
+// Wires and their values. A wire may be read before it is assigned, so a value can wait.
+import { InputError, didYouMean, quote } from '../../base/errors.js';
+import { placeAt, type Source } from '../../base/files.js';
 import { Mistake, SignalBuilder, constant, isConstant, sizeOf, type Signal } from './signals.js';
-import { errorAt, type Expression } from './syntax.js';
+import type { Expression } from './syntax.js';
 
-export type Value = Signal | (() => Signal);
+/** Statements, operators and wires; this is what stops an endless loop. */
+const MOST_STEPS = 1_000_000;
+
+/** A value that waits for others. */
+interface Pending {
+  readonly at: number;
+  /** Set where this is the reading of a wire, whose value is then the one operand. */
+  readonly wire?: Wire;
+  readonly operands?: readonly Value[];
+  readonly apply?: (...signals: Signal[]) => Signal;
+  result?: Signal;
+}
+
+export type Value = Signal | Pending;
+
+type Operation = Extract<Expression, { kind: 'operator' }>;
 
 export interface Wire {
   readonly name: string;
@@ -30,7 +45,7 @@ export function mapShaped<From, To>(
   return shaped.map((item, index) => mapShaped(item, convert, `${suffix}[${index}]`));
 }
 
-export const force = (value: Value): Signal => (typeof value === 'function' ? value() : value);
+const known = (value: Value): Signal | undefined => ('operand' in value ? value : value.result);
 
 function lookUp(scope: Scope | undefined, name: string): Shaped<Wire> | undefined {
   return scope && (scope.names.get(name) ?? lookUp(scope.outer, name));
@@ -42,38 +57,63 @@ const namesIn = (scope?: Scope): string[] =>
 /** Evaluates expressions into kernel nodes. */
 export class Evaluator {
   readonly builder = new SignalBuilder();
+  private steps = 0;
 
   constructor(readonly source: Source) {}
 
   fail(at: number, cause: string): never {
-    throw errorAt(this.source, at, cause);
+    throw new InputError(cause, placeAt(this.source, at));
+  }
+
+  step(at: number): void {
+    if (++this.steps > MOST_STEPS)
+      this.fail(at, `the program unrolls to more than ${MOST_STEPS} steps; does a loop never end?`);
   }
 
   /** Applies `apply` now if every operand is known, and otherwise when the result is first needed. */
-  lift(at: number, operands: readonly Value[], apply: (...signals: Signal[]) => Signal): Value {
-    let result: Signal | undefined;
-    const compute = (): Signal => {
-      try {
-        return (result ??= apply(...operands.map(force)));
-      } catch (error) {
-        throw error instanceof Mistake ? errorAt(this.source, at, error.message) : error;
-      }
-    };
-    return operands.some((operand) => typeof operand === 'function') ? compute : compute();
+  lift(at: number, operands: readonly Value[], apply: Pending['apply']): Value {
+    const pending = { at, operands, apply };
+    return operands.every(known) ? this.force(pending) : pending;
   }
 
   read(wire: Wire, at: number): Value {
-    if (typeof wire.value === 'object') return wire.value;
-    let visiting = false;
-    return () => {
-      if (!wire.value) this.fail(at, `${quote(wire.name)} is never assigned`);
-      if (visiting)
+    this.step(at);
+    return (wire.value && known(wire.value)) ?? { at, wire };
+  }
+
+  /** It keeps its own stack, since a chain of waiting values can be as long as the kernel. */
+  force(value: Value): Signal {
+    const stack = known(value) ? [] : [value as Pending];
+    const awaited = new Set<Wire>();
+    while (stack.length > 0) {
+      const pending = stack.at(-1)!;
+      const { at, wire } = pending;
+      const operands = pending.operands ?? [
+        wire!.value ?? this.fail(at, `${quote(wire!.name)} is never assigned`),
+      ];
+      const next = operands.find((operand) => !known(operand));
+      if (!next) {
+        stack.pop()!.result = this.applied(
+          pending,
+          operands.map((operand) => known(operand)!),
+        );
+        continue;
+      }
+      if (wire && awaited.has(wire))
         this.fail(at, `${quote(wire.name)} depends on itself; a kernel must be feed-forward`);
-      visiting = true;
-      wire.value = force(wire.value);
-      visiting = false;
-      return wire.value;
-    };
+      if (wire) awaited.add(wire);
+      stack.push(next as Pending);
+    }
+    return known(value)!;
+  }
+
+  private applied({ at, apply }: Pending, signals: readonly Signal[]): Signal {
+    try {
+      return apply ? apply(...signals) : signals[0];
+    } catch (error) {
+      if (error instanceof Mistake) this.fail(at, error.message);
+      throw error;
+    }
   }
 
   /** The wires that an expression names, if it is a name or an element of an array. */
@@ -90,7 +130,7 @@ export class Evaluator {
   }
 
   number(expression: Expression, scope: Scope, what: string): number {
-    const signal = force(this.scalar(expression, scope));
+    const signal = this.force(this.scalar(expression, scope));
     if (!isConstant(signal)) this.fail(expression.at, `${what} must be known at compile time`);
     return Number(signal.low);
   }
@@ -107,6 +147,7 @@ export class Evaluator {
     const { at } = expression;
     const named = this.wires(expression, scope);
     if (named) return mapShaped(named, (wire) => this.read(wire, at));
+    this.step(at);
     switch (expression.kind) {
       case 'number':
         return constant(expression.value);
@@ -120,7 +161,7 @@ export class Evaluator {
         return constant(
           Array.isArray(sized)
             ? sized.length
-            : (sized.width ?? sizeOf(force(this.read(sized, at)))),
+            : (sized.width ?? sizeOf(this.force(this.read(sized, at)))),
         );
       }
       case 'index': {
@@ -131,21 +172,38 @@ export class Evaluator {
           builder.bits(value, high, low),
         );
       }
-      case 'operator': {
-        const { op, operands } = expression;
-        const first = this.scalar(operands[0], scope);
-        // The branch that is not taken may index past an array, as at the ends of a loop.
-        if (op === '?' && typeof first === 'object' && isConstant(first))
-          return this.evaluate(operands[first.low === 0n ? 2 : 1], scope);
-        const values = [first, ...operands.slice(1).map((operand) => this.scalar(operand, scope))];
-        return this.lift(at, values, (left, right, third) =>
-          third
-            ? builder.choose(left, right, third)
-            : right
-              ? builder.binary(op, left, right)
-              : builder.unary(op, left),
-        );
-      }
+      case 'operator':
+        return expression.operands.length === 2
+          ? this.series(expression, scope)
+          : this.unaryOrChoice(expression, scope);
     }
+  }
+
+  /** `a + b - c + ...`, in a loop, since it leans as deep to the left as it is long. */
+  private series(last: Operation, scope: Scope): Value {
+    const operations: Operation[] = [];
+    let first: Expression = last;
+    for (; first.kind === 'operator' && first.operands.length === 2; first = first.operands[0])
+      operations.push(first);
+    return operations.reduceRight(
+      (total: Value, { at, op, operands }) =>
+        this.lift(at, [total, this.scalar(operands[1], scope)], (left, right) =>
+          this.builder.binary(op, left, right),
+        ),
+      this.scalar(first, scope),
+    );
+  }
+
+  private unaryOrChoice({ at, op, operands }: Operation, scope: Scope): Shaped<Value> {
+    const { builder } = this;
+    const first = this.scalar(operands[0], scope);
+    if (op !== '?') return this.lift(at, [first], (value) => builder.unary(op, value));
+    const test = known(first);
+    // The branch that is not taken may index past an array, as at the ends of a loop.
+    if (test && isConstant(test)) return this.evaluate(operands[test.low === 0n ? 2 : 1], scope);
+    const arms = operands.slice(1).map((operand) => this.scalar(operand, scope));
+    return this.lift(at, [first, ...arms], (...signals) =>
+      builder.choose(signals[0], signals[1], signals[2]),
+    );
   }
 }

@@ -1,7 +1,6 @@
 // Reads a listing of machine-like instructions as the kernel of its hot loop.
 import { InputError, messageOf, quote, unknownName, type Place } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
-import { LIMITS, checkLimit } from '../../base/limits.js';
 import { counted } from '../../base/lists.js';
 import { convert } from '../c/arithmetic.js';
 import type { Fixed, Kernel } from '../kernel.js';
@@ -25,8 +24,8 @@ import {
   holds,
   type Kind,
 } from './instructions.js';
+import { parseListing, type Line } from './lines.js';
 
-const VERSION = '1';
 const NAME = /^[a-z_]\w*$/i;
 const MNEMONICS = [
   ...FORMS.keys(),
@@ -36,25 +35,6 @@ const MNEMONICS = [
   'ret',
   ...CONDITIONS.flatMap((each) => [`j${each}`, `cmov${each}`]),
 ];
-
-interface Line {
-  readonly label?: string;
-  readonly word: string;
-  readonly operands: readonly string[];
-  readonly place: Place & { readonly line: number };
-}
-
-function linesOf({ file, text }: Source): Line[] {
-  return text.split('\n').flatMap((line, index) => {
-    const [, label, word, rest] = /^(?:([\w.]+)\s*:)?\s*(\S*)\s*([^]*)$/.exec(
-      line.replace(/[#;][^]*/, '').trim(),
-    )!;
-    const operands = rest ? rest.split(',').map((operand) => operand.trim()) : [];
-    return label || word
-      ? [{ label, word: word.toLowerCase(), operands, place: { file, line: index + 1 } }]
-      : [];
-  });
-}
 
 class ListingReader {
   readonly code = new Assembler(1);
@@ -240,18 +220,9 @@ class ListingReader {
 }
 
 export function readListing(source: Source, name: string): Kernel {
-  const [head, ...lines] = linesOf(source);
   const { file } = source;
-  if (head?.word !== '.listing')
-    throw new InputError(`a listing begins with ".listing ${VERSION}"`, head?.place ?? { file });
-  if (head.operands.join() !== VERSION)
-    throw new InputError(
-      `this listing is of version ${quote(head.operands.join())}, and only version ${VERSION} can be read`,
-      head.place,
-    );
-  checkLimit('instructions', lines.length, LIMITS.nodes, { file });
   const reader = new ListingReader();
-  reader.read(lines);
+  reader.read(parseListing(source));
   const { code, parameters, sample, reads } = reader;
   const program: Program = {
     name,

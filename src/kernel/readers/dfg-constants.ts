@@ -1,11 +1,11 @@
 import { quote } from '../../base/errors.js';
-import { fits, fromFloat64, fromFloatPair, joinLanes, parseInteger, type Word } from '../words.js';
-import type { DfgToken, DfgTokens } from './dfg-tokens.js';
+import { fits, fromFloat64, fromFloatPair, joinLanes, type Word } from '../words.js';
+import { parseCInteger, type Token, type TokenReader } from './tokens.js';
 
 const FLOAT = /^[+-]?(\d+\.\d*|\.\d+|\d+(?=e))(e[+-]?\d+)?$/i;
 
-function integerOf(tokens: DfgTokens, token: DfgToken, bits: number): bigint {
-  const value = parseInteger(token.text.replace(/^([+-]?)0(?=\d)/, '$10o'));
+function integerOf(tokens: TokenReader, token: Token, bits: number): bigint {
+  const value = parseCInteger(token.text);
   if (value === undefined) {
     const hint = /^[+-]?0\d+$/.test(token.text) ? ' (a leading 0 means octal)' : '';
     return tokens.fail(token, `${quote(token.text)} is not a number${hint}`);
@@ -15,9 +15,9 @@ function integerOf(tokens: DfgTokens, token: DfgToken, bits: number): bigint {
 }
 
 /** Numbers in a row pack into one word, first in the low bits: 1, 2 or 4 integers, 1 or 2 floats. */
-export function readConstant(tokens: DfgTokens): Word {
-  const row: DfgToken[] = [];
-  while (tokens.peek().kind === 'number') row.push(tokens.take());
+export function readConstant(tokens: TokenReader): Word {
+  const row: Token[] = [];
+  while (tokens.peek().kind === 'number' && row.length <= 4) row.push(tokens.take());
   const floats = row.filter(({ text }) => FLOAT.test(text)).map(({ text }) => Number(text));
   if (floats.length === 1 && row.length === 1) return fromFloat64(floats[0]);
   if (floats.length === 2 && row.length === 2) return fromFloatPair(floats);

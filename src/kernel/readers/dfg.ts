@@ -1,11 +1,12 @@
 import { InputError, didYouMean, quote } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
-import { LIMITS } from '../../base/limits.js';
+import { LIMITS, checkLimit } from '../../base/limits.js';
 import { range } from '../../base/lists.js';
 import { isUse, type Kernel, type KernelNode, type Operand } from '../kernel.js';
 import { canonicalOperation } from '../operations/index.js';
 import { readConstant } from './dfg-constants.js';
-import { DfgTokens, type DfgToken } from './dfg-tokens.js';
+import { dfgTokens } from './dfg-tokens.js';
+import { TokenReader, type Token } from './tokens.js';
 
 const PORT_KEYWORD = /^(input|output)(?:vec)?(\d*)$/i;
 
@@ -17,7 +18,7 @@ class DfgReader {
   private readonly opNames = new Map<string, number>();
   private group = 0;
 
-  constructor(private readonly tokens: DfgTokens) {}
+  constructor(private readonly tokens: TokenReader) {}
 
   readAll(): void {
     const { tokens } = this;
@@ -28,34 +29,33 @@ class DfgReader {
         if (this.nodes.length > 0) this.group = (this.nodes.at(-1)!.group ?? 0) + 1;
       } else if (first.kind !== 'end') {
         this.readStatement(
-          tokens.expect('name', 'a statement such as "Input: x" or "y = Op(a, b)"'),
+          tokens.expectKind('name', 'a statement such as "Input: x" or "y = Op(a, b)"'),
         );
       }
-      if (tokens.peek().kind !== 'eof') tokens.expect('end', 'the end of the statement');
+      if (tokens.peek().kind !== 'eof') tokens.expectKind('end', 'the end of the statement');
     }
   }
 
-  private readStatement(first: DfgToken): void {
+  private readStatement(first: Token): void {
     const { tokens } = this;
     if (tokens.accept(':')) return this.readPort(first);
-    if (tokens.peek().text === ',') this.refuse(first, 'an operation with several results');
+    if (tokens.sees(',')) this.refuse(first, 'an operation with several results');
     if (PORT_KEYWORD.test(first.text) && tokens.peek().kind === 'name') tokens.expect(':');
     tokens.expect('=');
     this.values.set(first.text, this.readValue(first.text, 0));
   }
 
-  private refuse(token: DfgToken, construct: string): never {
+  private refuse(token: Token, construct: string): never {
     return this.tokens.fail(token, `${construct} belongs to later hardware and is not supported`);
   }
 
-  private add(node: KernelNode, token: DfgToken): Operand {
-    if (this.nodes.length >= LIMITS.nodes)
-      this.tokens.fail(token, `too many nodes: the limit is ${LIMITS.nodes}`);
+  private add(node: KernelNode, token: Token): Operand {
+    checkLimit('nodes', this.nodes.length + 1, LIMITS.nodes, () => this.tokens.placeOf(token));
     return { node: this.nodes.push(this.group > 0 ? { ...node, group: this.group } : node) - 1 };
   }
 
   /** A name that is defined again keeps both operations; the later ones get `.2`, `.3`, .... */
-  private addOperation(base: string, op: string, operands: Operand[], token: DfgToken): Operand {
+  private addOperation(base: string, op: string, operands: Operand[], token: Token): Operand {
     const count = (this.opNames.get(base) ?? 0) + 1;
     this.opNames.set(base, count);
     return this.add(
@@ -64,7 +64,7 @@ class DfgReader {
     );
   }
 
-  private lookUp(name: string, token: DfgToken): Operand {
+  private lookUp(name: string, token: Token): Operand {
     if (name.startsWith('$')) this.refuse(token, `the register ${name}`);
     const value = this.values.get(name);
     if (!value) {
@@ -82,7 +82,7 @@ class DfgReader {
     return value;
   }
 
-  private readPort(keyword: DfgToken): void {
+  private readPort(keyword: Token): void {
     const { tokens } = this;
     const [, side, bits] = PORT_KEYWORD.exec(keyword.text) ?? [];
     if (/^array$/i.test(keyword.text)) this.refuse(keyword, '"Array:"');
@@ -94,7 +94,7 @@ class DfgReader {
     }
     if (bits && bits !== '64') this.refuse(keyword, `the sub-word port "${keyword.text}:"`);
     const kind = side.toLowerCase() as 'input' | 'output';
-    const token = tokens.expect('name', 'the name of the port');
+    const token = tokens.expectKind('name', 'the name of the port');
     const name = token.text;
     if (this.ports.has(`${kind} ${name}`))
       tokens.fail(token, `${kind} ${quote(name)} is declared twice`);
@@ -118,11 +118,12 @@ class DfgReader {
   }
 
   /** `[8]` is eight lanes; `[0, 1, 2]` lists them, and so `[0]` is one. */
-  private readWidth(port: DfgToken): number {
+  private readWidth(port: Token): number {
     const { tokens } = this;
     const items: number[] = [];
     do {
-      items.push(Number(tokens.expect('number', 'a lane count').text));
+      items.push(Number(tokens.expectKind('number', 'a lane count').text));
+      checkLimit('lanes', items.length, LIMITS.lanes, () => tokens.placeOf(port));
       if (tokens.peek().kind === 'number') this.refuse(port, 'a lane with several offsets');
     } while (tokens.accept(','));
     tokens.expect(']');
@@ -140,9 +141,9 @@ class DfgReader {
   private readValue(statement: string, depth: number): Operand {
     const { tokens } = this;
     if (tokens.peek().kind === 'number') return { constant: String(readConstant(tokens)) };
-    const token = tokens.expect('name', 'a name, a constant or an operation');
-    if (depth > 0 && tokens.peek().text === '=') this.refuse(token, `"${token.text}="`);
-    if (tokens.peek().text === ':') this.refuse(token, `the sub-word edge "${token.text}:"`);
+    const token = tokens.expectKind('name', 'a name, a constant or an operation');
+    if (depth > 0 && tokens.sees('=')) this.refuse(token, `"${token.text}="`);
+    if (tokens.sees(':')) this.refuse(token, `the sub-word edge "${token.text}:"`);
     if (!tokens.accept('(')) return this.lookUp(token.text, token);
 
     if (depth >= LIMITS.nesting)
@@ -150,7 +151,7 @@ class DfgReader {
     const operands: Operand[] = [];
     do operands.push(this.readValue(statement, depth + 1));
     while (tokens.accept(',') && operands.length < LIMITS.operands);
-    if (tokens.peek().text !== ')') {
+    if (!tokens.sees(')')) {
       const full = operands.length === LIMITS.operands;
       tokens.fail(
         token,
@@ -167,7 +168,7 @@ class DfgReader {
 
 /** Reads the stream-dataflow `.dfg` format, in its 2017 and 2018 dialects. */
 export function readDfg(source: Source, name: string): Kernel {
-  const reader = new DfgReader(new DfgTokens(source));
+  const reader = new DfgReader(new TokenReader(source, dfgTokens(source)));
   reader.readAll();
   if (!reader.nodes.some((node) => node.kind === 'output')) {
     throw new InputError('the kernel has no output; add a line such as "Output: y"', {

@@ -1,8 +1,8 @@
 // DOT is parsed by Graphviz itself, so that whatever it draws also loads.
 import { Graphviz } from '@hpcc-js/wasm-graphviz';
 import { InputError, messageOf, type Place } from '../../base/errors.js';
-import { placeAt, type Source } from '../../base/files.js';
-import { LIMITS, checkLimit } from '../../base/limits.js';
+import type { Source } from '../../base/files.js';
+import { checkOutline } from './dot-outline.js';
 
 /** Keys are in lower case, values trimmed, and empty ones left out. */
 export type Attributes = ReadonlyMap<string, string>;
@@ -34,32 +34,9 @@ function attributesOf(item: Item): Attributes {
   );
 }
 
-/** Refuses what Graphviz would drop in silence, or take minutes over. */
-function checkOutline(source: Source): void {
-  const { file, text } = source;
-  const bare = text.replace(/"(?:[^"\\]|\\[^])*"|\/\*[^]*?\*\/|(?:\/\/|#).*/g, (skipped) =>
-    ' '.repeat(skipped.length),
-  );
-  checkLimit('edges', bare.split('->').length, 5 * LIMITS.nodes, { file });
-  let [depth, graphs] = [0, 0];
-  for (const { 0: brace, index } of bare.matchAll(/[{}]/g)) {
-    depth += brace === '{' ? 1 : -1;
-    if (depth > LIMITS.nesting)
-      throw new InputError(
-        `subgraphs are nested more than ${LIMITS.nesting} deep`,
-        placeAt(source, index),
-      );
-    if (brace === '{' && depth === 1 && ++graphs > 1)
-      throw new InputError(
-        'a second graph starts here; a file holds one kernel',
-        placeAt(source, index),
-      );
-  }
-}
-
 export async function parseDot(source: Source): Promise<DotGraph> {
-  const { file, text } = source;
-  checkOutline(source);
+  const { file } = source;
+  const { text, placeOf } = checkOutline(source);
   let json: string;
   try {
     // The layout is thrown away, so it is the cheapest one, whatever the file asks for.
@@ -88,18 +65,11 @@ export async function parseDot(source: Source): Promise<DotGraph> {
   if (!graph.directed)
     throw new InputError('the graph is undirected; write "digraph" and "->"', { file });
   const { _subgraph_cnt: subgraphs, objects = [], edges = [] } = graph;
-  const mention = (name: string): Place => {
-    const escaped = name.replace(/[^\w\s]/g, '\\$&');
-    const at = [`(?<![\\w=])${escaped}"?\\s*\\[`, `(?<![\\w=])${escaped}(?!\\w)`]
-      .map((pattern) => text.search(pattern))
-      .find((offset) => offset >= 0);
-    return at === undefined ? { file } : placeAt(source, at);
-  };
   return {
     nodes: objects.slice(subgraphs).map((item) => ({
       name: String(item.name),
       attributes: attributesOf(item),
-      place: () => mention(String(item.name)),
+      place: () => placeOf(String(item.name)),
     })),
     edges: edges
       .sort((left, right) => left._gvid - right._gvid)

@@ -1,18 +1,14 @@
 // The DOT dialects of CGRA-ME 1 and 2 (with LISA and Pillars), GenMap, ExPRESS, and our own.
 import { InputError, quote, unknownName } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
+import { groupBy } from '../../base/lists.js';
 import type { Kernel } from '../kernel.js';
 import { canonicalOperation } from '../operations/index.js';
 import { markBackEdges } from './back-edges.js';
 import { parseDot, type Attributes, type DotGraph } from './dot-syntax.js';
 import { operationOf } from './opcodes.js';
-import {
-  completeSketch,
-  type DataType,
-  type Sketch,
-  type SketchNode,
-  type Wire,
-} from './sketch.js';
+import { completeSketch } from './sketch-kernel.js';
+import { wholeNumber, type DataType, type Sketch, type SketchNode, type Wire } from './sketch.js';
 
 type DotNode = DotGraph['nodes'][number];
 type Dialect = 'opcode' | 'cgra-me-2' | 'genmap' | 'express';
@@ -49,14 +45,9 @@ function first(attributes: Attributes, ...keys: string[]): string | undefined {
   return keys.map((key) => attributes.get(key)).find((value) => value !== undefined);
 }
 
-function wholeNumber(attributes: Attributes, node: DotNode, ...keys: string[]): number | undefined {
+function countIn(attributes: Attributes, node: DotNode, ...keys: string[]): number | undefined {
   const text = first(attributes, ...keys);
-  if (text !== undefined && !/^\d{1,9}$/.test(text))
-    throw new InputError(
-      `${node.name}: ${keys[0]} must be a whole number, not ${quote(text)}`,
-      node.place(),
-    );
-  return text === undefined ? undefined : Number(text);
+  return text === undefined ? undefined : wholeNumber(`${node.name}: ${keys[0]}`, text, node.place);
 }
 
 function detectDialect({ nodes, edges }: DotGraph): Dialect {
@@ -110,10 +101,10 @@ function readNode(node: DotNode, dialect: Dialect): SketchNode {
     value: first(attributes, 'value', 'const_value', 'constval'),
     type,
     array: attributes.get('array') ?? (sram && `sram${sram}`),
-    aliasSet: wholeNumber(attributes, node, 'alias'),
+    aliasSet: countIn(attributes, node, 'alias'),
     port: attributes.get('as'),
-    lane: wholeNumber(attributes, node, 'lane'),
-    group: wholeNumber(attributes, node, 'part'),
+    lane: countIn(attributes, node, 'lane'),
+    group: countIn(attributes, node, 'part'),
     place,
   };
 }
@@ -127,7 +118,7 @@ function readWire(
   const common = {
     from,
     to,
-    distance: wholeNumber(attributes, sink, 'distance', 'dist'),
+    distance: countIn(attributes, sink, 'distance', 'dist'),
     init: attributes.get('init')?.split(/\s*[,\s]\s*/),
   };
   const kind = attributes.get('kind')?.toLowerCase() ?? 'data';
@@ -140,36 +131,28 @@ function readWire(
   if (operand === 'unless') return { ...common, slot: 'unless' };
   if (operand === 'addr') return { ...common, slot: Number(isStore) };
   if (SLOTS.has(operand)) return { ...common, slot: SLOTS.get(operand) };
-  const slot = wholeNumber(attributes, sink, 'operand')!;
+  const slot = countIn(attributes, sink, 'operand')!;
   // Pillars writes a store as (address, value).
   return { ...common, slot: isStore && sink.attributes.has('sram') && slot < 2 ? 1 - slot : slot };
 }
 
 /** A phi of a fixed value and a carried one is a move of the carried one, with that initial value. */
 function foldPhis(sketch: Sketch): Sketch {
-  let { nodes, wires } = sketch;
-  nodes.forEach((node, index) => {
-    const operands =
-      node.op === 'phi' ? wires.filter(({ to, slot }) => to === index && slot !== 'order') : [];
-    const [carried, initial] = [
-      operands.find(({ distance }) => distance),
-      operands.find(({ distance }) => !distance),
-    ];
-    if (
-      !carried ||
-      operands.length > 2 ||
-      (initial && !['const', 'invariant'].includes(nodes[initial.from].role))
-    )
-      return;
-    nodes = nodes.with(index, { ...node, op: 'move' });
-    const folded = {
-      ...carried,
-      slot: 0,
-      init: initial ? [nodes[initial.from].name] : carried.init,
-    };
-    wires = [...wires.filter((wire) => !operands.includes(wire)), folded];
-  });
-  return { ...sketch, nodes, wires };
+  const nodes = [...sketch.nodes];
+  const wires = new Set(sketch.wires);
+  const intoPhis = sketch.wires.filter(
+    ({ to, slot }) => nodes[to].op === 'phi' && slot !== 'order',
+  );
+  for (const [phi, operands] of groupBy(intoPhis, ({ to }) => to)) {
+    const carried = operands.find(({ distance }) => distance);
+    const initial = operands.find(({ distance }) => !distance);
+    const startsFixed = !initial || ['const', 'invariant'].includes(nodes[initial.from].role);
+    if (!carried || operands.length > 2 || !startsFixed) continue;
+    nodes[phi] = { ...nodes[phi], op: 'move' };
+    for (const wire of operands) wires.delete(wire);
+    wires.add({ ...carried, slot: 0, init: initial ? [nodes[initial.from].name] : carried.init });
+  }
+  return { ...sketch, nodes, wires: [...wires] };
 }
 
 export async function readDot(source: Source, name: string): Promise<Kernel> {

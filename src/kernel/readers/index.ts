@@ -1,4 +1,5 @@
 import { basename, extname } from 'node:path';
+import { BYTE_MARK } from '../../base/encodings.js';
 import { InputError } from '../../base/errors.js';
 import { cleanText, type Source } from '../../base/files.js';
 import type { Kernel } from '../kernel.js';
@@ -24,7 +25,7 @@ const FORMATS: readonly KernelFormat[] = [
   },
   {
     extensions: ['.dot', '.gv'],
-    looksLike: /^\s*(strict\s+)?digraph\b/im,
+    looksLike: /^[ \t]*(strict\s+)?digraph\b/im,
     read: async (source, name) => (await import('./dot.js')).readDot(source, name),
   },
   {
@@ -34,7 +35,8 @@ const FORMATS: readonly KernelFormat[] = [
   },
   {
     extensions: ['.c'],
-    looksLike: /^[ \t]*#include\b|\)\s*\{[^]*\b(for|while|return)\b[^]*;/m,
+    looksLike:
+      /^[ \t]*#include\b|\b(void|char|short|int|unsigned|float|double|\w+_t)[\s*]+\w+\s*\(/m,
     read: async (source, name, options) =>
       (await import('../c/index.js')).readC(source, name, options),
   },
@@ -50,7 +52,7 @@ const FORMATS: readonly KernelFormat[] = [
   },
   {
     extensions: ['.dil'],
-    looksLike: /\bmain\s*\([^)]*\bout\b/,
+    looksLike: /\bmain\s*\([^()]*\bout\b/,
     read: async (source, name) => (await import('../dil/index.js')).readDil(source, name),
   },
 ];
@@ -69,5 +71,8 @@ export async function readKernel(source: Source, options: ReadOptions = {}): Pro
       `this is not a kernel in a known format (${KERNEL_EXTENSIONS.join(', ')})`,
       { file },
     );
-  return format.read({ file, text }, basename(file, extension), options);
+  const kernel = await format.read({ file, text }, basename(file, extension), options);
+  if (!text.includes(BYTE_MARK) || !JSON.stringify(kernel).includes(BYTE_MARK)) return kernel;
+  const note = `the file's code page is unknown, so names show its bytes as ${BYTE_MARK}HH; save it as UTF-8`;
+  return { ...kernel, assumptions: [...(kernel.assumptions ?? []), note] };
 }

@@ -1,4 +1,4 @@
-import { groupBy } from '../../base/lists.js';
+import { groupBy, obtain } from '../../base/lists.js';
 import { DEFAULT_ARRAY } from '../memory.js';
 import type { Sketch } from './sketch.js';
 
@@ -19,8 +19,11 @@ export function aliasSets({ nodes, wires, arraysAlias }: Sketch): MemoryUse {
   );
   const byArray = groupBy(accesses, (index) => nodes[index].array ?? DEFAULT_ARRAY);
   const leaders = nodes.map((_, index) => index);
-  const leaderOf = (index: number): number =>
-    leaders[index] === index ? index : (leaders[index] = leaderOf(leaders[index]));
+  const leaderOf = (start: number): number => {
+    let node = start;
+    for (; leaders[node] !== node; node = leaders[node]) leaders[node] = leaders[leaders[node]];
+    return node;
+  };
   for (const { from, to, slot } of wires)
     if (slot === 'order') leaders[leaderOf(from)] = leaderOf(to);
 
@@ -31,13 +34,10 @@ export function aliasSets({ nodes, wires, arraysAlias }: Sketch): MemoryUse {
     const together =
       (arraysAlias && nodes[members[0]].array !== undefined) ||
       members.every((index) => nodes[index].op === 'load');
-    const parts = [...new Set(members.map(leaderOf))];
+    const parts = new Map<number, number>();
     for (const index of members) {
-      const set = declared
-        ? (nodes[index].aliasSet ?? 0)
-        : together
-          ? 0
-          : parts.indexOf(leaderOf(index));
+      const part = obtain(parts, leaderOf(index), () => parts.size);
+      const set = declared ? (nodes[index].aliasSet ?? 0) : together ? 0 : part;
       if (set > 0) sets.set(index, set);
       separated ||= set > 0 && !declared;
     }

@@ -103,6 +103,7 @@ function alignByPosition(
   const centres =
     header?.map(({ column, text }) => column + (text.length - 1) / 2) ??
     range((Math.max(...starts) - left) / pitch + 1).map((index) => left + index * pitch);
+  checkLimit('columns', centres.length, TABLE_LIMITS.columns, { file, line: rows[0].source.line });
   return rows.map((row) => {
     const cells = centres.map((column) => ({ text: '', column }));
     for (const cell of row.cells) {
@@ -145,7 +146,6 @@ function widthOf(rows: readonly Row[], header: readonly Cell[] | undefined, file
 export function readTable(source: Source): { table: ReservationTable; notes: string[] } {
   const { file } = source;
   const lines = tableLines(source);
-  checkLimit('lines', lines.length, 2 * TABLE_LIMITS.stages, { file });
   const first = lines.findIndex(
     (line, index) => !headerCells(line) && looksLikeRow(line, lines[index + 1]),
   );
@@ -160,6 +160,10 @@ export function readTable(source: Source): { table: ReservationTable; notes: str
   const notes = lines
     .slice(0, headerAt < 0 ? first : headerAt)
     .map(({ line, text }) => `line ${line}, ${quote(text.trim())}, is taken as a title`);
+  checkLimit('stages', below.length, TABLE_LIMITS.stages, {
+    file,
+    line: below[TABLE_LIMITS.stages]?.line,
+  });
   const sizes = labelSizes(below);
   if (header && below.every(({ cells }) => cells.length === header.length + 1)) sizes.fill(1);
   let rows = below.map((line, index) => rowOf(line, sizes[index], file));
@@ -186,7 +190,7 @@ export function readTable(source: Source): { table: ReservationTable; notes: str
     if (!header) notes.push('blanks are taken as free cycles, by how the marks line up');
   }
   const length = widthOf(rows, header, file);
-  checkLimit('stages', rows.length, TABLE_LIMITS.stages, { file });
+  checkLimit('columns', length, TABLE_LIMITS.columns, { file, line: below[0].line });
   const stages = rows.map(({ label, cells }, index) => ({
     name: label || `S${index + 1}`,
     marks: range(length).filter((cycle) => BUSY.test(cells[cycle].text)),

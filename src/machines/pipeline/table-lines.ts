@@ -1,6 +1,8 @@
 // Cuts the lines of a typed, CSV or Markdown table into cells.
 import { parse } from 'csv-parse/sync';
-import type { Source } from '../../base/files.js';
+import { linesOf, type Source } from '../../base/files.js';
+import { checkLimit } from '../../base/limits.js';
+import { TABLE_LIMITS } from './table.js';
 
 export interface Cell {
   readonly text: string;
@@ -24,9 +26,24 @@ export function isMarks(text: string): boolean {
   return [...text.replaceAll(' ', '')].every((mark) => BUSY.test(mark) || FREE.test(mark));
 }
 
-/** Comments, code fences, a spreadsheet's `sep=` line, and rules such as `|---|` or `+===+`. */
-const DECORATION =
-  /^\s*(#|\/\/|```|sep=.$)|^[\s|+:=\u2500-\u257f-]*(--|==|:-|-:|──|══)[\s|+:=\u2500-\u257f-]*$/i;
+/** A whole line that is a comment, a code fence or a spreadsheet's `sep=`. */
+const COMMENT = /^[\s\u200b\ufeff]*(#|\/\/|```|sep=.$)[^]*/i;
+
+/** A line such as `|---|` or `+===+`. */
+const isRule = (text: string): boolean =>
+  /^[\s|+:=\u2500-\u257f-]*$/.test(text) && /--|==|:-|-:|──|══/.test(text);
+
+function filledLines(source: Source): Pick<Line, 'line' | 'text'>[] {
+  const lines = [];
+  for (const { line, text: written } of linesOf(source, COMMENT)) {
+    const text = written.replace(/[\u200b\ufeff]/g, '');
+    if (!/[^\s,;|"]/.test(text) || isRule(text)) continue;
+    const plain = text.replace(/[│║]/g, '|').replaceAll('…', '...');
+    lines.push({ line, text: plain.replace(/\s(#|\/\/)\s.*/, '') });
+    checkLimit('lines', lines.length, 2 * TABLE_LIMITS.stages, { file: source.file, line });
+  }
+  return lines;
+}
 
 function split(text: string, delimiter: string): string[] {
   if (delimiter === '|') return text.replace(/^\s*\||\|\s*$/g, '').split(/(?<!\\)\|/);
@@ -48,17 +65,7 @@ function delimitedCells(text: string, delimiter: string): Cell[] {
 }
 
 export function tableLines(source: Source): Line[] {
-  const lines = source.text
-    .split('\n')
-    .map((text, index) => ({ line: index + 1, text: text.replace(/[\u200b\ufeff]/g, '') }))
-    .filter(({ text }) => /[^\s,;|"]/.test(text) && !DECORATION.test(text))
-    .map(({ line, text }) => ({
-      line,
-      text: text
-        .replace(/[│║]/g, '|')
-        .replaceAll('…', '...')
-        .replace(/\s(#|\/\/)\s.*/, ''),
-    }));
+  const lines = filledLines(source);
   const linesWith = (mark: string): number =>
     lines.filter(({ text }) => text.replace(/"[^"]*"/g, '').includes(mark)).length;
   const [commonest] = ['|', '\t', ';', ','].sort((one, other) => linesWith(other) - linesWith(one));

@@ -1,0 +1,112 @@
+// Parses JSON as people write it, and finds where in the text a value stands.
+import { createRequire } from 'node:module';
+import type * as Jsonc from 'jsonc-parser';
+import { InputError } from './errors.js';
+import { placeAt, type Source } from './files.js';
+import { LIMITS, checkLimit } from './limits.js';
+import { range } from './lists.js';
+
+/** Loaded on demand: plain JSON without mistakes never needs it. */
+const jsonc = (): typeof Jsonc => createRequire(import.meta.url)('jsonc-parser');
+const LENIENT = { allowTrailingComma: true };
+/** The lenient parser takes memory for each character of a run of blanks. */
+const LONGEST_BLANK = 10_000;
+
+/** The offset of the last character of the string or comment that starts at `start`, or `start`. */
+function skipped(text: string, start: number): number {
+  if (text[start] === '"') {
+    let at = start + 1;
+    while (at < text.length && text[at] !== '"' && text[at] !== '\n')
+      at += text[at] === '\\' ? 2 : 1;
+    return at;
+  }
+  const closer = text[start + 1] === '/' ? '\n' : text[start + 1] === '*' ? '*/' : undefined;
+  if (!closer) return start;
+  const end = text.indexOf(closer, start + 2);
+  return end < 0 ? text.length : end + closer.length - 1;
+}
+
+/** Refuses a file that is past a limit. Gives its text with long runs of blanks broken by lines. */
+function withinLimits(source: Source): string {
+  const { text } = source;
+  const pieces: string[] = [];
+  let [depth, values, blanks, copied] = [0, 1, 0, 0];
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    blanks = character === ' ' || character === '\t' ? blanks + 1 : 0;
+    if (blanks > 0 && blanks % LONGEST_BLANK === 0) {
+      pieces.push(text.slice(copied, at));
+      copied = at + 1;
+    } else if (character === '"' || character === '/') at = skipped(text, at);
+    else if (character === ']' || character === '}') depth--;
+    else if (character === ',' || character === '[' || character === '{') {
+      if (character !== ',' && ++depth > LIMITS.nesting)
+        throw new InputError(`nested more than ${LIMITS.nesting} deep`, placeAt(source, at));
+      checkLimit('values', ++values, LIMITS.values, () => placeAt(source, at));
+    }
+  }
+  return [...pieces, text.slice(copied)].join('\n');
+}
+
+function parseLeniently(source: Source, text: string, numbersAsText: boolean): unknown {
+  // An object is held as its keys and values in turn, until it ends.
+  const open: unknown[][] = [[]];
+  const add = (value: unknown): void => void open.at(-1)!.push(value);
+  const begin = (): void => void open.push([]);
+  const visitor: Jsonc.JSONVisitor = {
+    onArrayBegin: begin,
+    onObjectBegin: begin,
+    onObjectProperty: add,
+    // The copy has no spare room, which matters for a million short lists.
+    onArrayEnd: () => add(open.pop()!.slice()),
+    onObjectEnd: () => {
+      const items = open.pop()!;
+      add(Object.fromEntries(range(items.length / 2).map((at) => items.slice(2 * at, 2 * at + 2))));
+    },
+    onLiteralValue: (value, offset, length) =>
+      add(numbersAsText && typeof value === 'number' ? text.slice(offset, offset + length) : value),
+    onError: (code, offset) => {
+      const cause = jsonc()
+        .printParseErrorCode(code)
+        .replace(/\B[A-Z]/g, ' $&')
+        .toLowerCase();
+      throw new InputError(`not valid JSON: ${cause}`, placeAt(source, offset));
+    },
+  };
+  jsonc().visit(text, visitor, LENIENT);
+  return open[0][0];
+}
+
+/**
+ * Parses JSON, allowing comments and trailing commas. With `numbersAsText`, each number comes
+ * back as it was written, so that 64-bit words keep every digit.
+ */
+export function parseJson(source: Source, numbersAsText = false): unknown {
+  const text = withinLimits(source);
+  if (!numbersAsText) {
+    try {
+      return JSON.parse(text);
+    } catch {
+      // The lenient parser below accepts the text or says where it is wrong.
+    }
+  }
+  return parseLeniently(source, text, numbersAsText);
+}
+
+/** The offset of the value at `path`, or of the nearest part of the path that exists. */
+export function offsetOf(source: Source, path: readonly (string | number)[]): number | undefined {
+  let nearest: { offset: number; depth: number } | undefined;
+  const consider = (offset: number, here: Jsonc.JSONPath): void => {
+    if (here.length >= (nearest?.depth ?? 0) && here.every((step, depth) => step === path[depth]))
+      nearest = { offset, depth: here.length };
+  };
+  const begin: Jsonc.JSONVisitor['onArrayBegin'] = (offset, _length, _line, _column, here) =>
+    consider(offset, here());
+  const visitor: Jsonc.JSONVisitor = {
+    onArrayBegin: begin,
+    onObjectBegin: begin,
+    onLiteralValue: (_value, ...position) => begin(...position),
+  };
+  jsonc().visit(withinLimits(source), visitor, LENIENT);
+  return nearest?.offset;
+}
