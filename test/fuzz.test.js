@@ -13,12 +13,17 @@ import {
   schedule,
   simulate,
 } from '../dist/src/index.js';
+import { readSuite } from '../dist/src/experiments/suite.js';
 import { interpret } from '../dist/src/kernel/interpreter.js';
 import { randomStimulus } from '../dist/src/kernel/random-stimulus.js';
+import { readConditionalTable } from '../dist/src/machines/conditional/table.js';
+import { readTable } from '../dist/src/machines/pipeline/read-table.js';
 import { checkExercise } from '../dist/src/web/course/exercises.js';
+import { callFrom } from '../dist/src/workbench/call-inputs.js';
 import { readInputs } from '../dist/src/workbench/input-files.js';
 import { stimulusFrom } from '../dist/src/workbench/inputs.js';
 import { bundledFabrics, bundledKernels } from '../dist/src/workbench/load.js';
+import { ROOT, scratch } from './support.js';
 
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 150);
 const ODD = [
@@ -79,7 +84,11 @@ const XML =
 const SBMODEL =
   '[fu-model]\nFU_TYPE A: Add64:1\n[sub-model]\nwidth: 2\nheight: 1\nio_layout: three_sides_in\nSB_LAYOUT: FULL\nA A\n[io-model]\nVPORT_IN 0: 1:0, 2:1\n';
 const kernels = groupBy(
-  [...[...bundledKernels().values()].map(read), { file: 'k.xml', text: XML }],
+  [
+    ...[...bundledKernels().values()].map(read),
+    { file: 'k.xml', text: XML },
+    { file: 'k.json', text: '{ "weights": [[1, 0.5], [0, -2], ], /* pruned */ }' },
+  ],
   ({ file }) => extname(file),
 );
 
@@ -113,6 +122,64 @@ test('inputs in JSON and CSV', async () => {
     { file: 'in.csv', text: 'ring0,ring1,ring2,ring3,centre\n1,2,3,4,5\n6,7,8,9,0\n' },
   ];
   await fuzz(sources, (source) => stimulusFrom(kernel, readInputs(source, kernel), undefined, 1));
+});
+
+test('the arguments of a call', async () => {
+  const kernel = await loadKernel('saxpy.c');
+  const [count, factor] = kernel.program.parameters.map(({ name }) => name);
+  const sources = [
+    {
+      file: 'in.json',
+      text: `{ "${count}": 2, "${factor}": 1, "x": { "length": 4 }, "y": { "overlaps": "x", "offset": 1 } }`,
+    },
+    { file: 'in.csv', text: `${count};${factor};x;y;notes\n2;3;1;2;"first"\n;;3;4\n` },
+  ];
+  const use = (source) => callFrom(kernel.program, readInputs(source, kernel));
+  sources.forEach(use);
+  await fuzz(sources, use);
+});
+
+const table = (name) => read(`${ROOT}/benchmarks/tables/${name}`);
+
+test('reservation tables', () => {
+  const typed = [
+    '|  | 1 | 2 |\n|--|--|--|\n| A | X | |\n| B | | X |',
+    'S1,1,0,1\nS2,0,1,0',
+    '  1 2 3\nA X   X\nB   X',
+  ];
+  return fuzz(
+    [table('function-x.txt'), ...typed.map((text) => ({ file: 't.txt', text }))],
+    readTable,
+  );
+});
+
+test('conditional tables', () => fuzz([table('knock.json')], readConditionalTable));
+
+test('the guard of a conditional table', () => {
+  const { file, text } = table('knock.json');
+  return fuzz([{ text: '!(c && c) ^ (c || !c) ^ c' }], ({ text: guard }) => {
+    const data = JSON.parse(text);
+    data.operations.find((operation) => operation.guard).guard = guard;
+    readConditionalTable({ file, text: JSON.stringify(data) });
+  });
+});
+
+test('suites', () => {
+  const path = scratch();
+  const text =
+    '{ "format": "cgra-suite", "version": 1, "seeds": 2, "sweeps": [{ "kernels": ["a/b", "axpy"], "off": [[]] }] }';
+  return fuzz([{ text }], (source) => readSuite(path('suite.json', source.text)));
+});
+
+test('bytes of any code page', () => {
+  const [path, random] = [scratch(), seededRandom(2)];
+  const byte = () => String.fromCharCode(random() < 0.2 ? 0x5c : 0x80 + below(random, 128));
+  return fuzz([{ text: 'Input: NAME # NAME\ny = Add64(NAME, 1)\nOutput: y' }], ({ text }) => {
+    const name = range(1 + below(random, 6))
+      .map(byte)
+      .join('');
+    return loadKernel(path('k.dfg', Buffer.from(text.replaceAll('NAME', name), 'latin1')));
+  });
 });
 
 test("the course's notation", () =>

@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { InputError, messageOf } from './errors.js';
+import { InputError, messageOf, quote } from './errors.js';
 import { placeAt, type Source } from './files.js';
 import { LIMITS, checkLimit } from './limits.js';
 
@@ -7,6 +7,12 @@ export interface CsvRow {
   readonly line: number;
   /** Trimmed, without the empty cells that spreadsheets leave at the end. */
   readonly cells: readonly string[];
+}
+
+export interface CsvTable {
+  readonly rows: readonly CsvRow[];
+  /** A cell that should be a number, with a point as its decimal mark. */
+  readonly withPoint: (cell: string, line: number) => string;
 }
 
 /** What a spreadsheet writes for a failed formula. At the start of a row, it is no comment. */
@@ -37,7 +43,7 @@ function checkSize(source: Source, delimiter: string): void {
 }
 
 /** The rows of a table separated by commas, semicolons or tabs. Blank and # rows are left out. */
-export function readCsv(source: Source, mostRows: number): { rows: CsvRow[]; delimiter: string } {
+export function readCsv(source: Source, mostRows: number): CsvTable {
   const { file, text } = source;
   const declared = /^sep=(.)$/im.exec(text);
   const body = (declared ? text.replace(declared[0], '') : text).replace(ERROR_CELL, '"$&"');
@@ -47,7 +53,7 @@ export function readCsv(source: Source, mostRows: number): { rows: CsvRow[]; del
   const addRow = (record: string[], { lines: line }: { lines: number }): null => {
     const cells = record.map((cell) => cell.trim());
     const width = cells.findLastIndex(Boolean) + 1;
-    if (width > 0) rows.push({ line, cells: cells.slice(0, width) });
+    if (width > 0 && !cells[0].startsWith('```')) rows.push({ line, cells: cells.slice(0, width) });
     checkLimit('rows', rows.length, mostRows, { file, line });
     return null;
   };
@@ -67,5 +73,15 @@ export function readCsv(source: Source, mostRows: number): { rows: CsvRow[]; del
     const { lines: line } = error as { lines?: number };
     throw new InputError(`not valid CSV: ${messageOf(error)}`, { file, line });
   }
-  return { rows, delimiter };
+  const decimalCommas =
+    delimiter !== ',' &&
+    rows.some(({ cells }) => cells.some((cell) => /^\W?[\d.]*\d,\d+(e\W?\d+)?$/i.test(cell)));
+  const withPoint = (cell: string, line: number): string => {
+    if (decimalCommas && /\d\.\d/.test(cell)) {
+      const problem = `${quote(cell)} has a point where other cells have a decimal comma`;
+      throw new InputError(`${problem}; save without thousands separators`, { file, line });
+    }
+    return decimalCommas ? cell.replace(',', '.') : cell;
+  };
+  return { rows, withPoint };
 }

@@ -1,10 +1,12 @@
 // Turns the bytes of a text file into characters.
+import { isUtf8 } from 'node:buffer';
 
 /** Stands before the two hex digits of a byte whose code page is unknown. It is a letter. */
 export const BYTE_MARK = 'ẋ';
 
 /** In these, the second byte of a character can be one that ASCII uses, such as a backslash. */
 const DOUBLE_BYTE = ['shift_jis', 'gbk', 'big5'];
+const MOST_STRAYS = 100;
 
 function strictly(encoding: string | undefined, bytes: Uint8Array): string | undefined {
   try {
@@ -18,6 +20,27 @@ function unicodeEncoding([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
   return 'utf-8';
+}
+
+/** Unless it is streaming, Node reads this code page as Latin-1, which lacks € and curly quotes. */
+const western = (bytes: Uint8Array): string =>
+  new TextDecoder('windows-1252').decode(bytes, { stream: true });
+
+/** The text, if it is UTF-8 but for a few bytes that another editor left. */
+function repairedUtf8(bytes: Buffer, raw: string): string | undefined {
+  const strays: [number, number][] = [];
+  let valid = 0;
+  for (const { 0: run, index } of raw.matchAll(/[\x80-\xff]+/g)) {
+    if (isUtf8(bytes.subarray(index, index + run.length))) valid += run.length;
+    else if (run.length > 2 || strays.push([index, index + run.length]) > MOST_STRAYS)
+      return undefined;
+  }
+  if (valid < 4 * strays.length) return undefined;
+  const pieces = strays.map(
+    ([start, end], at) =>
+      bytes.toString('utf8', strays[at - 1]?.[1] ?? 0, start) + western(bytes.subarray(start, end)),
+  );
+  return pieces.join('') + bytes.toString('utf8', strays.at(-1)?.[1]);
 }
 
 /** `raw` has a character for each byte. Western text has its accents among ASCII letters. */
@@ -45,16 +68,14 @@ function spelledOut(bytes: Uint8Array, isDoubleByte: boolean): string {
   return text.toString('utf8', 0, length);
 }
 
-function fromCodePage(bytes: Uint8Array): string {
-  const raw = Buffer.from(bytes).toString('latin1');
+function fromCodePage(bytes: Buffer): string {
+  const raw = bytes.toString('latin1');
   const declared = /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(raw)?.[1];
-  const asDeclared = strictly(declared, bytes);
-  if (asDeclared !== undefined) return asDeclared;
+  const known = strictly(declared, bytes) ?? repairedUtf8(bytes, raw);
+  if (known) return known;
   const readings = DOUBLE_BYTE.map((encoding) => strictly(encoding, bytes));
   const isDoubleByte = readings.some(Boolean);
-  // Unless it is streaming, Node reads this code page as Latin-1, which lacks € and curly quotes.
-  if (looksWestern(raw, isDoubleByte))
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
+  if (looksWestern(raw, isDoubleByte)) return western(bytes);
   // Other code pages also pass for Shift-JIS, but as half-width kana, rare kanji or private use.
   const [japanese] = readings;
   const isJapanese =
@@ -65,6 +86,6 @@ function fromCodePage(bytes: Uint8Array): string {
 }
 
 /** Text from UTF-8 or UTF-16, marked or not, or from a code page by the rule in docs/formats.md. */
-export function decodeText(bytes: Uint8Array): string {
+export function decodeText(bytes: Buffer): string {
   return strictly(unicodeEncoding(bytes), bytes) ?? fromCodePage(bytes);
 }

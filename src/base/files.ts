@@ -45,7 +45,7 @@ function fileError(action: string, file: string, error: unknown): InputError {
 }
 
 export function readSource(file: string): Source {
-  let bytes: Uint8Array | undefined;
+  let bytes: Buffer | undefined;
   try {
     if (statSync(file).size <= LIMITS.fileBytes) bytes = readFileSync(file);
   } catch (error) {

@@ -1,7 +1,7 @@
 // Parses JSON as people write it, and finds where in the text a value stands.
 import { createRequire } from 'node:module';
 import type * as Jsonc from 'jsonc-parser';
-import { InputError } from './errors.js';
+import { InputError, quote } from './errors.js';
 import { placeAt, type Source } from './files.js';
 import { LIMITS, checkLimit } from './limits.js';
 import { range } from './lists.js';
@@ -65,12 +65,14 @@ function parseLeniently(source: Source, text: string, numbersAsText: boolean): u
     },
     onLiteralValue: (value, offset, length) =>
       add(numbersAsText && typeof value === 'number' ? text.slice(offset, offset + length) : value),
-    onError: (code, offset) => {
+    onError: (code, offset, length) => {
       const cause = jsonc()
         .printParseErrorCode(code)
         .replace(/\B[A-Z]/g, ' $&')
         .toLowerCase();
-      throw new InputError(`not valid JSON: ${cause}`, placeAt(source, offset));
+      const symbol =
+        cause === 'invalid symbol' ? ` ${quote(text.slice(offset, offset + length))}` : '';
+      throw new InputError(`not valid JSON: ${cause}${symbol}`, placeAt(source, offset));
     },
   };
   jsonc().visit(text, visitor, LENIENT);

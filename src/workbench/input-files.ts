@@ -1,5 +1,5 @@
 // Reads the file of `simulate --inputs`.
-import { readCsv, type CsvRow } from '../base/csv.js';
+import { readCsv, type CsvRow, type CsvTable } from '../base/csv.js';
 import { InputError, didYouMean, quote, unknownName, type Place } from '../base/errors.js';
 import type { Source } from '../base/files.js';
 import { jsonError, parseJson } from '../base/json.js';
@@ -49,20 +49,20 @@ class InputTable {
   /** Where in a row each input stands. */
   readonly found = new Map<Column, number>();
   private readonly byLowerCase: Map<string, [string, Column][]>;
-  private readonly decimalComma: boolean;
+  private readonly withPoint: CsvTable['withPoint'];
 
   constructor(
     private readonly source: Source,
     private readonly known: ReadonlyMap<string, Column>,
   ) {
     this.byLowerCase = groupBy(known, ([title]) => title.toLowerCase());
-    const { rows, delimiter } = readCsv(source, MOST_ROWS);
+    const { rows, withPoint } = readCsv(source, MOST_ROWS);
     if (rows.length === 0) throw new InputError('the table is empty', { file: source.file });
     // A title may stand above the header.
     const start = rows.findIndex(({ cells }) => cells.some((title) => this.columnOf(title)));
     this.header = rows[Math.max(0, start)];
     this.body = rows.slice(Math.max(0, start) + 1);
-    this.decimalComma = delimiter !== ',';
+    this.withPoint = withPoint;
     this.header.cells.forEach((title, index) => {
       const column = this.columnOf(title);
       if (column && this.found.has(column))
@@ -77,9 +77,8 @@ class InputTable {
 
   /** Down to the last cell that is not empty. */
   cellsAt(index: number): string[] {
-    const texts = this.body.map(({ cells }) => cells[index] ?? '');
-    const filled = texts.slice(0, texts.findLastIndex(Boolean) + 1);
-    return this.decimalComma ? filled.map((text) => text.replace(',', '.')) : filled;
+    const texts = this.body.map(({ cells, line }) => this.withPoint(cells[index] ?? '', line));
+    return texts.slice(0, texts.findLastIndex(Boolean) + 1);
   }
 
   /** Other columns are passed over, unless one can be an input under a wrong title. */

@@ -36,6 +36,16 @@ test('labels name the ports, and the fabric computes the matrix-vector product',
   expect(outputs).toEqual({ warm: [-5, 70], green: [6, 60] });
 });
 
+test('labels may stand in any column, and a column of notes is left out by name', async () => {
+  const { nodes } = await read('kernel,r,g\nwarm,1,0\ncool,0,3\n');
+  expect((await read('r,g,kernel\n1,0,warm\n0,3,cool\n')).nodes).toEqual(nodes);
+  expect(await read('kernel,r,remarks,g\nwarm,1,,0\ncool,0,tuned;twice,3\n')).toMatchObject({
+    nodes,
+    assumptions: [expect.stringMatching(/no weights: remarks$/)],
+  });
+  await expect(read('r,g\n1,NaN\n2,NaN\n')).rejects.toThrow(/"NaN" in column 2/);
+});
+
 test('fractions are scaled to whole numbers, no weight becomes zero, and the result says so', async () => {
   const constants = ({ nodes }) =>
     nodes.flatMap(({ operands }) => operands.flatMap(({ constant }) => constant ?? []));

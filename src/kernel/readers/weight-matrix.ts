@@ -1,5 +1,5 @@
 // Finds a matrix of numbers in a CSV or JSON file.
-import { ERROR_CELL, readCsv } from '../../base/csv.js';
+import { ERROR_CELL, readCsv, type CsvRow, type CsvTable } from '../../base/csv.js';
 import { InputError, quote } from '../../base/errors.js';
 import { placeAt, type Source } from '../../base/files.js';
 import { jsonError, parseJson } from '../../base/json.js';
@@ -10,85 +10,102 @@ export interface Matrix {
   readonly weights: readonly (readonly number[])[];
   readonly inputs?: readonly string[];
   readonly outputs?: readonly string[];
+  /** The titles of columns that were passed over because they hold only words. */
+  readonly notes?: readonly string[];
 }
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+/** What tools write for a number that is missing. */
+const NO_NUMBER = /^(nan|inf|infinity|n\/?a|null|none)$/i;
 
-function numberIn(cell: string, decimalComma: boolean): number | undefined {
-  const text = cell.replace('\u2212', '-').replace(',', decimalComma ? '.' : ',');
+function numberIn(cell: string): number | undefined {
+  const text = cell.replace('\u2212', '-');
   if (/^(true|false)$/i.test(text)) return Number(/^t/i.test(text));
   return NUMBER.test(text) ? Number(text) : undefined;
 }
 
-function matrixInCsv({ file, text }: Source): Matrix {
+const isNumber = (cell: string): boolean => numberIn(cell.replace(',', '.')) !== undefined;
+const isText = (cell: string): boolean => cell !== '' && !isNumber(cell);
+const isWords = (cell: string): boolean =>
+  /^\p{L}/u.test(cell) && isText(cell) && !NO_NUMBER.test(cell);
+
+function tableIn(source: Source): CsvTable {
+  const { file, text } = source;
   // Such a cell would otherwise pass for a label.
   const [broken] = text.matchAll(ERROR_CELL);
   if (broken)
-    throw new InputError(
-      `${quote(broken[0])} is not a number`,
-      placeAt({ file, text }, broken.index),
-    );
+    throw new InputError(`${quote(broken[0])} is not a number`, placeAt(source, broken.index));
   // numpy's savetxt separates with spaces.
-  const spaced = !/[,;\t"]/.test(text.replace(/^#.*/gm, ''));
-  const separated = spaced ? text.replace(/(?<=\S) +(?=\S)/g, ',') : text;
-  const { rows, delimiter } = readCsv({ file, text: separated }, LIMITS.nodes);
-  for (const { line, cells } of rows)
-    checkLimit('columns', cells.length, LIMITS.nodes, { file, line });
-  const valueOf = (cell: string): number | undefined => numberIn(cell, delimiter !== ',');
-  const decimalCommas =
-    delimiter !== ',' && rows.some(({ cells }) => cells.some((cell) => /\d,\d/.test(cell)));
-  const isText = (cell: string): boolean => cell !== '' && valueOf(cell) === undefined;
-  const counts = (cells: readonly string[]): boolean =>
-    cells.length > 1 && cells.every((cell, at) => cell === String(at));
-  let start = rows.findIndex(({ cells }) =>
-    cells.slice(isText(cells[0]) ? 1 : 0).some((cell) => valueOf(cell) !== undefined),
+  const spaced = !/^(?!#).*[,;\t"]/m.test(text);
+  const table = readCsv(
+    spaced ? { file, text: text.replace(/(?<=\S) +(?=\S)/g, ',') } : source,
+    LIMITS.nodes,
   );
+  for (const { line, cells } of table.rows)
+    checkLimit('columns', cells.length, LIMITS.nodes, { file, line });
+  return table;
+}
+
+/** The index of the first row of weights, below any titles and header. */
+function firstRowOf(rows: readonly CsvRow[], file: string): number {
+  const start = rows.findIndex(({ cells }) => cells.some(isNumber));
   if (start < 0)
     throw new InputError('there are no numbers here; a weight matrix has a row for each output', {
       file,
     });
   // pandas heads unnamed columns 0, 1, 2, ..., after an empty corner if it also numbers the rows.
   const [corner, ...heads] = rows[start].cells;
-  const indexed =
-    corner === '' && counts(heads) && rows.slice(start + 1).every(({ cells }) => cells[0] !== '');
-  if (indexed && start + 1 < rows.length) start++;
+  const below = rows.slice(start + 1);
+  const isNumbering =
+    corner === '' && heads.length > 1 && heads.every((cell, at) => cell === String(at));
+  return (
+    start + Number(isNumbering && below.length > 0 && below.every(({ cells }) => cells[0] !== ''))
+  );
+}
+
+function matrixInCsv(source: Source): Matrix {
+  const { file } = source;
+  const { rows, withPoint } = tableIn(source);
+  const start = firstRowOf(rows, file);
   const body = rows.slice(start);
   const width = body.reduce((most, { cells }) => Math.max(most, cells.length), 0);
   checkLimit('cells', width * body.length, LIMITS.values, { file });
   const above = rows[start - 1]?.cells;
+  const header = above && above.length >= width ? above : undefined;
   const margin = Math.min(
-    ...[...body.map(({ cells }) => cells), above ?? body[0].cells].map((cells) =>
-      cells.findIndex(Boolean),
-    ),
+    ...rows.slice(Math.max(0, start - 1)).map(({ cells }) => cells.findIndex(Boolean)),
   );
-  const labelled =
-    body.every(({ cells }) => isText(cells[margin])) ||
-    (above?.[margin] === '' && above.length >= width);
-  const first = margin + Number(labelled);
-  const header = above && above.length >= width ? above.slice(first) : undefined;
-  const weights = body.map(({ line, cells }) =>
-    range(header?.length ?? width - first).map((column) => {
-      const cell = cells[first + column] ?? '';
-      if (decimalCommas && /\d\.\d/.test(cell))
-        throw new InputError(
-          `${quote(cell)} has a point where other cells have a decimal comma; save without thousands separators`,
-          { file, line },
+  const cellsAt = (column: number): string[] => body.map(({ cells }) => cells[column] ?? '');
+  const all = range(header?.length ?? width).slice(margin);
+  const wordy = all.filter((column) => {
+    const filled = header?.[column] ? cellsAt(column).filter(Boolean) : [];
+    return filled.length > 0 && filled.every(isWords);
+  });
+  const labels =
+    cellsAt(margin).every(isText) || header?.[margin] === ''
+      ? margin
+      : wordy.find(
+          (column) =>
+            cellsAt(column).every(Boolean) && new Set(cellsAt(column)).size === body.length,
         );
-      const weight = cell === '' ? 0 : valueOf(cell);
-      if (weight === undefined)
-        throw new InputError(`${quote(cell)} in column ${first + column + 1} is not a number`, {
-          file,
-          line,
-        });
-      return weight;
+  const columns = all.filter((column) => column !== labels && !wordy.includes(column));
+  const weights = body.map(({ line, cells }) =>
+    columns.map((column) => {
+      const weight = cells[column] ? numberIn(withPoint(cells[column], line)) : 0;
+      if (weight !== undefined) return weight;
+      throw new InputError(`${quote(cells[column])} in column ${column + 1} is not a number`, {
+        file,
+        line,
+      });
     }),
   );
-  const names = (cells: readonly string[] | undefined): readonly string[] | undefined =>
+  const names = (cells?: string[]): string[] | undefined =>
     cells?.every(isText) ? cells : undefined;
   return {
     weights,
-    inputs: names(header),
-    outputs: names(labelled ? body.map(({ cells }) => cells[margin]) : undefined),
+    inputs: names(header && columns.map((column) => header[column])),
+    outputs: labels === undefined ? undefined : names(cellsAt(labels)),
+    notes: wordy.filter((column) => column !== labels).map((column) => header![column]),
   };
 }
 
@@ -112,7 +129,7 @@ function matrixInJson(source: Source): Matrix {
       throw jsonError(source, [...path, index], 'expected a row: a list of numbers');
     // A convolution's weights come as [outputs][channels][height][width].
     return row.flat(Infinity).map((cell: unknown, column) => {
-      const weight = numberIn(String(cell).trim(), false);
+      const weight = numberIn(String(cell).trim());
       if (weight === undefined)
         throw jsonError(
           source,

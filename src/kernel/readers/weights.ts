@@ -73,6 +73,8 @@ function weightsKernel(matrix: Matrix, name: string, place: Place): Kernel {
       ? [`left out, because all their weights are zero: ${listed(dropped)}`]
       : []),
   ];
+  if (matrix.notes?.length)
+    assumptions.push(`left out, because they hold words and no weights: ${listed(matrix.notes)}`);
   const total = outputs.find((output) => /^(grand )?(total|sum)$/i.test(output));
   if (total) assumptions.push(`the row ${quote(total)} is read as an output like the others`);
   const ports = nodes.filter(({ kind }) => kind !== 'op');
