@@ -17,13 +17,13 @@ export interface CsvTable {
 
 /** What a spreadsheet writes for a failed formula. At the start of a row, it is no comment. */
 export const ERROR_CELL = /^#(N\/A|\p{Lu}[\p{Lu}\d/]{0,20}[!?])(?=[,;\t]|$)/gmu;
-/** The delimiter is judged from the first rows. */
-const SAMPLE_ROWS = 200;
+/** The delimiter is judged from this many characters. */
+const SAMPLE_LENGTH = 200_000;
 
 /** Where semicolons or tabs separate cells, commas are decimal marks. */
 function delimiterOf(text: string): string {
   const unquoted = text.replace(/"[^"]*"/g, '""').replace(/^#.*\n?/gm, '');
-  const sample = unquoted.trimStart().split('\n', SAMPLE_ROWS);
+  const sample = unquoted.trimStart().slice(0, SAMPLE_LENGTH).split('\n');
   const commasIn = (row: string): number => row.length - row.replaceAll(',', '').length;
   const separates = (mark: string): boolean => {
     const marked = sample.filter((row) => row.includes(mark));

@@ -12,6 +12,8 @@ export const LIMITS = {
   lineLength: 10_000,
   nodes: 10_000,
   edges: 50_000,
+  /** Of a function. Liveness takes memory for every variable in every block. */
+  branches: 500,
   nesting: 100,
   lanes: 256,
   operands: 8,

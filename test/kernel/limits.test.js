@@ -1,6 +1,6 @@
 // The readers' guards. benchmarks/limits.js measures what input at each limit costs.
 import { expect, test } from 'vitest';
-import * as input from '../../benchmarks/limit-inputs.js';
+import * as input from '../../benchmarks/limits/inputs.js';
 import { loadFabric, loadKernel, InputError } from '../../dist/src/index.js';
 
 const { cLoop, dfg, dil, dot, listing, nested, repeated } = input;
@@ -35,6 +35,9 @@ test.each([
       repeated(102, (at) => `#define M${at} M${at + 1}`),
     ),
   ],
+  [/:504:5: too many branches/, cLoop('', 'if (n) s++;\n'.repeat(501))],
+  [/:505: too many jumps/, listing('jg loop\n'.repeat(501))],
+  [/:505: too many labels/, listing(repeated(501, (at) => `l${at}:`))],
   [/:5: this line is too long/, listing(`mov s, ${'1'.repeat(10_000)}`)],
   [/:1:\d+: too many values/, { file: 'k.json', text: `[${'0,'.repeat(4_000_000)}]` }],
   [/:1:\d+: too many cells/, { file: 'k.csv', text: ','.repeat(4_000_000) }],

@@ -68,6 +68,8 @@ export class Scope {
 export interface Context {
   readonly code: Assembler;
   readonly scope: Scope;
+  /** What the whole function has so far, with the calls that are inlined. */
+  readonly tally: { branches: number };
   /** A name for a variable or array that no other has. */
   readonly fresh: (stem: string) => string;
   /** Inlines a call of a function of the file. Gives undefined for one that returns nothing. */

@@ -1,4 +1,5 @@
 import { didYouMean } from '../../base/errors.js';
+import { LIMITS, checkLimit } from '../../base/limits.js';
 import { Assembler } from '../program/assembler.js';
 import { ONE, ZERO, integer, same, variable } from '../program/operands.js';
 import {
@@ -58,6 +59,7 @@ export function branchOn(
   if (operatorOf(node) === '!')
     return branchOn(context, field(node, 'argument'), whenFalse, whenTrue, next);
   if (!isLogical(node)) {
+    checkLimit('branches', ++context.tally.branches, LIMITS.branches, node.place);
     const condition = truthOf(code, scalar(context, node));
     return code.end({ kind: 'branch', condition, whenTrue, whenFalse }, next);
   }

@@ -81,6 +81,7 @@ export function lowerFunction(root: Syntax, name: string): Program {
     code,
     functions,
     scope: new Scope(),
+    tally: { branches: 0 },
     fresh: uniqueNames('.'),
     inline: (call, given) => inline(file, active, call, given),
     leave: (statement) => refuse(statement, 'return is outside any function'),

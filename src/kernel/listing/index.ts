@@ -1,6 +1,7 @@
 // Reads a listing of machine-like instructions as the kernel of its hot loop.
 import { InputError, messageOf, quote, unknownName, type Place } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
+import { LIMITS, checkLimit } from '../../base/limits.js';
 import { counted } from '../../base/lists.js';
 import { convert } from '../c/arithmetic.js';
 import type { Fixed, Kernel } from '../kernel.js';
@@ -22,6 +23,7 @@ import {
   FORMS,
   SETS_FLAGS,
   holds,
+  type Form,
   type Kind,
 } from './instructions.js';
 import { parseListing, type Line } from './lines.js';
@@ -48,11 +50,14 @@ class ListingReader {
   private place: Line['place'] = { file: '', line: 1 };
 
   read(lines: readonly Line[]): void {
+    let jumps = 0;
     for (const line of lines) {
       const { label, word, place } = line;
       this.place = place;
       if (label && this.labels.has(label)) this.fail(`the label ${label} is defined twice`);
       if (label) this.labels.set(label, this.code.block(place.line));
+      checkLimit('labels', this.labels.size, LIMITS.branches, place);
+      if (word.startsWith('j')) checkLimit('jumps', ++jumps, LIMITS.branches, place);
       if (word.startsWith('.')) this.directive(line);
     }
     for (const line of lines) {
@@ -152,58 +157,44 @@ class ListingReader {
   }
 
   private instruction({ word, operands, place }: Line): void {
-    const { code } = this;
     if (!MNEMONICS.includes(word)) throw unknownName('instruction', word, MNEMONICS, place);
     const form = FORMS.get(word);
     const count = form?.operands ?? (word === 'ret' ? 0 : word.startsWith('j') ? 1 : 2);
     if (operands.length !== count)
       this.fail(`${word} takes ${counted(count, 'operand')}, not ${operands.length}`);
-    const [first, second] = operands;
-    if (word === 'ret') this.leave();
+    const valuesAs = (kind: Kind): Fixed[] => operands.map((text) => this.value(text, kind));
+    if (form) this.compute(word, form, operands);
+    else if (word === 'ret') this.leave();
     else if (word === 'test')
-      this.compare(word, 'i32', [
-        code.emit('i32.and', ...operands.map((text) => this.value(text, 'i32'))),
-        ZERO,
-      ]);
-    else if (form) {
-      const clears = word === 'xor' && first === second;
-      const values = operands.map((text, index) =>
-        clears || (index === 0 && form.overwrites) ? ZERO : this.value(text, form.kind),
-      );
-      const value = form.apply(code, values);
-      if (SETS_FLAGS.test(word)) this.compare(word, 'i32', word === 'sub' ? values : [value, ZERO]);
-      this.assign(first, value);
-    } else if (word.startsWith('cmov')) {
-      this.assign(
-        first,
-        code.emit(
-          'choose',
-          this.test(word, word.slice('cmov'.length)),
-          this.value(second, 'i32'),
-          this.value(first, 'i32'),
-        ),
-      );
-    } else if (word.startsWith('j')) {
-      const [target, next] = [this.labels.get(first), code.block(place.line + 1)];
-      if (target === undefined) throw unknownName('label', first, [...this.labels.keys()], place);
-      if (word === 'jmp') code.jump(target, next);
-      else
-        code.end(
-          {
-            kind: 'branch',
-            condition: this.test(word, word.slice(1)),
-            whenTrue: target,
-            whenFalse: next,
-          },
-          next,
-        );
-    } else {
-      this.compare(
-        word,
-        COMPARES[word],
-        operands.map((text) => this.value(text, COMPARES[word])),
-      );
-    }
+      this.compare(word, 'i32', [this.code.emit('i32.and', ...valuesAs('i32')), ZERO]);
+    else if (word.startsWith('cmov')) this.moveIf(word, operands);
+    else if (word.startsWith('j')) this.jump(word, operands[0]);
+    else this.compare(word, COMPARES[word], valuesAs(COMPARES[word]));
+  }
+
+  private compute(word: string, form: Form, operands: readonly string[]): void {
+    const clears = word === 'xor' && operands[0] === operands[1];
+    const values = operands.map((text, index) =>
+      clears || (index === 0 && form.overwrites) ? ZERO : this.value(text, form.kind),
+    );
+    const value = form.apply(this.code, values);
+    if (SETS_FLAGS.test(word)) this.compare(word, 'i32', word === 'sub' ? values : [value, ZERO]);
+    this.assign(operands[0], value);
+  }
+
+  private moveIf(word: string, [destination, source]: readonly string[]): void {
+    const condition = this.test(word, word.slice('cmov'.length));
+    const values = [source, destination].map((text) => this.value(text, 'i32'));
+    this.assign(destination, this.code.emit('choose', condition, ...values));
+  }
+
+  private jump(word: string, label: string): void {
+    const { code, labels, place } = this;
+    const [target, next] = [labels.get(label), code.block(place.line + 1)];
+    if (target === undefined) throw unknownName('label', label, [...labels.keys()], place);
+    if (word === 'jmp') return code.jump(target, next);
+    const condition = this.test(word, word.slice(1));
+    code.end({ kind: 'branch', condition, whenTrue: target, whenFalse: next }, next);
   }
 
   private compare(word: string, kind: Kind, values: readonly Fixed[]): void {
