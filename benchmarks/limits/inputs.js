@@ -24,7 +24,9 @@ export const dil = (body, modules = '') => ({
 });
 export const cLoop = (body, before = '', functions = '') => ({
   file: 'k.c',
-  text: `${functions}\nint f(int n, int *a) {\nint s = 1;\n${before}\nfor (int i = 0; i < n; i++) {\n${body}\n}\nreturn s;\n}\n`,
+  text:
+    `${functions}\nint f(int n, int *a) {\nint s = 1;\n${before}\n` +
+    `for (int i = 0; i < n; i++) {\n${body}\n}\nreturn s;\n}\n`,
 });
 export const listing = (before) => ({
   file: 'k.lst',

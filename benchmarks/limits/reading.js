@@ -71,6 +71,7 @@ const loading = (name, limit, kernel, options) => [
   (size) => load(kernel(size)),
   options,
 ];
+const ORDERED_LOADS = 'node [opcode=load]; edge [kind=order]\n';
 const dotChain = (nodes) => input.dotGraph(nodes, (at) => `n${at - 1} -> n${at}`);
 /** Each row is a multiply and an output, and each of the two columns an input. */
 const weights = (nodes) => ({ file: 'k.csv', text: `0,1\n${'1,0\n'.repeat(nodes / 2 - 2)}` });
@@ -97,16 +98,15 @@ export const kernels = [
   ),
   loading('Nodes, weight matrix', NODES, weights, { past: NODES + 2 }),
   loading('Edges, DOT', 50_000, (edges) =>
-    dot(
-      `node [opcode=load]; edge [kind=order]\n${repeated(edges, (at) => `a${at % 250} -> b${Math.floor(at / 250)}`)}`,
-    ),
+    dot(ORDERED_LOADS + `${repeated(edges, (at) => `a${at % 250} -> b${Math.floor(at / 250)}`)}`),
   ),
   loading(
     'Edges, DOT between subgraphs',
     50_000,
     (edges) =>
       dot(
-        `node [opcode=load]; edge [kind=order]\n{${repeated(250, (at) => `a${at}`)}} -> {${repeated(edges / 250, (at) => `b${at}`)}}`,
+        ORDERED_LOADS +
+          `{${repeated(250, (at) => `a${at}`)}} -> {${repeated(edges / 250, (at) => `b${at}`)}}`,
       ),
     { past: 2_000_000 },
   ),

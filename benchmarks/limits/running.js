@@ -27,7 +27,7 @@ export const schedules = MACHINES.flatMap((fabric) =>
 export const results = ['piperench', 'redefine'].map((fabric) => [
   `Nodes, verifying the result of a chain on ${fabric}`,
   NODES,
-  (nodes) => ['verify', { schedule: schedule(input.dfgChain(nodes), fabric) }],
+  (nodes) => ['verify', { schedule: schedule(input.dfgChain(nodes), fabric, '--time-limit', 10) }],
 ]);
 
 const onFabric = (name, limit, kernel, fabric) => [
@@ -64,7 +64,8 @@ export const fabrics = [
     'Lanes of a port',
     256,
     (lanes) => {
-      const text = `Input: x [${lanes}]\n${repeated(lanes, (at) => `y${at} = Add64(x${at}, 1)`)}\nOutput: y [${lanes}]`;
+      const body = repeated(lanes, (at) => `y${at} = Add64(x${at}, 1)`);
+      const text = `Input: x [${lanes}]\n${body}\nOutput: y [${lanes}]`;
       return schedule({ file: 'k.dfg', text });
     },
   ],

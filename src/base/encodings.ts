@@ -22,7 +22,7 @@ function unicodeEncoding([first, second]: Uint8Array): string {
   return 'utf-8';
 }
 
-/** Unless it is streaming, Node reads this code page as Latin-1, which lacks € and curly quotes. */
+/** Unless it is streaming, Node reads this code page as Latin-1, which has no euro sign. */
 const western = (bytes: Uint8Array): string =>
   new TextDecoder('windows-1252').decode(bytes, { stream: true });
 

@@ -49,7 +49,8 @@ export function checkFormat(data: unknown, format: string, version: number, sour
     throw jsonError(source, ['format'], `expected "${format}"; this is another kind of file`);
   }
   if (typeof header.version === 'number' && header.version > version) {
-    const cause = `version ${header.version} needs a later cgra-workbench; this one reads ${version}`;
+    const cause =
+      `version ${header.version} needs a later cgra-workbench; ` + `this one reads ${version}`;
     throw jsonError(source, ['version'], cause);
   }
 }

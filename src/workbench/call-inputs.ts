@@ -35,7 +35,8 @@ function cellsAt(inputs: Inputs, path: Path, given: unknown, type: ScalarType): 
     throw errorIn(
       inputs,
       path,
-      `expected a list, {"length": N} with N up to ${LIMITS.iterations}, or {"overlaps": NAME, "offset": N}`,
+      `expected a list, {"length": N} with N up to ${LIMITS.iterations}, ` +
+        `or {"overlaps": NAME, "offset": N}`,
     );
   }
   const widthOf = (item: unknown): number => (Array.isArray(item) ? item.length : -1);
@@ -125,7 +126,7 @@ export function profileOf(kernel: Kernel, profile: object | string): Call {
   );
 }
 
-/** Each array in the shape that it was given in. Of a seeded array, only the cells that were stored. */
+/** Each array in the shape that it was given in. Of a seeded array, only the stored cells. */
 export function callOutputs(
   program: Program,
   call: Call,

@@ -71,7 +71,7 @@ class InputTable {
     });
   }
 
-  placeOf({ line }: CsvRow): Place {
+  private placeOf({ line }: CsvRow): Place {
     return { file: this.source.file, line };
   }
 
@@ -112,16 +112,28 @@ class InputTable {
   }
 }
 
+/** It holds on to the line of each row, and lets the rows go before the simulation. */
+function errorsIn(
+  file: string,
+  headerLine: number,
+  lines: readonly number[],
+): Required<Inputs>['errorAt'] {
+  return ([name, row], cause) =>
+    new InputError(name === undefined ? cause : `${name}: ${cause}`, {
+      file,
+      line: lines[Number(row)] ?? headerLine,
+    });
+}
+
 /** A column per scalar, array or lane, and a row per firing or element. */
 function csvInputs(source: Source, kernel: Kernel): Inputs {
   const table = new InputTable(source, columnsOf(kernel));
   table.checkOtherColumns();
-  const { header, body } = table;
-  const errorAt: Inputs['errorAt'] = ([name, row], cause) =>
-    new InputError(
-      name === undefined ? cause : `${name}: ${cause}`,
-      table.placeOf(body[Number(row)] ?? header),
-    );
+  const errorAt = errorsIn(
+    source.file,
+    table.header.line,
+    table.body.map(({ line }) => line),
+  );
   const valueOf = (parts: readonly [Column, number][]): unknown => {
     const [[{ name, lane, single }, index]] = parts;
     if (lane !== undefined) {

@@ -15,7 +15,7 @@ export interface Scalar {
 export const isReal = (type: CType): boolean => type === 'f32' || type === 'f64';
 export const storedAs = (type: CType): ScalarType => (type === 'bool' ? 'u8' : type);
 export const bitsOf = (type: CType): number => Number(storedAs(type).slice(1));
-export const promoted = (type: CType): CType => (bitsOf(type) < 32 ? 'i32' : type);
+const promoted = (type: CType): CType => (bitsOf(type) < 32 ? 'i32' : type);
 export const int = (value: Fixed): Scalar => ({ type: 'i32', value });
 
 /** The usual arithmetic conversions. */

@@ -20,7 +20,8 @@ export function numberLiteral(node: Syntax): Scalar {
   if (value >= (suffix || digits.startsWith('0') ? 2 ** 32 : 2 ** 31))
     refuse(
       node,
-      `${quote(node.text)} needs a 64-bit type, which is not supported${value < 2 ** 32 ? '; add a U, or write INT_MIN' : ''}`,
+      `${quote(node.text)} needs a 64-bit type, which is not supported` +
+        `${value < 2 ** 32 ? '; add a U, or write INT_MIN' : ''}`,
     );
   return { type: suffix || value >= 2 ** 31 ? 'u32' : 'i32', value: integer(value) };
 }

@@ -186,7 +186,7 @@ export class SignalBuilder {
     );
   }
 
-  /** Toward zero. A divisor that turns out to be zero gives -1, and leaves the dividend as remainder. */
+  /** Toward zero. A divisor that turns out to be zero gives -1, and the dividend as remainder. */
   private divide(op: string, left: Signal, right: Signal): Signal {
     if (equals(right, 0n)) throw new Mistake('division by zero');
     if (isConstant(left) && isConstant(right))

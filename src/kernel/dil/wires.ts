@@ -70,7 +70,7 @@ export class Evaluator {
       this.fail(at, `the program unrolls to more than ${MOST_STEPS} steps; does a loop never end?`);
   }
 
-  /** Applies `apply` now if every operand is known, and otherwise when the result is first needed. */
+  /** Applies `apply` now if every operand is known, and otherwise when the result is needed. */
   lift(at: number, operands: readonly Value[], apply: Pending['apply']): Value {
     const pending = { at, operands, apply };
     return operands.every(known) ? this.force(pending) : pending;

@@ -14,7 +14,7 @@ function integerOf(tokens: TokenReader, token: Token, bits: number): bigint {
   return value;
 }
 
-/** Numbers in a row pack into one word, first in the low bits: 1, 2 or 4 integers, 1 or 2 floats. */
+/** Numbers in a row pack into one word, the first lowest: 1, 2 or 4 integers, 1 or 2 floats. */
 export function readConstant(tokens: TokenReader): Word {
   const row: Token[] = [];
   while (tokens.peek().kind === 'number' && row.length <= 4) row.push(tokens.take());

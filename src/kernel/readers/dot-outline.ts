@@ -118,8 +118,8 @@ class Outline {
   }
 
   private refuseString(quote: Token): never {
-    const problem = `this string is never closed, or is too long: the limit is ${LIMITS.lineLength}`;
-    return this.tokens.fail(quote, `${problem} characters`);
+    const problem = `this string is never closed, or is too long`;
+    return this.tokens.fail(quote, `${problem}: the limit is ${LIMITS.lineLength} characters`);
   }
 }
 

@@ -58,12 +58,15 @@ function detectDialect({ nodes, edges }: DotGraph): Dialect {
   const bare = nodes.find((node) => !coded(node) && !node.attributes.has('label'));
   if (bare)
     throw new InputError(
-      `node ${quote(bare.name)} has no opcode; write ${bare.name} [opcode=add], or check its spelling`,
+      `node ${quote(bare.name)} has no opcode; ` +
+        `write ${bare.name} [opcode=add], or check its spelling`,
       bare.place(),
     );
   const [withCode, withLabel] = [nodes.find(coded), nodes.find((node) => !coded(node))];
   if (withCode && withLabel) {
-    const problem = `ambiguous dialect: ${quote(withCode.name)} names its operation with opcode= or type=, but ${quote(withLabel.name)} has only label=`;
+    const problem =
+      `ambiguous dialect: ${quote(withCode.name)} names its operation with opcode= or type=, ` +
+      `but ${quote(withLabel.name)} has only label=`;
     throw new InputError(problem, withLabel.place());
   }
   if (withLabel) return 'express';
@@ -136,7 +139,7 @@ function readWire(
   return { ...common, slot: isStore && sink.attributes.has('sram') && slot < 2 ? 1 - slot : slot };
 }
 
-/** A phi of a fixed value and a carried one is a move of the carried one, with that initial value. */
+/** A phi of a fixed value and a carried one is a move of the latter, starting at the former. */
 function foldPhis(sketch: Sketch): Sketch {
   const nodes = [...sketch.nodes];
   const wires = new Set(sketch.wires);

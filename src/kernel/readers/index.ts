@@ -73,6 +73,8 @@ export async function readKernel(source: Source, options: ReadOptions = {}): Pro
     );
   const kernel = await format.read({ file, text }, basename(file, extension), options);
   if (!text.includes(BYTE_MARK) || !JSON.stringify(kernel).includes(BYTE_MARK)) return kernel;
-  const note = `the file's code page is unknown, so names show its bytes as ${BYTE_MARK}HH; save it as UTF-8`;
+  const note =
+    `the file's code page is unknown, so names show its bytes as ${BYTE_MARK}HH; ` +
+    `save it as UTF-8`;
   return { ...kernel, assumptions: [...(kernel.assumptions ?? []), note] };
 }

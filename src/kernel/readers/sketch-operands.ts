@@ -68,7 +68,8 @@ export class Wiring {
     if (distance === 0) return { node };
     if (init && init.length > 1 && init.length !== distance)
       throw new InputError(
-        `the edge ${name} -> ${sink.name} has distance ${distance} but ${init.length} initial values`,
+        `the edge ${name} -> ${sink.name} has distance ${distance} ` +
+          `but ${init.length} initial values`,
         sink.place(),
       );
     const type = source.type ?? this.producedType(from) ?? wanted;

@@ -66,7 +66,8 @@ function weightsKernel(matrix: Matrix, name: string, place: Place): Kernel {
   const assumptions = [
     ...(scale > 1 || !exact
       ? [
-          `the weights are multiplied by ${scale}${exact ? '' : ' and rounded'} to make them whole, so the outputs are ${scale} times the product`,
+          `the weights are multiplied by ${scale}${exact ? '' : ' and rounded'} to make them whole, ` +
+            `so the outputs are ${scale} times the product`,
         ]
       : []),
     ...(dropped.length > 0

@@ -138,7 +138,8 @@ function widthOf(rows: readonly Row[], header: readonly Cell[] | undefined, file
   const { source, label } = rows[ragged];
   const found = counted(used[ragged] > width ? used[ragged] : lengths[ragged], 'column');
   const other = header ? 'the header' : `line ${rows[used.indexOf(width)].source.line}`;
-  const cause = `the table is ragged: ${label ? quote(label) : 'this row'} has ${found}, but ${other} has ${width}`;
+  const subject = label ? quote(label) : 'this row';
+  const cause = `the table is ragged: ${subject} has ${found}, but ${other} has ${width}`;
   throw new InputError(cause, { file, line: source.line });
 }
 
