@@ -45,22 +45,31 @@ export class Scope {
     return location;
   }
 
-  find(use: Syntax, passed: readonly string[] = []): Location {
+  find(use: Syntax): Location {
     const { text } = use;
-    const make = this.pending.get(text);
-    this.pending.delete(text);
-    if (make || this.names.has(text)) return obtain(this.names, text, () => make!(use));
-    const known = [...passed, ...this.names.keys(), ...this.pending.keys()];
     return (
-      this.outer?.find(use, known) ??
-      refuse(use, `${quote(text)} is not declared${didYouMean(text, known)}`)
+      this.lookUp(use) ??
+      refuse(use, `${quote(text)} is not declared${didYouMean(text, this.known())}`)
     );
+  }
+
+  private lookUp(use: Syntax): Location | undefined {
+    const make = this.pending.get(use.text);
+    this.pending.delete(use.text);
+    if (make) return obtain(this.names, use.text, () => make(use));
+    return this.names.get(use.text) ?? this.outer?.lookUp(use);
+  }
+
+  private known(): string[] {
+    return [...this.names.keys(), ...this.pending.keys(), ...(this.outer?.known() ?? [])];
   }
 }
 
 export interface Context {
   readonly code: Assembler;
   readonly scope: Scope;
+  /** What the whole function has so far, with the calls that are inlined. */
+  readonly tally: { branches: number };
   /** A name for a variable or array that no other has. */
   readonly fresh: (stem: string) => string;
   /** Inlines a call of a function of the file. Gives undefined for one that returns nothing. */

@@ -1,4 +1,5 @@
 import { didYouMean } from '../../base/errors.js';
+import { LIMITS, checkLimit } from '../../base/limits.js';
 import { Assembler } from '../program/assembler.js';
 import { ONE, ZERO, integer, same, variable } from '../program/operands.js';
 import {
@@ -58,6 +59,7 @@ export function branchOn(
   if (operatorOf(node) === '!')
     return branchOn(context, field(node, 'argument'), whenFalse, whenTrue, next);
   if (!isLogical(node)) {
+    checkLimit('branches', ++context.tally.branches, LIMITS.branches, node.place);
     const condition = truthOf(code, scalar(context, node));
     return code.end({ kind: 'branch', condition, whenTrue, whenFalse }, next);
   }
@@ -231,12 +233,11 @@ function sizeOf(context: Context, node: Syntax): Scalar {
 
 function call(context: Context, node: Syntax): Scalar | undefined {
   const name = field(node, 'function').text.replaceAll('\n', '');
-  const known = [...context.functions.keys(), ...LIBRARY];
-  if (!known.includes(name))
-    refuse(
-      node,
-      `the call of ${name} is not supported: only functions of this file and ${LIBRARY.join(', ')} are${didYouMean(name, known)}`,
-    );
+  if (!context.functions.has(name) && !LIBRARY.includes(name)) {
+    const hint = didYouMean(name, [...context.functions.keys(), ...LIBRARY]);
+    const supported = `only functions of this file and ${LIBRARY.join(', ')} are`;
+    refuse(node, `the call of ${name} is not supported: ${supported}${hint}`);
+  }
   const given = parts(field(node, 'arguments')).map((argument) => evaluate(context, argument));
   if (context.functions.has(name)) return context.inline(node, given);
   return callLibrary(
