@@ -3,16 +3,18 @@ import { range } from '../base/lists.js';
 import {
   COLOURS,
   box,
-  caption,
   colourOf,
   element,
+  headed,
   label,
   line,
   stacked,
   svgDocument,
+  tick,
   tooltip,
 } from './svg.js';
 import type { Panel } from './svg.js';
+import { packTracks } from './tracks.js';
 
 export interface ConditionalView {
   readonly length: number;
@@ -54,14 +56,10 @@ function gantt(
   let top = 18;
   const rows = processors.map((processor) => {
     // Operations with exclusive guards overlap in time, and get a lane each.
-    const ends: number[] = [];
-    const own = bars
-      .filter((bar) => bar.processors.includes(processor))
-      .sort((left, right) => left.start - right.start);
-    const drawn = own.map(({ text, start, duration, colour }) => {
-      const free = ends.findIndex((end) => end <= start);
-      const lane = free < 0 ? ends.length : free;
-      ends[lane] = start + duration;
+    const own = bars.filter((bar) => bar.processors.includes(processor));
+    const lanes = packTracks(own.map(({ start, duration }) => [start, start + duration]));
+    const drawn = own.map(({ text, start, duration, colour }, index) => {
+      const lane = lanes[index];
       const centre = [LEFT + (start + duration / 2) * scale, top + (lane + 0.5) * LANE] as const;
       const width = Math.max(1, duration * scale - 3);
       return element(
@@ -73,7 +71,7 @@ function gantt(
       );
     });
     const name = label([0, top + LANE / 2], processor, { anchor: 'start', width: LEFT - 8 });
-    top += Math.max(1, ends.length) * LANE;
+    top += (Math.max(0, ...lanes) + 1) * LANE;
     return [
       name,
       drawn,
@@ -83,20 +81,15 @@ function gantt(
           [LEFT + length * scale, top],
         ],
         COLOURS.faint,
+        { class: 'faint' },
       ),
     ];
   });
   const step = Math.ceil(40 / scale);
-  const ticks = range(Math.floor(length / step) + 1).map((tick) =>
-    label([LEFT + tick * step * scale, 6], String(tick * step), { size: 10, tone: 'muted' }),
+  const ticks = range(Math.floor(length / step) + 1).map((index) =>
+    tick([LEFT + index * step * scale, 6], index * step),
   );
-  return stacked(
-    [
-      caption(title, { bold: true }),
-      { width: LEFT + length * scale + 10, height: top, content: [ticks, rows] },
-    ],
-    8,
-  );
+  return headed(title, { width: LEFT + length * scale + 10, height: top, content: [ticks, rows] });
 }
 
 export function drawConditional(
@@ -137,5 +130,10 @@ export function drawConditional(
     gantt('Folded, coloured by stage', processors, folded, period, scale),
     gantt('Simulated from the initial values, coloured by iteration', processors, run, end, scale),
   ];
-  return svgDocument(title, stacked(panels, 24));
+  return svgDocument(title, stacked(panels, 24), [
+    'A row is a processor or other resource, and time runs to the right. A bar is an operation that holds it.',
+    '"if c": runs only when c holds. Bars that share a resource at one time have guards that exclude each other.',
+    `Folding cuts an iteration into stages of one period (${period}), which run together. #n: iteration n.`,
+    'Stages and iterations count from 0, and are blue, red, green and so on.',
+  ]);
 }

@@ -1,27 +1,17 @@
-import { groupBy } from '../base/lists.js';
+import { groupBy, range } from '../base/lists.js';
 import { labelOf, type Kernel } from '../kernel/kernel.js';
 import type { DedicatedFabric } from '../machines/dedicated/fabric.js';
 import { laneSwitches } from '../machines/dedicated/geometry.js';
 import { coordinates, gridPoints, linkName, peName } from '../machines/layout.js';
 import type { DedicatedMapping } from '../machines/dedicated/mapping.js';
 import { matchPlacements, type Placement } from '../machines/placement.js';
-import { drawKernel } from './kernel.js';
-import {
-  COLOURS,
-  arrow,
-  beside,
-  box,
-  colourOf,
-  element,
-  label,
-  line,
-  svgDocument,
-  tooltip,
-} from './svg.js';
+import { axes, idleCell, nodeCell, passingCell } from './array.js';
+import { scheduleDocument } from './schedule.js';
+import { COLOURS, arrow, colourOf, element, headed, label, line, tooltip } from './svg.js';
 import type { Child, Panel, Position } from './svg.js';
 
 const PITCH = 128;
-const PE = { width: 84, height: 62 };
+const PE: Position = [84, 62];
 const SWITCH_RADIUS = 8;
 const MARGIN = { x: 128, y: 78 };
 /** The two links between a pair of switches run this far to either side. */
@@ -45,8 +35,8 @@ function along(from: Position, to: Position, distance: number, aside = 0): Posit
 /** The corner of a PE that faces one of its switches. */
 function cornerOf(pe: Position, toward: Position): Position {
   return [
-    pe[0] + Math.sign(toward[0] - pe[0]) * (PE.width / 2 - 1),
-    pe[1] + Math.sign(toward[1] - pe[1]) * (PE.height / 2 - 1),
+    pe[0] + Math.sign(toward[0] - pe[0]) * (PE[0] / 2 - 1),
+    pe[1] + Math.sign(toward[1] - pe[1]) * (PE[1] / 2 - 1),
   ];
 }
 
@@ -172,37 +162,21 @@ function drawFabric(
   }
 
   const pes = gridPoints(fabric.width, fabric.height).map((point) => {
-    const [name, [x, y]] = [peName(point), peAt(point)];
-    const [index, passing, width] = [nodeAt.get(name), passthroughs.get(name), PE.width - 8];
+    const [name, centre] = [peName(point), peAt(point)];
+    const [index, passing] = [nodeAt.get(name), passthroughs.get(name)];
+    const frame = { centre, size: PE, place: name, marks: { 'data-resource': name } };
     const node = index === undefined ? undefined : kernel.nodes[index];
-    let content: Child = [
-      box([x, y], PE.width, PE.height),
-      label([x, y], fabric.layout[point[1]][point[0]], { size: 10, tone: 'muted', width }),
-    ];
-    if (node?.kind === 'op') {
-      content = [
-        box([x, y], PE.width, PE.height, colourOf(index!)),
-        label([x, y - 11], node.name, { size: 13, bold: true, width }),
-        label([x, y + 4], node.op, { size: 10, tone: 'muted', width }),
-        label([x, y + 19], `@${placed[index!].time}`, { size: 12 }),
-      ];
-    } else if (passing !== undefined) {
-      content = [
-        box([x, y], PE.width, PE.height, colourOf(passing), {
-          'fill-opacity': 0.04,
-          'stroke-dasharray': '5 3',
-        }),
-        label([x, y - 7], 'pass', { size: 11, tone: 'muted' }),
-        label([x, y + 8], labelOf(kernel.nodes[passing]), { colour: colourOf(passing), width }),
-      ];
-    }
-    return element(
-      'g',
-      { 'data-resource': name, 'data-node': index, 'data-value': passing },
-      tooltip(name),
-      content,
-    );
+    if (node?.kind === 'op')
+      return nodeCell(frame, kernel, index!, [node.op, `@${placed[index!].time}`]);
+    return passing === undefined
+      ? idleCell(frame, fabric.layout[point[1]][point[0]])
+      : passingCell(frame, kernel, passing, ['pass']);
   });
+  const numbers = axes(
+    range(fabric.width).map((x) => peAt([x, 0])[0]),
+    range(fabric.height).map((y) => peAt([0, y])[1]),
+    [MARGIN.x - 16, MARGIN.y - 16],
+  );
   const laneLabels = [...lanes].map(
     ([
       resource,
@@ -241,7 +215,14 @@ function drawFabric(
   return {
     width: 2 * MARGIN.x + fabric.width * PITCH,
     height: 2 * MARGIN.y + fabric.height * PITCH,
-    content: [drawGrid(fabric), pes, [...links.values()], [...badges.values()], laneLabels],
+    content: [
+      drawGrid(fabric),
+      numbers,
+      pes,
+      [...links.values()],
+      [...badges.values()],
+      laneLabels,
+    ],
   };
 }
 
@@ -252,13 +233,16 @@ export function drawDedicated(
   title: string,
 ): string {
   const { placed } = matchPlacements(kernel, mapping.placement);
-  const times = placed.map(({ time }) => time);
-  const [across, down] = [drawKernel(kernel, times, 'right'), drawKernel(kernel, times, 'down')];
-  const body = beside(
-    [down.width < across.width ? down : across, drawFabric(kernel, fabric, mapping, placed)],
-    16,
-  );
-  return svgDocument(title, body, [
-    `A value keeps its colour. @t: fires in cycle t. +d: waits d cycles in a delay FIFO (length ${fabric.fifo}). Dashed: a PE used as a passthrough.`,
-  ]);
+  return scheduleDocument(title, {
+    kernel,
+    times: placed.map(({ time }) => time),
+    body: headed('Fabric', drawFabric(kernel, fabric, mapping, placed)),
+    legend: [
+      'pe:x,y is in column x and row y.',
+      '@t: fires in cycle t.',
+      `+d: waits d cycles in a delay FIFO (length ${fabric.fifo}).`,
+      'Dashed PE: a passthrough.',
+      'Grey PE: idle, with its type.',
+    ],
+  });
 }

@@ -1,5 +1,5 @@
 // Garp's modules against the sequencer's taps, with their register chains and the address bus.
-import { range } from '../base/lists.js';
+import { groupBy, range } from '../base/lists.js';
 import { isUse, type Kernel } from '../kernel/kernel.js';
 import type { GarpFabric } from '../machines/garp/fabric.js';
 import {
@@ -10,36 +10,196 @@ import {
   type GarpConfiguration,
   type GarpModule,
 } from '../machines/garp/modules.js';
+import { idleCell, nodeCell } from './array.js';
+import { edgeTag, valueColour } from './kernel.js';
+import { scheduleDocument } from './schedule.js';
 import {
   COLOURS,
-  arrowhead,
-  beside,
+  arrow,
   box,
   caption,
-  colourOf,
   element,
+  headed,
   label,
-  line,
   stacked,
-  svgDocument,
+  textWidth,
+  tick,
   tooltip,
+  wrapped,
 } from './svg.js';
-import type { Panel, Position } from './svg.js';
+import type { Child, Panel, Position } from './svg.js';
+import { routeChannels, type Stretch } from './tracks.js';
 
-const [LEFT, CYCLE, ROW, INSET] = [96, 74, 28, 9];
+const [TOP, HEIGHT, NARROWEST, WIDEST] = [16, 34, 64, 120];
+/** The distance between wires that run down, and between those that run back with a tag. */
+const [LANE, TRACK] = [8, 14];
+const MOST_SLOTS = 32;
 
-function busPanel(kernel: Kernel, { ii, modules }: GarpConfiguration): Panel {
-  const slots = range(Math.min(ii, 32)).map((slot): Panel => {
-    const user = modules.find((each) => usesBus(kernel, each) && each.time % ii === slot);
-    const text = user ? `${slot}: ${moduleName(kernel, user)}` : String(slot);
-    const width = user ? 96 : 28;
-    const content = [
-      box([width / 2, 12], width, 22, user && colourOf(user.node as number)),
-      label([width / 2, 12], text, { size: 11, width: width - 6 }),
-    ];
-    return { width, height: 24, content };
+/** Vertical channel t lies before tap t, and horizontal channel r above row r. */
+interface Wire {
+  readonly producer: number;
+  readonly consumer: number;
+  readonly distance: number;
+  /** For a value from an earlier iteration: off the producer's row, and back to the consumer's tap. */
+  readonly detour?: { readonly out: Stretch; readonly back: Stretch };
+  readonly entry: Stretch;
+}
+
+/** Between modules, which are given by their rows. */
+function wiresOf(kernel: Kernel, rows: readonly GarpModule[], ii: number): Wire[] {
+  return rows.flatMap((each, consumer) =>
+    inputsOf(kernel, each)
+      .filter(isUse)
+      .map(({ node, distance = 0 }): Wire => {
+        const producer = rows.findIndex((other) => other.node === node);
+        const [net, common] = [`${producer} ${distance}`, { producer, consumer, distance }];
+        if (distance === 0)
+          return { ...common, entry: { channel: each.time, net, ends: [producer, consumer] } };
+        const [tap, gap] = [
+          each.time + ii * distance,
+          consumer > producer ? producer + 1 : producer,
+        ];
+        return {
+          ...common,
+          detour: {
+            out: { channel: tap, net: `${producer} 0`, ends: [producer, gap - 0.5] },
+            back: { channel: gap, net, ends: [each.time, tap] },
+          },
+          entry: { channel: each.time, net, ends: [gap - 0.5, consumer] },
+        };
+      }),
+  );
+}
+
+function drawBus(kernel: Kernel, { ii, modules }: GarpConfiguration, width: number): Panel {
+  const users = modules.filter((each) => usesBus(kernel, each));
+  if (users.length === 0) return headed('Address bus', caption('No module uses it.'));
+  const slots = range(Math.min(ii, MOST_SLOTS)).map((slot): Panel => {
+    const user = users.find(({ time }) => time % ii === slot);
+    const size: Position = [user ? 96 : 48, 24];
+    const frame = { centre: [size[0] / 2, 28] as const, size, place: `slot ${slot}` };
+    const cell = user ? nodeCell(frame, kernel, user.node as number) : idleCell(frame, 'free');
+    return { width: size[0], height: 42, content: [tick([size[0] / 2, 6], frame.place), cell] };
   });
-  return beside([caption('Address bus, by slot'), ...slots], 6);
+  const remark = ii > MOST_SLOTS ? `the first ${MOST_SLOTS} of ${ii} slots` : undefined;
+  return headed('Address bus', wrapped(slots, width, 6), remark);
+}
+
+function drawModules(
+  kernel: Kernel,
+  fabric: GarpFabric,
+  { ii, modules }: GarpConfiguration,
+): Panel {
+  const rows = modules.toSorted((left, right) => left.time - right.time);
+  const readyAt = (each: GarpModule): number => each.time + latencyOf(kernel, fabric, each);
+  const colourFor = ({ node }: GarpModule): string =>
+    node === 'exit' ? COLOURS.muted : valueColour(kernel, node);
+  const wires = wiresOf(kernel, rows, ii);
+  const lanes = routeChannels(
+    wires.flatMap(({ detour, entry }) => (detour ? [detour.out, entry] : [entry])),
+    0.25,
+  );
+  const tracks = routeChannels(
+    wires.flatMap(({ detour }) => detour?.back ?? []),
+    0.5,
+  );
+  const taps = Math.max(
+    1,
+    ...rows.map(readyAt),
+    ...wires.map(({ detour }) => detour?.out.channel ?? 0),
+  );
+
+  const names = rows.map((each) => 1.15 * textWidth(moduleName(kernel, each), 11) + 6);
+  const tapWidth = Math.min(WIDEST, Math.max(NARROWEST, ...names));
+  const channelWidth = (tap: number): number => 16 + LANE * lanes.tracksIn(tap);
+  let [right, height] = [0, TOP];
+  const lefts = range(taps + 1).map((tap) => (right += channelWidth(tap) + tapWidth) - tapWidth);
+  const tops = range(rows.length + 1).map(
+    (row) => (height += 8 + TRACK * tracks.tracksIn(row) + HEIGHT) - HEIGHT,
+  );
+  const laneX = (stretch: Stretch): number =>
+    lefts[stretch.channel] - 15 - LANE * lanes.trackOf(stretch);
+  const endOf = (each: GarpModule): number => lefts[readyAt(each) - 1] + tapWidth;
+
+  // Each input has a port of its own, in an order in which those of one module do not cross.
+  const rank = ({ entry }: Wire): number =>
+    entry.ends[0] < entry.ends[1]
+      ? -1 / (1 + lanes.trackOf(entry))
+      : 1 / (1 + lanes.trackOf(entry));
+  const inputs = groupBy(
+    wires.toSorted((left, other) => rank(left) - rank(other)),
+    ({ consumer }) => consumer,
+  );
+  const drawWire = (wire: Wire): Child => {
+    const { producer, consumer, distance, detour, entry } = wire;
+    const [ports, colour] = [inputs.get(consumer)!, colourFor(rows[producer])];
+    const [x, fromY] = [laneX(entry), tops[producer] + HEIGHT / 2];
+    const toY = tops[consumer] + (HEIGHT * (ports.indexOf(wire) + 1)) / (ports.length + 1);
+    const backY = detour
+      ? tops[detour.back.channel] - 11 - TRACK * tracks.trackOf(detour.back)
+      : fromY;
+    const away: Position[] = detour ? [fromY, backY].map((y) => [laneX(detour.out), y]) : [];
+    const points: Position[] = [
+      [endOf(rows[producer]), fromY],
+      ...away,
+      [x, backY],
+      [x, toY],
+      [lefts[entry.channel], toY],
+    ];
+    return element(
+      'g',
+      { 'data-value': rows[producer].node },
+      arrow(points, colour, { 'stroke-width': 1.4, 'stroke-dasharray': distance > 0 && '5 3' }),
+      detour &&
+        edgeTag([lefts[detour.out.channel - 1] + tapWidth / 2, backY], `d${distance}`, colour),
+    );
+  };
+  const drawModule = (each: GarpModule, row: number): Child => {
+    const { node, time, queued, chain, holds } = each;
+    const own = node === 'exit' ? undefined : kernel.nodes[node];
+    const what = `${own?.kind === 'op' ? own.op : (own?.kind ?? 'exit')}${queued ? ' Q' : ''}`;
+    const [name, width] = [moduleName(kernel, each), endOf(each) - lefts[time]];
+    const [x, y] = [lefts[time] + width / 2, tops[row] + HEIGHT / 2];
+    const registers = range(chain).map((index) => {
+      const spot: Position = [lefts[readyAt(each) + index * (holds ? ii : 1)] + tapWidth / 2, y];
+      return [
+        box(spot, 16, 16, colourFor(each), { rx: 2, 'fill-opacity': 1 }),
+        label(spot, holds ? 'H' : 'R', { size: 10, tone: 'paper', bold: true }),
+      ];
+    });
+    return element(
+      'g',
+      { 'data-node': node !== 'exit' && node, 'data-resource': `row:${modules.indexOf(each)}` },
+      tooltip(`${name}: ${what} at tap ${time}`),
+      box(
+        [x, y],
+        width,
+        HEIGHT,
+        colourFor(each),
+        usesBus(kernel, each) ? { 'stroke-width': 3.5 } : {},
+      ),
+      label([x, y - 7], name, { bold: true, width: width - 4 }),
+      label([x, y + 8], what, { size: 10, tone: 'muted', width: width - 4 }),
+      registers,
+    );
+  };
+  const bottom = tops.at(-1)!;
+  const columns = range(taps).map((tap) => {
+    const [from, to] = [lefts[tap] - channelWidth(tap) + 3, lefts[tap] + tapWidth + 3];
+    return [
+      Math.floor(tap / ii) % 2 === 1 &&
+        box([(from + to) / 2, bottom / 2], to - from, bottom, undefined, {
+          rx: 0,
+          'stroke-width': 0,
+        }),
+      tick([lefts[tap] + tapWidth / 2, 9], tap),
+    ];
+  });
+  return {
+    width: lefts.at(-1)!,
+    height: bottom,
+    content: [columns, wires.map(drawWire), rows.map(drawModule)],
+  };
 }
 
 export function drawGarp(
@@ -48,95 +208,17 @@ export function drawGarp(
   mapping: GarpConfiguration,
   title: string,
 ): string {
-  const { ii, modules } = mapping;
-  const order = modules.toSorted((left, right) => left.time - right.time);
-  const at = (each: GarpModule, cycle: number): Position => [
-    LEFT + cycle * CYCLE,
-    (order.indexOf(each) + 1.2) * ROW,
-  ];
-  const readyAt = (each: GarpModule): number => each.time + latencyOf(kernel, fabric, each);
-  const colourFor = ({ node }: GarpModule): string =>
-    node === 'exit' ? COLOURS.ink : colourOf(node);
-  const edges = modules.flatMap((consumer) =>
-    inputsOf(kernel, consumer)
-      .filter(isUse)
-      .map(({ node, distance = 0 }) => ({
-        consumer,
-        distance,
-        producer: modules.find((each) => each.node === node)!,
-      })),
-  );
-  const wires = edges.map(({ producer, consumer, distance }) => {
-    const colour = colourFor(producer);
-    const [from, tap, to] = [
-      at(producer, readyAt(producer)),
-      at(producer, consumer.time + ii * distance),
-      at(consumer, consumer.time),
-    ];
-    const tip: Position = [to[0] + INSET, to[1]];
-    // Wires between the same two taps run side by side.
-    const aside = ((order.indexOf(producer) % 4) - 2) * 2.6;
-    const [[tapX, tapY], entry]: Position[] = [tap, [to[0] + aside, to[1]]];
-    const gutter = tap[1] + (to[1] > tap[1] ? 0.5 : -0.5) * ROW;
-    const back: Position[] =
-      distance > 0
-        ? [
-            [tapX + aside, gutter],
-            [entry[0], gutter],
-          ]
-        : [];
-    return [
-      line([[from[0] - INSET, from[1]], [tapX + aside, tapY], ...back, entry, tip], colour, {
-        'stroke-width': 1.2,
-        'stroke-dasharray': distance > 0 && '4 3',
-      }),
-      arrowhead(entry, tip, colour, 5),
-    ];
+  const chart = drawModules(kernel, fabric, mapping);
+  // The modules and their wires are the kernel's graph, so it is not drawn again.
+  return scheduleDocument(title, {
+    body: stacked([headed('Modules', chart), drawBus(kernel, mapping, Math.max(640, chart.width))]),
+    legend: [
+      'Columns are sequencer taps, shaded in bands of II.',
+      'R: a register.',
+      'H: a Hold.',
+      'Q: a memory queue.',
+      'Dashed wire, dN: carried over N iterations.',
+      'Thick border: takes the address bus, in the slot that is its tap modulo II.',
+    ],
   });
-  const rows = modules.map((each, row) => {
-    const { node, time, queued, chain, holds } = each;
-    const own = node === 'exit' ? undefined : kernel.nodes[node];
-    const what = `${own?.kind === 'op' ? own.op : (own?.kind ?? 'exit')}${queued ? ' Q' : ''}`;
-    const [centre, width] = [
-      at(each, (time + readyAt(each)) / 2),
-      (readyAt(each) - time) * CYCLE - 2 * INSET,
-    ];
-    const registers = range(chain).map((index) => {
-      const spot = at(each, readyAt(each) + index * (holds ? ii : 1) + 0.5);
-      return [
-        box(spot, 14, 14, colourFor(each), { rx: 2, 'fill-opacity': 1 }),
-        label(spot, holds ? 'H' : 'R', { size: 10, tone: 'paper', bold: true }),
-      ];
-    });
-    return element(
-      'g',
-      { 'data-node': node !== 'exit' && node, 'data-resource': `row:${row}` },
-      tooltip(`${moduleName(kernel, each)}: ${what} at tap ${time}`),
-      label([0, centre[1]], moduleName(kernel, each), { anchor: 'start', width: LEFT - 10 }),
-      box(centre, width, ROW - 8, colourFor(each), {
-        'stroke-width': usesBus(kernel, each) ? 3 : 1.2,
-      }),
-      label(centre, what, { size: 10, width: width - 4 }),
-      registers,
-    );
-  });
-  const end = Math.max(
-    1,
-    ...modules.map(readyAt),
-    ...edges.map(({ consumer, distance }) => consumer.time + ii * distance),
-  );
-  const height = (modules.length + 0.8) * ROW;
-  const taps = range(end).map((tap) => [
-    Math.floor(tap / ii) % 2 === 1 &&
-      box([LEFT + (tap + 0.5) * CYCLE, height / 2], CYCLE, height, undefined, {
-        rx: 0,
-        stroke: 'none',
-      }),
-    label([LEFT + (tap + 0.5) * CYCLE, 8], String(tap), { size: 10, tone: 'muted' }),
-  ]);
-  const chart = { width: LEFT + end * CYCLE + 4, height, content: [taps, wires, rows] };
-  return svgDocument(title, stacked([chart, busPanel(kernel, mapping)]), [
-    'Columns are sequencer taps, shaded in bands of II. R is a register, H a Hold, and Q a memory queue.',
-    'A thick border takes the address bus. Dashed wires carry a value to a later iteration.',
-  ]);
 }

@@ -1,16 +1,16 @@
-import { range } from '../base/lists.js';
-import { labelOf, type Kernel } from '../kernel/kernel.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { cellName, cellNamed, wiresOf } from '../machines/grid/fabric.js';
 import type { GridFabric, GridMapping } from '../machines/grid/fabric.js';
+import { gridPoints } from '../machines/layout.js';
 import { matchPlacements } from '../machines/placement.js';
-import { bowedArrow, nodeCell } from './array.js';
-import { drawKernel } from './kernel.js';
-import { box, colourOf, label, stacked, svgDocument, type Position } from './svg.js';
+import { arrayOf, hopArrow, idleCell, nodeCell, passingCell } from './array.js';
+import { scheduleDocument } from './schedule.js';
+import { colourOf, element, headed, type Position } from './svg.js';
 
-const CELL: Position = [56, 38];
-const PITCH: Position = [88, 70];
+const CELL: Position = [72, 38];
+const GAP: Position = [32, 32];
 
-/** The bounding rectangle of the layout, above the kernel. */
+/** The bounding rectangle of the layout. */
 export function drawGrid(
   kernel: Kernel,
   fabric: GridFabric,
@@ -27,40 +27,37 @@ export function drawGrid(
   const [columns, rows] = [0, 1].map((axis) =>
     Math.max(0, ...used.map((cell) => (cell?.[axis] ?? -1) + 1)),
   );
-  const centre = (name: string): Position => {
-    const [x, y] = cellNamed(fabric, name)!;
-    return [(x + 0.5) * PITCH[0], (y + 0.5) * PITCH[1]];
-  };
-  const cells = range(columns * rows).map((index) => {
-    const name = cellName([index % columns, Math.floor(index / columns)]);
-    const [at, node, value] = [centre(name), operations.get(name), passgates.get(name)];
-    const signal = { 'data-resource': name };
-    if (node !== undefined) {
+  const array = arrayOf(columns, rows, CELL, GAP);
+  const centre = (name: string): Position => array.centre(cellNamed(fabric, name)!);
+  const cells = gridPoints(columns, rows)
+    .map(cellName)
+    .map((name) => {
+      const [node, value] = [operations.get(name), passgates.get(name)];
+      const frame = {
+        centre: centre(name),
+        size: CELL,
+        place: name,
+        marks: { 'data-resource': name },
+      };
+      if (node === undefined)
+        return value === undefined ? idleCell(frame) : passingCell(frame, kernel, value, ['pass']);
       const own = kernel.nodes[node];
-      return nodeCell(at, CELL, node, labelOf(own), own.kind === 'op' ? own.op : '', signal);
-    }
-    if (value === undefined) return box(at, ...CELL);
-    return [
-      box(at, ...CELL, colourOf(value), {
-        ...signal,
-        'fill-opacity': 0,
-        'stroke-dasharray': '4 3',
-      }),
-      label(at, labelOf(kernel.nodes[value]), { size: 10, tone: 'muted', width: CELL[0] - 4 }),
-    ];
+      return nodeCell(frame, kernel, node, own.kind === 'op' ? [own.op] : []);
+    });
+  const arrows = routes.map(({ path }, wire) => {
+    const value = wires[wire].from;
+    const hops = path
+      .slice(1)
+      .map((name, hop) => hopArrow(array, centre(path[hop]), centre(name), colourOf(value)));
+    return element('g', { 'data-value': value }, hops);
   });
-  const arrows = routes.map(({ path }, wire) =>
-    path.slice(1).map((name, hop) => {
-      const [from, to] = [centre(path[hop]), centre(name)];
-      const apart = Math.max(
-        ...[0, 1].map((axis) => Math.abs(to[axis] - from[axis]) / PITCH[axis]),
-      );
-      const bow = apart < 1.5 ? 0 : (from[0] === to[0] ? 30 : 20) + 5 * apart;
-      return bowedArrow(from, to, CELL, bow, colourOf(wires[wire].from));
-    }),
-  );
-  const array = { width: columns * PITCH[0], height: rows * PITCH[1], content: [cells, arrows] };
-  return svgDocument(title, stacked([array, drawKernel(kernel)]), [
-    'Dashed cells are passgates, named for the value that they pass on. Grey cells are empty.',
-  ]);
+  return scheduleDocument(title, {
+    kernel,
+    body: headed('Fabric', array.panel([cells, arrows])),
+    legend: [
+      'cell:x,y is in column x and row y.',
+      'Dashed cell: a passgate, named for the value that it passes on.',
+      'Grey cell: empty.',
+    ],
+  });
 }

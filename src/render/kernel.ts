@@ -1,20 +1,42 @@
 import dagre from '@dagrejs/dagre';
+import { groupBy } from '../base/lists.js';
 import { edgesOf, labelOf, uniqueLabels, type Kernel } from '../kernel/kernel.js';
 import {
   COLOURS,
   arrowhead,
+  backing,
   box,
-  caption,
   colourOf,
   element,
   label,
   textWidth,
   tooltip,
 } from './svg.js';
-import type { Panel, Position } from './svg.js';
+import type { Child, Panel, Position } from './svg.js';
 
-/** Past this, a layout takes many seconds and nobody could read it. */
-const MOST_NODES = 400;
+/** How far a node's edge to itself stands off from it. */
+const LOOP = 16;
+
+/** A node's colour in every part of a picture. An output has that of the value it puts out. */
+export function valueColour({ nodes }: Kernel, node: number): string {
+  const { kind, operands } = nodes[node];
+  return colourOf(kind === 'output' && 'node' in operands[0] ? operands[0].node : node);
+}
+
+const tagSize = (text: string): Position => [textWidth(text, 10) + 8, 13];
+
+/** A short text that interrupts an edge. */
+export function edgeTag(at: Position, text: string, colour: string): Child {
+  return [backing(at, ...tagSize(text)), label(at, text, { size: 10, colour, bold: true })];
+}
+
+/** An edge's way, and the centre and width of its tag if it has one. */
+interface LaidEdge {
+  readonly points: readonly { x: number; y: number }[];
+  readonly x: number;
+  readonly y: number;
+  readonly width?: number;
+}
 
 /** A smooth curve that passes each point along the first axis; `turn` maps it onto the page. */
 function curve(points: readonly Position[], turn: (point: Position) => Position): string {
@@ -38,14 +60,11 @@ export function drawKernel(
   direction: 'right' | 'down' = 'right',
 ): Panel {
   const { nodes } = kernel;
-  if (nodes.length > MOST_NODES) return caption(`${nodes.length} nodes: too many to draw`);
   const details = nodes.map((node, index) =>
     [node.kind === 'op' && node.op, times && node.kind !== 'input' && `@${times[index]}`]
       .filter(Boolean)
       .join(' '),
   );
-  const graph = new dagre.graphlib.Graph({ multigraph: true });
-  graph.setGraph({ rankdir: 'LR', nodesep: 12, ranksep: 36, edgesep: 6, marginx: 2, marginy: 16 });
   const widths = nodes.map((node, index) =>
     Math.max(textWidth(labelOf(node), 13), textWidth(details[index], 10)),
   );
@@ -55,70 +74,99 @@ export function drawKernel(
   const turn = ([along, across]: Position): Position =>
     direction === 'down' ? [across, along] : [along, across];
   const width = direction === 'down' ? 34 : boxWidth;
-  nodes.forEach((_, index) =>
-    graph.setNode(String(index), {
-      width,
-      height: direction === 'down' ? boxWidth : heightOf(index),
-    }),
-  );
-  const edges = [
+  const depthOf = (index: number): number => (direction === 'down' ? boxWidth : heightOf(index));
+  const all = [
     ...edgesOf(kernel).map((edge) => ({ ...edge, data: true })),
     ...(kernel.orders ?? []).map((edge) => ({ ...edge, data: false })),
   ];
-  edges.forEach(({ from, to, distance }, index) =>
-    graph.setEdge(String(from), String(to), { weight: distance > 0 ? 1 : 4 }, String(index)),
+  const edges = all.filter(({ from, to }) => from !== to);
+  const loops = groupBy(
+    all.filter(({ from, to }) => from === to),
+    ({ from }) => from,
   );
-  dagre.layout(graph);
+  const loopTag = (node: number): string =>
+    [...new Set(loops.get(node)!.map(({ distance }) => `d${distance}`))].join(' ');
+  const loopReach = (node: number): number => LOOP + turn(tagSize(loopTag(node)))[1] / 2 - 6;
+  const loopRoom = (node: number): number => (loops.has(node) ? 2 * loopReach(node) - LOOP + 4 : 0);
 
-  const wires = edges.map(({ from, to, distance, data }, index) => {
-    const laid: { x: number; y: number }[] = graph.edge(
-      String(from),
-      String(to),
-      String(index),
-    ).points;
-    const [source, sink] = [graph.node(String(from)), graph.node(String(to))];
-    // Edges leave and enter by the sides, and keep dagre's way only across the columns between.
-    const [side, drop] = sink.x > source.x ? [1, 0] : [-1, 7];
-    const between = laid.slice(1, -1).filter((_, at) => at % 2 === 1);
-    const top = source.y - source.height / 2;
-    const points: Position[] =
-      from === to
-        ? [
-            [source.x + 16, top],
-            [source.x + 8, top - 8],
-            [source.x - 8, top - 8],
-            [source.x - 14, top],
-          ]
-        : [
-            [source.x + (side * width) / 2, source.y + drop],
-            ...between.flatMap(({ x, y }): Position[] => [
-              [x - (side * width) / 2, y],
-              [x + (side * width) / 2, y],
-            ]),
-            [sink.x - side * (width / 2 + 5), sink.y + drop],
-            [sink.x - (side * width) / 2, sink.y + drop],
-          ];
+  const graph = new dagre.graphlib.Graph({ multigraph: true });
+  const ranksep = edges.some(({ distance }) => distance > 0) ? 48 : 36;
+  graph.setGraph({ rankdir: 'LR', nodesep: 12, ranksep, edgesep: 6, marginx: 2, marginy: 4 });
+  nodes.forEach((_, index) =>
+    graph.setNode(String(index), { width, height: depthOf(index) + loopRoom(index) }),
+  );
+  edges.forEach(({ from, to, distance }, index) => {
+    const [along, across] = turn(tagSize(`d${distance}`));
+    const room =
+      distance > 0 ? { weight: 1, width: along, height: across, labelpos: 'c' } : { weight: 4 };
+    graph.setEdge(String(from), String(to), room, String(index));
+  });
+  dagre.layout(graph);
+  const centreOf = (node: number): Position => {
+    const { x, y } = graph.node(String(node));
+    return [x, y + loopRoom(node) / 2];
+  };
+  const laid = edges.map(({ from, to }, index): LaidEdge =>
+    graph.edge(String(from), String(to), String(index)),
+  );
+  // Where tags stand between two columns of nodes, every edge keeps to its own way past them.
+  const tagColumns = new Map(laid.flatMap((edge) => (edge.width ? [[edge.x, edge.width]] : [])));
+
+  const wire = (
+    { from, distance, data }: (typeof all)[number],
+    path: string,
+    end: readonly Position[],
+    [at, text]: [Position, string],
+  ): Child => {
     const colour = data ? colourOf(from) : COLOURS.muted;
-    const middle = turn(points[from === to ? 1 : points.length >> 1]);
     return element(
       'g',
       { 'data-value': from },
       element('path', {
-        d: curve(points, turn),
+        d: path,
         fill: 'none',
         stroke: colour,
         'stroke-width': 1.3,
         'stroke-dasharray': !data ? '2 3' : distance > 0 && '6 3',
       }),
-      arrowhead(turn(points.at(-2)!), turn(points.at(-1)!), colour, 6),
-      distance > 0 && label([middle[0], middle[1] - 5], `d${distance}`, { size: 10, colour }),
+      arrowhead(turn(end.at(-2)!), turn(end.at(-1)!), colour, 6),
+      distance > 0 && edgeTag(turn(at), text, colour),
     );
+  };
+  const wires = edges.map((edge, index) => {
+    const [[fromX, fromY], [toX, toY]] = [centreOf(edge.from), centreOf(edge.to)];
+    // Edges leave and enter by the sides. Dagre's points alternate between gaps and columns.
+    const [side, drop] = toX > fromX ? [1, 0] : [-1, 7];
+    const between = laid[index].points.slice(1, -1).flatMap(({ x, y }, at): Position[] => {
+      const span = at % 2 === 1 ? width : tagColumns.get(x);
+      return span ? [-1, 1].map((end) => [x + (end * side * span) / 2, y]) : [];
+    });
+    const points: Position[] = [
+      [fromX + (side * width) / 2, fromY + drop],
+      ...between,
+      [toX - side * (width / 2 + 5), toY + drop],
+      [toX - (side * width) / 2, toY + drop],
+    ];
+    return wire(edge, curve(points, turn), points, [
+      [laid[index].x, laid[index].y],
+      `d${edge.distance}`,
+    ]);
+  });
+  const selfWires = [...loops].map(([node, together]) => {
+    const [x, y] = centreOf(node);
+    const [rim, half] = [y - depthOf(node) / 2, Math.min(26, width / 2 - 3)];
+    const far = rim - loopReach(node);
+    const points: Position[] = [
+      [x + half, rim],
+      [x + half, far],
+      [x - half, far],
+      [x - half, rim],
+    ];
+    return wire(together[0], `M${points.map(turn).join('L')}`, points, [[x, far], loopTag(node)]);
   });
   const names = uniqueLabels(kernel);
   const boxes = nodes.map((node, index) => {
-    const [x, y] = turn([graph.node(String(index)).x, graph.node(String(index)).y]);
-    const source =
-      node.kind === 'output' && 'node' in node.operands[0] ? node.operands[0].node : index;
+    const [x, y] = turn(centreOf(index));
     return element(
       'g',
       { 'data-node': index, 'data-label': names[index] },
@@ -127,7 +175,7 @@ export function drawKernel(
         [x, y],
         boxWidth,
         heightOf(index),
-        colourOf(source),
+        valueColour(kernel, index),
         node.kind === 'op' ? {} : { rx: 11 },
       ),
       label([x, details[index] ? y - 7 : y], labelOf(node), { bold: true, width: boxWidth - 10 }),
@@ -136,5 +184,5 @@ export function drawKernel(
     );
   });
   const size = turn([graph.graph().width!, graph.graph().height!]);
-  return { width: size[0], height: size[1], content: [wires, boxes] };
+  return { width: size[0], height: size[1], content: [wires, selfWires, boxes] };
 }

@@ -9,10 +9,12 @@ import {
   box,
   caption,
   colourOf,
+  headed,
   label,
   stacked,
   svgDocument,
   textWidth,
+  tick,
 } from './svg.js';
 import type { Markup, Panel, Position } from './svg.js';
 
@@ -47,9 +49,7 @@ function grid(
     (stage + 1.2) * CELL,
   ];
   const content = [
-    range(columns).map((cycle) =>
-      label([at(0, cycle)[0], 6], String(cycle + firstColumn), { size: 10, tone: 'muted' }),
-    ),
+    range(columns).map((cycle) => tick([at(0, cycle)[0], 6], cycle + firstColumn)),
     stages.map(({ name }, stage) => [
       label([0, at(stage, 0)[1]], name, { anchor: 'start', width: left - 6 }),
       range(columns).map((cycle) => {
@@ -67,7 +67,7 @@ function grid(
     ]),
   ];
   const body = { width: left + columns * CELL, height: (stages.length + 0.7) * CELL, content };
-  return stacked([caption(title, { bold: true }), body], 8);
+  return headed(title, body);
 }
 
 function marksGrid(title: string, table: ReservationTable, firstColumn: number): Panel {
@@ -132,17 +132,18 @@ async function stateDiagram(view: PipelineView): Promise<Panel> {
   const nodes = states.map(
     (name, index) => `${index} [label="${name}" peripheries=${index === 0 ? 2 : 1}]`,
   );
-  const style = `node [shape=box style=rounded fontname=Courier fontsize=13 height=0.35 color="${COLOURS.ink}"] edge [fontname=Helvetica fontsize=12 arrowsize=0.7]`;
+  // Courier only measures the text, being as wide as any font that the picture may get.
+  const style = `node [shape=box style=rounded fontname=Courier fontsize=12 height=0.35 color="${COLOURS.muted}" fontcolor="${COLOURS.ink}"] edge [fontname=Courier fontsize=12 arrowsize=0.7]`;
   const svg = (await Graphviz.load()).dot(
     `digraph states { bgcolor=transparent ${style} ${[...nodes, ...edges].join('\n')} }`,
   );
   const [, width, height, content] =
     /<svg width="(\d+)pt" height="(\d+)pt"[^>]*>([^]*)<\/svg>/.exec(svg)!;
-  const drawn = { width: Number(width), height: Number(height), content: content as Markup };
-  return stacked(
-    [caption(cyclicTable ? 'MS-state diagram' : 'State diagram', { bold: true }), drawn],
-    8,
-  );
+  const restyled = content
+    .replaceAll(/ font-family="[^"]*"/g, '')
+    .replaceAll(`fill="${COLOURS.ink}"`, '$& class="ink"');
+  const drawn = { width: Number(width), height: Number(height), content: restyled as Markup };
+  return headed(cyclicTable ? 'MS-state diagram' : 'State diagram', drawn);
 }
 
 export async function drawPipeline(title: string, view: PipelineView): Promise<string> {
@@ -152,7 +153,7 @@ export async function drawPipeline(title: string, view: PipelineView): Promise<s
     ...(cyclicTable ? [marksGrid('Cyclic table', cyclicTable, 0)] : []),
   ];
   const panels = [
-    beside(tables),
+    beside(tables, 32, 'top'),
     await stateDiagram(view),
     ...(cycle ? [chartGrid(table, cycle, firstColumn)] : []),
     ...(delays
@@ -164,6 +165,6 @@ export async function drawPipeline(title: string, view: PipelineView): Promise<s
   ];
   return svgDocument(title, stacked(panels, 24), [
     'The initial state has a double border. Blue edges are those of the charted latencies.',
-    'In a chart, numbers count the initiations and ! is a collision.',
+    'X: the stage is busy. In a chart, each initiation has a number and a colour. !: a collision.',
   ]);
 }

@@ -1,7 +1,16 @@
 // Charts, drawn by Observable Plot into standalone SVG. It is slow to load, so import it on demand.
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import { COLOURS, beside, caption, colourOf, element, stacked, svgDocument } from './svg.js';
+import {
+  COLOURS,
+  beside,
+  caption,
+  colourOf,
+  element,
+  stacked,
+  svgDocument,
+  wrapped,
+} from './svg.js';
 import type { Markup, Panel } from './svg.js';
 
 export { Plot };
@@ -18,21 +27,15 @@ export interface Chart {
 }
 
 function legend(series: readonly string[]): Panel {
-  const rows: Panel[][] = [[]];
-  series.forEach((name, index) => {
+  const entries = series.map((name, index) => {
     const swatch = {
       width: 12,
       height: 12,
       content: element('rect', { width: 12, height: 12, rx: 2, fill: colourOf(index) }),
     };
-    const entry = beside([swatch, caption(name, { tone: 'ink' })], 5);
-    if (beside([...rows.at(-1)!, entry], 18).width > LEGEND_WIDTH) rows.push([]);
-    rows.at(-1)!.push(entry);
+    return beside([swatch, caption(name, { tone: 'ink' })], 5);
   });
-  return stacked(
-    rows.map((row) => beside(row, 18)),
-    6,
-  );
+  return wrapped(entries, LEGEND_WIDTH, 18, 6);
 }
 
 export function drawChart({ title, series = [], notes, plot }: Chart): string {

@@ -1,39 +1,33 @@
 // A REDEFINE schedule: the fabric with its traffic, and a timeline of each large HyperOp.
 import { counted, groupBy, listed, range } from '../base/lists.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { isTaskSend, type HyperOp } from '../machines/redefine/compile/hyperop.js';
+import { isTaskSend } from '../machines/redefine/compile/hyperop.js';
 import type { Compiled } from '../machines/redefine/compile/index.js';
 import { accessRouter, elementName, type RedefineFabric } from '../machines/redefine/fabric.js';
-import {
-  entriesByTask,
-  plansOf,
-  type Plan,
-  type RedefineMapping,
-} from '../machines/redefine/mapping.js';
+import { plansOf, type Plan, type RedefineMapping } from '../machines/redefine/mapping.js';
 import { STEP_X, STEP_Y, Topology } from '../machines/redefine/network/topology.js';
-import { drawKernel } from './kernel.js';
+import { axes } from './array.js';
+import { drawTimelines } from './redefine-timelines.js';
+import { scheduleDocument } from './schedule.js';
 import {
   COLOURS,
   arrowhead,
-  beside,
   box,
-  caption,
   colourOf,
   element,
+  headed,
   label,
   line,
-  stacked,
-  svgDocument,
   tooltip,
+  wrapped,
 } from './svg.js';
-import type { Child, Panel, Position } from './svg.js';
+import type { Panel, Position } from './svg.js';
 
-type Entries = RedefineMapping['placement'];
-
-const [PITCH_X, PITCH_Y, TILE_WIDTH, TILE_HEIGHT, MARGIN] = [104, 72, 70, 40, 24];
-const [ROW, LABELS, TIMELINE_WIDTH] = [22, 52, 1040];
+const [PITCH_X, PITCH_Y, TILE_WIDTH, TILE_HEIGHT] = [104, 68, 76, 40];
+/** The length of a link that wraps round, and that with the room for row and column numbers. */
+const [STUB, MARGIN] = [20, 38];
 const MOST_TIMELINES = 4;
-const MOST_GRAPH_NODES = 40;
+const PAGE_WIDTH = 1400;
 const TRAFFIC = colourOf(0);
 
 /** How many result packets each link carries when every HyperOp runs once, at home. */
@@ -83,11 +77,12 @@ function drawFabric(compiled: Compiled, fabric: RedefineFabric, mapping: Redefin
     const style = {
       'stroke-width': Math.min(3.5, 1.2 + Math.log2(1 + packets) / 2),
       'stroke-dasharray': wraps && '2 4',
+      class: packets === 0 && 'faint',
     };
     const pieces = wraps
       ? [
-          [edge(from, 1), edge(from, 1, MARGIN)],
-          [edge(to, -1, MARGIN), edge(to, -1, 4)],
+          [edge(from, 1), edge(from, 1, STUB)],
+          [edge(to, -1, STUB), edge(to, -1, 4)],
         ]
       : [[edge(from, 1), edge(to, -1, 4)]];
     return element(
@@ -134,74 +129,17 @@ function drawFabric(compiled: Compiled, fabric: RedefineFabric, mapping: Redefin
     );
   });
   const [right, bottom] = centre(topology.routers - 1);
+  const { width, height } = fabric.network;
+  const numbers = axes(
+    range(width).map((column) => centre(column)[0]),
+    range(height).map((row) => centre(row * width)[1]),
+    [7, 8],
+  );
   return {
-    width: right + TILE_WIDTH / 2 + MARGIN,
-    height: bottom + TILE_HEIGHT / 2 + MARGIN,
-    content: [links, tiles],
+    width: right + TILE_WIDTH / 2 + STUB,
+    height: bottom + TILE_HEIGHT / 2 + STUB,
+    content: [numbers, links, tiles],
   };
-}
-
-function drawTimeline(
-  { tasks }: HyperOp,
-  entries: Entries,
-  nodeOf: (name: string) => number | undefined,
-): Panel {
-  const resources = [...new Set(entries.map(({ resource }) => resource))].sort();
-  const length = Math.max(...entries.map(({ time }, task) => time + tasks[task].unit.latency));
-  const step = Math.min(40, (TIMELINE_WIDTH - LABELS) / length);
-  const at = (cycle: number, resource: string): Position => [
-    LABELS + cycle * step,
-    (resources.indexOf(resource) + 1.5) * ROW,
-  ];
-  const height = (resources.length + 1) * ROW;
-  const every = [1, 2, 5, 10, 20, 50, 100, 200, 500].find((cycles) => cycles * step >= 30) ?? 1000;
-  const grid = range(Math.floor(length / every) + 1).map((tick): Child => {
-    const x = LABELS + tick * every * step;
-    return [
-      line(
-        [
-          [x, ROW - 4],
-          [x, height],
-        ],
-        COLOURS.faint,
-      ),
-      label([x, 8], String(tick * every), { size: 10, tone: 'muted' }),
-    ];
-  });
-  const colours = entries.map(({ name }, task) =>
-    tasks[task].inserted ? COLOURS.muted : colourOf(nodeOf(name) ?? task),
-  );
-  const wires = tasks.flatMap(({ sends, unit }, task) =>
-    sends.filter(isTaskSend).map((send) => {
-      const [from, to] = [entries[task], entries[send.task]];
-      return line(
-        [at(from.time + unit.latency, from.resource), at(to.time, to.resource)],
-        colours[task],
-        { opacity: 0.3 },
-      );
-    }),
-  );
-  const bars = entries.map(({ name, time, resource }, task) => {
-    const { unit, instruction } = tasks[task];
-    const width = (unit.pipelined ? 1 : unit.latency) * step;
-    const [x, y] = at(time, resource);
-    return element(
-      'g',
-      { 'data-node': nodeOf(name) },
-      tooltip(`${name}: ${instruction.op} in cycle ${time}`),
-      box([x + width / 2, y], width, ROW - 5, COLOURS.paper, {
-        rx: 3,
-        'fill-opacity': 1,
-        class: 'paper',
-      }),
-      box([x + width / 2, y], width, ROW - 5, colours[task], { rx: 3, 'stroke-width': 1 }),
-      width >= 18 && label([x + width / 2, y], name, { size: 10, width: width - 2 }),
-    );
-  });
-  const names = resources.map((resource) =>
-    label([0, at(0, resource)[1]], resource, { size: 11, tone: 'muted', anchor: 'start' }),
-  );
-  return { width: LABELS + length * step + 12, height, content: [grid, names, wires, bars] };
 }
 
 export function drawRedefine(
@@ -211,8 +149,7 @@ export function drawRedefine(
   mapping: RedefineMapping,
   title: string,
 ): string {
-  const { hyperOps, regions } = compiled;
-  const entries = entriesByTask(compiled, mapping);
+  const { hyperOps } = compiled;
   const nodes = new Map(
     kernel.nodes.flatMap(({ kind, name }, node) =>
       kind === 'op' && !kernel.program ? [[name, node] as const] : [],
@@ -222,28 +159,24 @@ export function drawRedefine(
     .sort((left, right) => hyperOps[right].tasks.length - hyperOps[left].tasks.length)
     .slice(0, MOST_TIMELINES)
     .sort((left, right) => left - right);
-  const timelines = shown.map((index) => {
-    const { tasks, inputs, region } = hyperOps[index];
-    const heading = `HyperOp ${index} (${regions[region].name}): ${counted(tasks.length, 'instruction')}, ${counted(inputs.length, 'input')}`;
-    return stacked(
-      [
-        caption(heading, { bold: true }),
-        drawTimeline(hyperOps[index], entries[index], (name) => nodes.get(name)),
-      ],
-      6,
-    );
-  });
-  const graph =
-    !kernel.program && kernel.nodes.length <= MOST_GRAPH_NODES ? [drawKernel(kernel)] : [];
-  return svgDocument(
-    title,
-    stacked([beside([drawFabric(compiled, fabric, mapping), ...graph]), ...timelines], 20),
-    [
-      'Column 0 holds the access routers and their arrays. + marks a CE with extra units. Blue links carry results; dotted ones wrap round.',
-      'A timeline shows when each instruction issues if its HyperOp runs alone, in cycles from the start of the launch.',
-      ...(shown.length < hyperOps.length
-        ? [`The ${shown.length} largest of ${hyperOps.length} HyperOps have one.`]
-        : []),
+  const panels = [
+    headed('Fabric', drawFabric(compiled, fabric, mapping)),
+    ...drawTimelines(compiled, mapping, shown, nodes),
+  ];
+  return scheduleDocument(title, {
+    // A program's nodes are those of one loop, and not what the HyperOps compute.
+    kernel: kernel.program ? undefined : kernel,
+    body: wrapped(panels, PAGE_WIDTH),
+    legend: [
+      'ce:x,y is in column x and row y; + marks one with extra units.',
+      'lsu:y is the access router and memory bank of row y.',
+      'In the fabric, blue CEs hold instructions, orange banks hold the arrays named, and grey ones are idle.',
+      'Blue links carry results; dotted ones wrap round.',
+      'A timeline runs down, in cycles from the start of the launch, and shows when each instruction issues if its HyperOp runs alone.',
+      'Its lines lead from a result to its readers.',
+      'Grey instructions are added by the compiler.',
+      shown.length < hyperOps.length &&
+        `The ${shown.length} largest of ${hyperOps.length} HyperOps have a timeline.`,
     ],
-  );
+  });
 }

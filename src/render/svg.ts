@@ -23,6 +23,7 @@ export const COLOURS = {
   alert: '#c2410c',
 } as const;
 
+/** No grey: that is for what is idle, or is not a value of the kernel. */
 const PALETTE = [
   '#2563eb',
   '#dc2626',
@@ -36,7 +37,7 @@ const PALETTE = [
   '#4f46e5',
   '#0f766e',
   '#c026d3',
-  '#64748b',
+  '#8f8a00',
 ];
 
 /** The colour of a node's value, wherever it appears. */
@@ -127,6 +128,15 @@ export function box(
   });
 }
 
+/** Hides what is drawn under a box, whose own tint would let it show. */
+export function backing(centre: Position, width: number, height: number, opacity = 1): Markup {
+  return box(centre, width, height, COLOURS.paper, {
+    'fill-opacity': opacity,
+    stroke: 'none',
+    class: 'paper',
+  });
+}
+
 export function line(points: readonly Position[], colour: string, extra: Attributes = {}): Markup {
   const d = points
     .map(([x, y], index) => `${index === 0 ? 'M' : 'L'}${round(x)} ${round(y)}`)
@@ -165,13 +175,20 @@ function moved([x, y]: Position, content: Child): Markup {
   return element('g', { transform: `translate(${round(x)} ${round(y)})` }, content);
 }
 
-/** Panels from left to right, centred on one line. */
-export function beside(panels: readonly Panel[], gap = 32): Panel {
+/** Panels from left to right, centred on one line or hanging from it. */
+export function beside(
+  panels: readonly Panel[],
+  gap = 32,
+  align: 'middle' | 'top' = 'middle',
+): Panel {
   const height = Math.max(0, ...panels.map((panel) => panel.height));
   let x = 0;
   const content = panels.map((panel) =>
     moved(
-      [(x += panel.width + gap) - panel.width - gap, (height - panel.height) / 2],
+      [
+        (x += panel.width + gap) - panel.width - gap,
+        align === 'top' ? 0 : (height - panel.height) / 2,
+      ],
       panel.content,
     ),
   );
@@ -191,21 +208,42 @@ export function stacked(panels: readonly Panel[], gap = 16): Panel {
   };
 }
 
-/** Panels in rows of `across`. */
-export function wrapped(panels: readonly Panel[], across: number): Panel {
-  const rows = Array.from({ length: Math.ceil(panels.length / across) }, (_, row) =>
-    beside(panels.slice(row * across, (row + 1) * across), 28),
+/** Panels in as many rows as it takes to stay within `width`. */
+export function wrapped(panels: readonly Panel[], width: number, gap = 24, rowGap = gap): Panel {
+  const rows: Panel[][] = [];
+  let filled = Infinity;
+  for (const panel of panels) {
+    if (filled + panel.width > width) {
+      rows.push([]);
+      filled = 0;
+    }
+    rows.at(-1)!.push(panel);
+    filled += panel.width + gap;
+  }
+  return stacked(
+    rows.map((row) => beside(row, gap, 'top')),
+    rowGap,
   );
-  return stacked(rows, 20);
 }
 
 export function caption(text: string, style: LabelStyle = { tone: 'muted' }): Panel {
   const size = style.size ?? 12;
   return {
-    width: textWidth(text, size) * 0.9,
+    width: textWidth(text, size) * (style.bold ? 1 : 0.9),
     height: size + 2,
     content: label([0, size / 2], text, { ...style, anchor: 'start' }),
   };
+}
+
+/** A panel under its heading, which a remark may follow. */
+export function headed(heading: string, panel: Panel, remark?: string): Panel {
+  const parts = [caption(heading, { size: 13, bold: true }), ...(remark ? [caption(remark)] : [])];
+  return stacked([beside(parts, 10), panel], 8);
+}
+
+/** A number or name along the edge of an array, table or chart. */
+export function tick(at: Position, text: string | number): Markup {
+  return label(at, String(text), { size: 11, tone: 'muted' });
 }
 
 /** A whole SVG file: a title, the picture, and lines of legend below. */

@@ -4,26 +4,28 @@ import { coordinates, gridPoints, linkName, peName } from '../machines/layout.js
 import { matchPlacements, type Placement } from '../machines/placement.js';
 import type { TimeSharedFabric } from '../machines/time-shared/fabric.js';
 import { parseLocation, type TimeSharedMapping } from '../machines/time-shared/mapping.js';
-import { operationName, pesOf, timingOf } from '../machines/time-shared/pes.js';
-import { drawKernel } from './kernel.js';
+import { operationName, pesOf, timingOf, typeRuns } from '../machines/time-shared/pes.js';
 import {
-  arrow,
-  box,
-  caption,
-  colourOf,
-  element,
-  label,
-  stacked,
-  svgDocument,
-  tooltip,
-  wrapped,
-} from './svg.js';
+  MEMORY_LEGEND,
+  PASSING,
+  arrayOf,
+  hopArrow,
+  idleCell,
+  nodeCell,
+  passingCell,
+  tiled,
+} from './array.js';
+import type { CellArray } from './array.js';
+import { valueColour } from './kernel.js';
+import { scheduleDocument } from './schedule.js';
+import { box, colourOf, element, headed, label, stacked, tick } from './svg.js';
 import type { Child, Panel, Position } from './svg.js';
 
-const PE = { width: 72, height: 48 };
-const PITCH = { x: 98, y: 74 };
-const RIM = 18;
-const ROW_WIDTH = 1300;
+const PE: Position = [72, 48];
+const GAP = 26;
+/** The length of a link that comes round a torus. */
+const STUB = 13;
+const MEMORY_OPERATIONS = ['load', 'store', 'input', 'output'];
 
 /** What a PE does in one context. */
 interface Slot {
@@ -70,38 +72,25 @@ function slotsOf(
   return slots;
 }
 
-function centreOf(pe: string): Position {
-  const [x, y] = coordinates(pe);
-  return [RIM + PE.width / 2 + x * PITCH.x, RIM + PE.height / 2 + y * PITCH.y];
-}
-
-/** An arrow into `to` from the side on which `from` lies; across a torus's edge, a stub from outside. */
+/** An arrow from one PE to another; across a torus's edge, a stub from outside. */
 function linkArrow(
   { topology, width, height }: TimeSharedFabric,
+  array: CellArray,
   from: string,
   to: string,
   colour: string,
 ): Child {
-  const step = (axis: number, size: number): number => {
-    const offset = coordinates(from)[axis] - coordinates(to)[axis];
+  const [start, end] = [coordinates(from), coordinates(to)];
+  const [across, down] = [width, height].map((size, axis) => {
+    const offset = start[axis] - end[axis];
     return topology === 'torus' && size > 2 && Math.abs(offset) === size - 1
       ? -Math.sign(offset)
-      : offset;
-  };
-  const [dx, dy, [x, y]] = [step(0, width), step(1, height), centreOf(to)];
-  const wraps =
-    coordinates(from)[0] !== coordinates(to)[0] + dx ||
-    coordinates(from)[1] !== coordinates(to)[1] + dy;
-  const [across, down] = [Math.sign(dx), Math.sign(dy)];
-  const aside = Math.abs(dx) + Math.abs(dy) > 1 && dx * dy === 0 ? 17 : 7;
-  const tip: Position = [
-    x + (across * PE.width) / 2 + down * aside,
-    y + (down * PE.height) / 2 - across * aside,
-  ];
-  const reach: Position = wraps
-    ? [across * RIM, down * RIM]
-    : [dx * PITCH.x - across * PE.width, dy * PITCH.y - down * PE.height];
-  return arrow([[tip[0] + reach[0], tip[1] + reach[1]], tip], colour);
+      : 0;
+  });
+  const [x, y] = array.centre(end);
+  const tail: Position =
+    across || down ? [x + across * (PE[0] + STUB), y + down * (PE[1] + STUB)] : array.centre(start);
+  return hopArrow(array, tail, [x, y], colour);
 }
 
 function drawContext(
@@ -111,6 +100,7 @@ function drawContext(
   slots: Map<string, Slot>,
   context: number,
 ): Panel {
+  const array = arrayOf(fabric.width, fabric.height, PE, [GAP, GAP]);
   const wires = new Map<string, Child>();
   const registers = new Map<string, Set<string>>();
   for (const { from: value, path, cycles } of routes) {
@@ -130,7 +120,7 @@ function drawContext(
           element(
             'g',
             { 'data-link': signal, 'data-value': value },
-            linkArrow(fabric, source, here.pe!, colourOf(value)),
+            linkArrow(fabric, array, source, here.pe!, colourOf(value)),
           ),
         );
       if (here.kind === 'pe' && before.register !== undefined)
@@ -140,44 +130,23 @@ function drawContext(
         );
     });
   }
-  const pes = gridPoints(fabric.width, fabric.height)
-    .map(peName)
-    .map((name) => {
-      const [slot, [x, y], width] = [slots.get(name), centreOf(name), PE.width - 6];
-      const marks = { 'data-resource': `${context}/${name}`, 'data-pin': name };
-      if (!slot) return element('g', marks, tooltip(name), box([x, y], PE.width, PE.height));
-      const [node, fires] = [kernel.nodes[slot.node], slot.kind === 'fire'];
-      const read = [...(registers.get(name) ?? [])].join(',');
-      return element(
-        'g',
-        { ...marks, [fires ? 'data-node' : 'data-value']: slot.node },
-        tooltip(`${name}, cycle ${slot.cycle}: ${slot.kind} ${labelOf(node)}`),
-        box(
-          [x, y],
-          PE.width,
-          PE.height,
-          colourOf(slot.node),
-          fires ? {} : { 'fill-opacity': 0.03, 'stroke-dasharray': '4 3', 'stroke-width': 1 },
-        ),
-        label([x, y - 13], labelOf(node), {
-          bold: fires,
-          colour: fires ? undefined : colourOf(slot.node),
-          width,
-        }),
-        label([x, y + 1], fires ? operationName(node) : slot.kind, {
-          size: 10,
-          tone: 'muted',
-          width,
-        }),
-        label([x, y + 14], `@${slot.cycle}${read && ` ${read}`}`, { size: 10, width }),
-      );
-    });
-  const grid = {
-    width: 2 * RIM + PE.width + (fabric.width - 1) * PITCH.x,
-    height: 2 * RIM + PE.height + (fabric.height - 1) * PITCH.y,
-    content: [pes, [...wires.values()]],
-  };
-  return stacked([caption(`Context ${context}`, { bold: true, size: 13 }), grid], 2);
+  const pes = gridPoints(fabric.width, fabric.height).map(([x, y]) => {
+    const name = peName([x, y]);
+    const frame = {
+      centre: array.centre([x, y]),
+      size: PE,
+      place: name,
+      marks: { 'data-resource': `${context}/${name}`, 'data-pin': name },
+      memory: MEMORY_OPERATIONS.some((op) => typeRuns(fabric, fabric.layout[y][x], op)),
+    };
+    const slot = slots.get(name);
+    if (!slot) return idleCell(frame);
+    const when = `@${slot.cycle} ${[...(registers.get(name) ?? [])].join(',')}`.trim();
+    return slot.kind === 'fire'
+      ? nodeCell(frame, kernel, slot.node, [operationName(kernel.nodes[slot.node]), when])
+      : passingCell(frame, kernel, slot.node, [slot.kind, when]);
+  });
+  return headed(`Context ${context}`, array.panel([pes, [...wires.values()]]));
 }
 
 /** The modulo reservation table: a row per context, a column per PE in use, folded to the page's width. */
@@ -185,10 +154,11 @@ function drawTable(
   kernel: Kernel,
   fabric: TimeSharedFabric,
   slots: readonly Map<string, Slot>[],
+  width: number,
 ): Panel {
   const [cell, head] = [{ width: 70, height: 21 }, 26];
   const used = [...pesOf(fabric).keys()].filter((pe) => slots.some((context) => context.has(pe)));
-  const perBand = Math.floor(ROW_WIDTH / cell.width);
+  const perBand = Math.max(8, Math.floor((width - head) / cell.width));
   const bands = range(Math.ceil(used.length / perBand)).map((band): Panel => {
     const columns = used.slice(band * perBand, (band + 1) * perBand);
     const middle = (column: number, row: number): Position => [
@@ -196,15 +166,15 @@ function drawTable(
       (row + 1.5) * cell.height,
     ];
     const cells = columns.map((pe, column) => [
-      label(middle(column, -1), pe, { size: 11, tone: 'muted' }),
+      tick(middle(column, -1), pe),
       slots.map((context, row) => {
         const slot = context.get(pe);
         const frame = box(
           middle(column, row),
           cell.width - 3,
           cell.height - 3,
-          slot?.kind === 'fire' ? colourOf(slot.node) : undefined,
-          { rx: 3 },
+          slot && valueColour(kernel, slot.node),
+          { rx: 3, ...(slot && slot.kind !== 'fire' && PASSING) },
         );
         const text =
           slot &&
@@ -216,16 +186,14 @@ function drawTable(
         return element('g', { 'data-value': slot?.node }, frame, text);
       }),
     ]);
-    const rows = slots.map((_, row) =>
-      label([head / 2, middle(0, row)[1]], String(row), { size: 11, tone: 'muted' }),
-    );
+    const rows = slots.map((_, row) => tick([head / 2, middle(0, row)[1]], row));
     return {
       width: head + columns.length * cell.width,
       height: (slots.length + 1) * cell.height,
       content: [rows, cells],
     };
   });
-  return stacked([caption('Modulo reservation table', { bold: true, size: 13 }), ...bands], 6);
+  return headed('Modulo reservation table', stacked(bands, 6));
 }
 
 export function drawTimeShared(
@@ -236,20 +204,20 @@ export function drawTimeShared(
 ): string {
   const { placed } = matchPlacements(kernel, mapping.placement);
   const slots = slotsOf(kernel, fabric, mapping, placed);
-  const contexts = slots.map((each, context) =>
-    drawContext(kernel, fabric, mapping, each, context),
+  const contexts = tiled(
+    slots.map((each, context) => drawContext(kernel, fabric, mapping, each, context)),
   );
-  const perRow = Math.max(1, Math.floor(ROW_WIDTH / contexts[0].width));
-  const body = stacked([
-    drawKernel(
-      kernel,
-      placed.map(({ time }) => time),
-    ),
-    wrapped(contexts, perRow),
-    drawTable(kernel, fabric, slots),
-  ]);
-  return svgDocument(title, body, [
-    'A value keeps its colour. @t: cycle t of its iteration. rN, sN: reads that local or shared register. dN: carried over N iterations.',
-    'Dashed: a PE that moves a value, keeps it in its output register, or is still busy with it.',
-  ]);
+  return scheduleDocument(title, {
+    kernel,
+    times: placed.map(({ time }) => time),
+    body: stacked([contexts, drawTable(kernel, fabric, slots, contexts.width)]),
+    legend: [
+      'pe:x,y is in column x and row y.',
+      '@t: cycle t of its iteration.',
+      'rN, sN: reads that local or shared register.',
+      'Dashed PE: moves a value, keeps it in its output register, or is still busy with it.',
+      'Grey PE: idle.',
+      MEMORY_LEGEND,
+    ],
+  });
 }

@@ -2,12 +2,14 @@
 import {
   COLOURS,
   box,
+  caption,
   colourOf,
   label,
   line,
+  stacked,
   svgDocument,
+  textWidth,
   type Child,
-  type Position,
 } from '../../render/svg.js';
 import { evaluate, relax, type Model } from '../../solvers/model.js';
 import type { Solver } from '../../solvers/session.js';
@@ -59,44 +61,50 @@ export function treeText(branch: Branch, indent = ''): string {
   ].join('\n');
 }
 
+/** A row for each branch, in the order of the search: so narrow a tree can have large type. */
 export function drawTree(root: Branch): string {
-  const [width, height, pitch] = [150, 42, 72];
+  const [size, height, pitch, indent] = [18, 28, 33, 40];
   const colours = {
     fractional: colourOf(0),
     integer: colourOf(2),
     pruned: COLOURS.muted,
     infeasible: colourOf(1),
   };
-  let [leaves, deepest] = [0, 0];
-  const place = (branch: Branch, depth: number): { at: Position; content: Child } => {
-    deepest = Math.max(deepest, depth);
-    const children = branch.children.map((child) => place(child, depth + 1));
-    const x =
-      children.length > 0
-        ? (children[0].at[0] + children[1].at[0]) / 2
-        : (leaves++ + 0.5) * (width + 12);
-    const y = depth * pitch + height / 2;
-    const content = [
-      children.map(({ at, content: below }) => [
+  let [rows, right] = [0, 0];
+  const draw = (branch: Branch, left: number): Child => {
+    const y = rows++ * pitch + height / 2;
+    const [verdict, width] = [verdictOf(branch), textWidth(branch.decision, size) + 20];
+    right = Math.max(right, left + width + 10 + 1.1 * textWidth(verdict, size));
+    const colour = colours[branch.outcome];
+    const children = branch.children.map((child) => {
+      const [x, below] = [left + indent / 2, rows * pitch + height / 2];
+      return [
         line(
           [
             [x, y + height / 2],
-            [at[0], at[1] - height / 2],
+            [x, below],
+            [left + indent, below],
           ],
           COLOURS.muted,
+          { 'stroke-width': 2 },
         ),
-        below,
-      ]),
-      box([x, y], width, height, colours[branch.outcome]),
-      label([x, y - 8], branch.decision, { width: width - 8 }),
-      label([x, y + 9], verdictOf(branch), { bold: true, width: width - 8 }),
+        draw(child, left + indent),
+      ];
+    });
+    return [
+      box([left + width / 2, y], width, height, colour),
+      label([left + width / 2, y], branch.decision, { size }),
+      label([left + width + 10, y], verdict, { size, colour, bold: true, anchor: 'start' }),
+      children,
     ];
-    return { at: [x, y], content };
   };
-  const { content } = place(root, 0);
+  const content = draw(root, 0);
+  const legend = [
+    "A box is a decision, in the order of the search; beside it is its relaxation's bound.",
+    'Blue: branched on. Green: a new best solution. Grey: pruned. Red: infeasible.',
+  ].map((text) => caption(text, { size: 15, tone: 'muted' }));
   return svgDocument(
     'Branch and bound',
-    { width: leaves * (width + 12), height: deepest * pitch + height, content },
-    ["Each box: a decision, and its relaxation's bound."],
+    stacked([{ width: right, height: rows * pitch, content }, ...legend], 8),
   );
 }

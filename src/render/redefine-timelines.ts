@@ -1,0 +1,142 @@
+// When each instruction of a HyperOp issues. Time runs down, so that a column is as wide as a name.
+import { counted, range, sum } from '../base/lists.js';
+import { isTaskSend, type HyperOp } from '../machines/redefine/compile/hyperop.js';
+import type { Compiled } from '../machines/redefine/compile/index.js';
+import { entriesByTask, type RedefineMapping } from '../machines/redefine/mapping.js';
+import {
+  COLOURS,
+  arrowhead,
+  backing,
+  box,
+  colourOf,
+  element,
+  headed,
+  label,
+  line,
+  textWidth,
+  tick,
+  tooltip,
+} from './svg.js';
+import type { Panel, Position } from './svg.js';
+
+type Entries = RedefineMapping['placement'];
+
+const [LEFT, TOP, GUTTER, WIDEST_NAME] = [30, 22, 12, 130];
+/** The height of a cycle, which shrinks only to keep a timeline within `TALLEST`. */
+const [CYCLE, TALLEST] = [18, 4000];
+
+/** What the timelines of one picture share: their first cycle, and the height of a cycle. */
+interface Scale {
+  readonly first: number;
+  readonly step: number;
+}
+
+const endOf = ({ tasks }: HyperOp, entries: Entries): number =>
+  Math.max(...entries.map(({ time }, task) => time + tasks[task].unit.latency));
+
+function drawTimeline(
+  hyperOp: HyperOp,
+  entries: Entries,
+  { first, step }: Scale,
+  nodes: ReadonlyMap<string, number>,
+): Panel {
+  const { tasks } = hyperOp;
+  const resources = [...new Set(entries.map(({ resource }) => resource))].sort();
+  const widths = resources.map((resource) => {
+    const names = entries.filter((entry) => entry.resource === resource).map(({ name }) => name);
+    return (
+      Math.min(WIDEST_NAME, Math.max(...[resource, ...names].map((name) => textWidth(name, 11)))) +
+      8
+    );
+  });
+  const yOf = (cycle: number): number => TOP + (cycle - first) * step;
+  const at = (cycle: number, resource: string): Position => {
+    const column = resources.indexOf(resource);
+    return [LEFT + sum(widths.slice(0, column)) + column * GUTTER + widths[column] / 2, yOf(cycle)];
+  };
+  const [width, end] = [
+    LEFT + sum(widths) + (widths.length - 1) * GUTTER + 4,
+    endOf(hyperOp, entries),
+  ];
+  const every = [2, 5, 10, 20, 50, 100, 200, 500].find((cycles) => cycles * step >= 30) ?? 1000;
+  const grid = range(end - first)
+    .map((offset) => first + offset)
+    .filter((cycle) => cycle % every === 0)
+    .map((cycle) => {
+      const y = yOf(cycle + 0.5);
+      return [
+        line(
+          [
+            [LEFT - 4, y],
+            [width, y],
+          ],
+          COLOURS.faint,
+          { class: 'faint' },
+        ),
+        tick([11, y], cycle),
+      ];
+    });
+  const colours = entries.map(({ name }, task) =>
+    tasks[task].inserted ? COLOURS.muted : colourOf(nodes.get(name) ?? task),
+  );
+  const cyclesOf = (task: number): number =>
+    tasks[task].unit.pipelined ? 1 : tasks[task].unit.latency;
+  const wires = tasks.flatMap(({ sends }, task) =>
+    sends.filter(isTaskSend).map((send) => {
+      const [from, to] = [entries[task], entries[send.task]];
+      const [start, tip] = [
+        at(from.time + cyclesOf(task), from.resource),
+        at(to.time, to.resource),
+      ];
+      return element(
+        'g',
+        { 'data-value': nodes.get(from.name) },
+        line([start, tip], colours[task], { opacity: 0.5 }),
+        arrowhead(start, tip, colours[task], 5),
+      );
+    }),
+  );
+  const bars = entries.map(({ name, time, resource }, task) => {
+    const centre = at(time + cyclesOf(task) / 2, resource);
+    const size: Position = [
+      widths[resources.indexOf(resource)],
+      Math.max(1, cyclesOf(task) * step - 2),
+    ];
+    return [
+      backing(centre, ...size),
+      element(
+        'g',
+        { 'data-node': nodes.get(name) },
+        tooltip(`${name}: ${tasks[task].instruction.op} in cycle ${time}`),
+        box(centre, ...size, colours[task], { rx: 3, 'stroke-width': 1 }),
+        size[1] >= 9 && label(centre, name, { size: Math.min(11, size[1]), width: size[0] - 4 }),
+      ),
+    ];
+  });
+  const heads = resources.map((resource) => tick([at(first, resource)[0], 8], resource));
+  return { width, height: yOf(end), content: [grid, heads, wires, bars] };
+}
+
+/** The timelines of the HyperOps `shown`, all to one scale. `nodes` finds a kernel node by name. */
+export function drawTimelines(
+  compiled: Compiled,
+  mapping: RedefineMapping,
+  shown: readonly number[],
+  nodes: ReadonlyMap<string, number>,
+): Panel[] {
+  const { hyperOps, regions } = compiled;
+  const entries = entriesByTask(compiled, mapping);
+  const busy = shown.filter((index) => entries[index].length > 0);
+  const first = Math.min(...busy.flatMap((index) => entries[index].map(({ time }) => time)));
+  const last = Math.max(...busy.map((index) => endOf(hyperOps[index], entries[index])));
+  const scale = { first, step: Math.min(CYCLE, TALLEST / (last - first)) };
+  return busy.map((index) => {
+    const { tasks, inputs, region } = hyperOps[index];
+    const remark = `${regions[region].name}: ${counted(tasks.length, 'instruction')}, ${counted(inputs.length, 'input')}`;
+    return headed(
+      `HyperOp ${index}`,
+      drawTimeline(hyperOps[index], entries[index], scale, nodes),
+      remark,
+    );
+  });
+}
