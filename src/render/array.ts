@@ -157,7 +157,7 @@ export function hopArrow(
       y + alongY * (rim + along) - alongX * aside,
     ];
   };
-  const reach = 1.2 * gap[axis];
+  const reach = gap[axis];
   const points = [
     ...rise.map((share) => at(share * reach, share)),
     ...rise.toReversed().map((share) => at(span - share * reach, share)),

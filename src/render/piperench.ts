@@ -142,7 +142,7 @@ export function drawPiperench(
       tooltip(`${op} for ${labelOf(kernel.nodes[node])}, stripe ${stripe}, column ${column}`),
       label([x, y], op === 'pass' ? 'noop' : op, { size: 10, tone: 'muted' }),
       chained &&
-        line(across(pitch / 2 - 5, pitch / 2 + 5, y), COLOURS.muted, { 'stroke-width': 2.5 }),
+        arrow(across(pitch / 2 + 6, pitch / 2 - 6, y), COLOURS.muted, { 'stroke-width': 1.4 }),
       tapped.has(`${stripe},${column}`) &&
         line(across(10 - pitch / 2, pitch / 2 - 10, y + 10), valueColour(kernel, node), {
           'stroke-width': 5,
@@ -194,7 +194,7 @@ export function drawPiperench(
     legend: [
       'pe:s,c is in stripe s and column c.',
       "A box joins the PEs of one word, and gives each PE's function.",
-      'A bar between two PEs is a carry or control line; one under a PE drives the output bus.',
+      'A grey arrow is a carry or control line. An underlined PE drives the output bus.',
       'Wires run down in pass registers, beneath any box in their way, and across in the crossbar; dashed ones stay within a stripe.',
       'Grey PE: idle.',
       shown.length < stripes.length &&

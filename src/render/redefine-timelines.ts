@@ -21,9 +21,12 @@ import type { Panel, Position } from './svg.js';
 
 type Entries = RedefineMapping['placement'];
 
-const [LEFT, TOP, GUTTER, WIDEST_NAME] = [30, 22, 12, 130];
-/** The height of a cycle, which shrinks only to keep a timeline within `TALLEST`. */
-const [CYCLE, TALLEST] = [18, 4000];
+const [LEFT, TOP, GUTTER, WIDEST_NAME] = [30, 22, 22, 130];
+/** A cycle's height and the tallest timeline drawn with it: roomy, then just enough for a name. */
+const SCALES = [
+  [18, 800],
+  [12, 4000],
+];
 
 /** What the timelines of one picture share: their first cycle, and the height of a cycle. */
 interface Scale {
@@ -55,7 +58,7 @@ function drawTimeline(
     return [LEFT + sum(widths.slice(0, column)) + column * GUTTER + widths[column] / 2, yOf(cycle)];
   };
   const [width, end] = [
-    LEFT + sum(widths) + (widths.length - 1) * GUTTER + 4,
+    LEFT + sum(widths) + (widths.length - 0.5) * GUTTER + 2,
     endOf(hyperOp, entries),
   ];
   const every = [2, 5, 10, 20, 50, 100, 200, 500].find((cycles) => cycles * step >= 30) ?? 1000;
@@ -81,18 +84,35 @@ function drawTimeline(
   );
   const cyclesOf = (task: number): number =>
     tasks[task].unit.pipelined ? 1 : tasks[task].unit.latency;
+  const wireBetween = (sender: number, reader: number): Position[] => {
+    const [from, to] = [entries[sender], entries[reader]];
+    const [start, [x, y]] = [
+      at(from.time + cyclesOf(sender), from.resource),
+      at(to.time + 0.5, to.resource),
+    ];
+    const side = start[0] < x ? -1 : 1;
+    const rim = x + (side * widths[resources.indexOf(to.resource)]) / 2;
+    const outside = rim + side * (7 + 2 * (sender % 3));
+    const entry: Position[] = [
+      [outside, y],
+      [rim, y],
+    ];
+    if (from.resource !== to.resource) return [start, ...entry];
+    const blocked = entries.some(
+      ({ resource, time }) => resource === to.resource && from.time < time && time < to.time,
+    );
+    // Within a column, a wire goes round the instructions between, and not through them.
+    const level = yOf(from.time + cyclesOf(sender) - 0.5);
+    return blocked ? [[rim, level], [outside, level], ...entry] : [start, at(to.time, to.resource)];
+  };
   const wires = tasks.flatMap(({ sends }, task) =>
     sends.filter(isTaskSend).map((send) => {
-      const [from, to] = [entries[task], entries[send.task]];
-      const [start, tip] = [
-        at(from.time + cyclesOf(task), from.resource),
-        at(to.time, to.resource),
-      ];
+      const points = wireBetween(task, send.task);
       return element(
         'g',
-        { 'data-value': nodes.get(from.name) },
-        line([start, tip], colours[task], { opacity: 0.5 }),
-        arrowhead(start, tip, colours[task], 5),
+        { 'data-value': nodes.get(entries[task].name) },
+        line(points, colours[task], { opacity: 0.6 }),
+        arrowhead(points.at(-2)!, points.at(-1)!, colours[task], 5),
       );
     }),
   );
@@ -129,7 +149,8 @@ export function drawTimelines(
   const busy = shown.filter((index) => entries[index].length > 0);
   const first = Math.min(...busy.flatMap((index) => entries[index].map(({ time }) => time)));
   const last = Math.max(...busy.map((index) => endOf(hyperOps[index], entries[index])));
-  const scale = { first, step: Math.min(CYCLE, TALLEST / (last - first)) };
+  const steps = SCALES.map(([step, tallest]) => Math.min(step, tallest / (last - first)));
+  const scale = { first, step: Math.max(...steps) };
   return busy.map((index) => {
     const { tasks, inputs, region } = hyperOps[index];
     const remark = `${regions[region].name}: ${counted(tasks.length, 'instruction')}, ${counted(inputs.length, 'input')}`;

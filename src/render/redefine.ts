@@ -27,7 +27,8 @@ const [PITCH_X, PITCH_Y, TILE_WIDTH, TILE_HEIGHT] = [104, 68, 76, 40];
 /** The length of a link that wraps round, and that with the room for row and column numbers. */
 const [STUB, MARGIN] = [20, 38];
 const MOST_TIMELINES = 4;
-const PAGE_WIDTH = 1400;
+/** How wide the panels may spread, alone and beside the kernel's graph. */
+const [PAGE_WIDTH, BESIDE_GRAPH] = [1400, 900];
 const TRAFFIC = colourOf(0);
 
 /** How many result packets each link carries when every HyperOp runs once, at home. */
@@ -166,14 +167,14 @@ export function drawRedefine(
   return scheduleDocument(title, {
     // A program's nodes are those of one loop, and not what the HyperOps compute.
     kernel: kernel.program ? undefined : kernel,
-    body: wrapped(panels, PAGE_WIDTH),
+    body: wrapped(panels, kernel.program ? PAGE_WIDTH : BESIDE_GRAPH),
     legend: [
       'ce:x,y is in column x and row y; + marks one with extra units.',
       'lsu:y is the access router and memory bank of row y.',
       'In the fabric, blue CEs hold instructions, orange banks hold the arrays named, and grey ones are idle.',
       'Blue links carry results; dotted ones wrap round.',
       'A timeline runs down, in cycles from the start of the launch, and shows when each instruction issues if its HyperOp runs alone.',
-      'Its lines lead from a result to its readers.',
+      'Its arrows lead from a result to its readers.',
       'Grey instructions are added by the compiler.',
       shown.length < hyperOps.length &&
         `The ${shown.length} largest of ${hyperOps.length} HyperOps have a timeline.`,

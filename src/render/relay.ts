@@ -1,6 +1,6 @@
 import { counted, range } from '../base/lists.js';
-import { edgesOf, labelOf, type Kernel } from '../kernel/kernel.js';
-import { coordinates } from '../machines/layout.js';
+import { edgesOf, type Kernel } from '../kernel/kernel.js';
+import { coordinates, gridPoints, peName } from '../machines/layout.js';
 import { matchPlacements } from '../machines/placement.js';
 import { channelBetween, hasMemory, peNames } from '../machines/relay/fabric.js';
 import type { RelayFabric, RelayMapping } from '../machines/relay/fabric.js';
@@ -22,9 +22,18 @@ export function drawRelay(
 ): string {
   const { placed } = matchPlacements(kernel, placement);
   const edges = edgesOf(kernel);
-  const pes = peNames(fabric);
-  const [right, bottom] = coordinates(pes.at(-1)!);
-  const array = arrayOf(right + 1, bottom + 1, CELL, GAP, fabric.tileSide);
+  const { tileSide } = fabric;
+  const used = [
+    ...placed.map(({ resource }) => resource),
+    ...routes.flatMap(({ path }) => path),
+  ].map(coordinates);
+  const [columns, rows] = [0, 1].map(
+    (axis) =>
+      tileSide *
+      (1 + Math.floor(used.reduce((most, at) => Math.max(most, at[axis]), 0) / tileSide)),
+  );
+  const pes = gridPoints(columns, rows).map(peName);
+  const array = arrayOf(columns, rows, CELL, GAP, tileSide);
   const centre = (pe: string): Position => array.centre(coordinates(pe));
   const drawCycle = (cycle: number): Panel => {
     const running = new Map(
@@ -63,6 +72,7 @@ export function drawRelay(
       'An arrow is a hop.',
       'Grey PE: idle.',
       MEMORY_LEGEND,
+      pes.length < peNames(fabric).length && 'Tiles beyond those in use are left out.',
       cycles > MOST_CYCLES && `Only the first ${MOST_CYCLES} of ${cycles} cycles are drawn.`,
     ],
   });

@@ -3,8 +3,8 @@ import { edgesOf, uniqueLabels, type Kernel } from '../kernel/kernel.js';
 import { drawKernel } from './kernel.js';
 import { beside, caption, element, headed, svgDocument, type Panel } from './svg.js';
 
-/** Past either, the graph cannot be read, and would shrink the machine beside it. */
-const [MOST_NODES, WIDEST_GRAPH] = [160, 1400];
+/** Past these, the graph cannot be read, and would shrink the machine beside it. */
+const [MOST_NODES, LONGEST_SIDE] = [160, 1400];
 const NARROWEST_LEGEND = 640;
 
 export interface ScheduleView {
@@ -17,17 +17,20 @@ export interface ScheduleView {
   readonly legend: readonly (string | false)[];
 }
 
-/** The graph running right or down, whichever is narrower. */
-function graphOf(kernel: Kernel, times?: readonly number[]): Panel | undefined {
+/** The graph running right or down, whichever is narrower. It may be as tall as the body. */
+function graphOf(kernel: Kernel, body: Panel, times?: readonly number[]): Panel | undefined {
   if (kernel.nodes.length > MOST_NODES) return undefined;
-  const [across, down] = [drawKernel(kernel, times, 'right'), drawKernel(kernel, times, 'down')];
-  const graph = down.width < across.width ? down : across;
-  return graph.width > WIDEST_GRAPH ? undefined : graph;
+  return [drawKernel(kernel, times, 'right'), drawKernel(kernel, times, 'down')]
+    .filter(
+      ({ width, height }) => width <= LONGEST_SIDE && height <= Math.max(LONGEST_SIDE, body.height),
+    )
+    .sort((left, right) => left.width - right.width)
+    .at(0);
 }
 
 function withKernel({ kernel, times, body, legend }: ScheduleView): ScheduleView {
   if (!kernel) return { body, legend };
-  const graph = graphOf(kernel, times);
+  const graph = graphOf(kernel, body, times);
   if (!graph) {
     // A page looks up the name to pin a node by in the graph's marks, so those remain.
     const marks = uniqueLabels(kernel).map((name, node) =>

@@ -11,7 +11,7 @@ import type { Child, Panel, Position } from './svg.js';
 const CELL: Position = [66, 36];
 const GAP: Position = [32, 32];
 /** Room for the names of inputs above the array, and of outputs to its right. */
-const [ABOVE, RIGHT] = [12, 64];
+const [ABOVE, RIGHT] = [18, 64];
 
 /** The array once for each context: what runs in it, and how its operands get there. */
 export function drawStreaming(
@@ -28,7 +28,7 @@ export function drawStreaming(
   const busX = (column: number): number => array.centre([column, 0])[0] - (CELL[0] + GAP[0]) / 2;
   const busY = (row: number): number => array.centre([0, row])[1] + (CELL[1] + GAP[1]) / 2;
   const columnBus = (column: number): Position[] =>
-    [4, busY(rows - 1) + 6].map((y) => [busX(column), y]);
+    [-1, busY(rows - 1) + 6].map((y) => [busX(column), y]);
   const rowBus = (row: number): Position[] =>
     [busX(0) - 6, busX(columns)].map((x) => [x, busY(row)]);
 
@@ -47,7 +47,7 @@ export function drawStreaming(
         { ...marks, 'data-value': value },
         line(kind === 'input' ? columnBus(column) : rowBus(row), colour, { 'stroke-width': 2.5 }),
         label(
-          kind === 'input' ? [busX(column) - 4, -5] : [busX(columns) + 4, busY(row)],
+          kind === 'input' ? [busX(column) - 4, -10] : [busX(columns) + 4, busY(row)],
           text,
           style,
         ),

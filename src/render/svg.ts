@@ -35,7 +35,7 @@ const PALETTE = [
   '#65a30d',
   '#92400e',
   '#4f46e5',
-  '#0f766e',
+  '#00a19a',
   '#c026d3',
   '#8f8a00',
 ];
@@ -238,7 +238,7 @@ export function caption(text: string, style: LabelStyle = { tone: 'muted' }): Pa
 /** A panel under its heading, which a remark may follow. */
 export function headed(heading: string, panel: Panel, remark?: string): Panel {
   const parts = [caption(heading, { size: 13, bold: true }), ...(remark ? [caption(remark)] : [])];
-  return stacked([beside(parts, 10), panel], 8);
+  return stacked([beside(parts, 14), panel], 8);
 }
 
 /** A number or name along the edge of an array, table or chart. */

@@ -25,7 +25,6 @@ const PE: Position = [72, 48];
 const GAP = 26;
 /** The length of a link that comes round a torus. */
 const STUB = 13;
-const MEMORY_OPERATIONS = ['load', 'store', 'input', 'output'];
 
 /** What a PE does in one context. */
 interface Slot {
@@ -137,7 +136,7 @@ function drawContext(
       size: PE,
       place: name,
       marks: { 'data-resource': `${context}/${name}`, 'data-pin': name },
-      memory: MEMORY_OPERATIONS.some((op) => typeRuns(fabric, fabric.layout[y][x], op)),
+      memory: ['load', 'store'].some((op) => typeRuns(fabric, fabric.layout[y][x], op)),
     };
     const slot = slots.get(name);
     if (!slot) return idleCell(frame);

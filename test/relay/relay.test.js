@@ -273,7 +273,9 @@ test('the simulator stops at a copy that was freed too soon, and at a missing po
 test('a saved result simulates, and its picture marks every node', async () => {
   const loaded = await loadResult({ file: 'saved.json', text: JSON.stringify(result) });
   expect((await simulate(loaded, { seed: 5 })).passed).toBe(true);
-  expect((await picture(loaded)).match(/data-node=/g)).toHaveLength(result.kernel.nodes.length);
+  expect((await picture(loaded)).match(/data-resource="pe:[^"]*" data-node=/g)).toHaveLength(
+    result.kernel.nodes.length,
+  );
 });
 
 corpusTest('fdr maps every ExPRESS graph', async () => {
