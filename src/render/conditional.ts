@@ -132,7 +132,7 @@ export function drawConditional(
   ];
   return svgDocument(title, stacked(panels, 24), [
     'A row is a processor or other resource, and time runs to the right. A bar is an operation that holds it.',
-    '"if c": runs only when c holds. Bars that share a resource at one time have guards that exclude each other.',
+    '"if c": runs only when c holds. Bars that share a resource at one time never both run.',
     `Folding cuts an iteration into stages of one period (${period}), which run together. #n: iteration n.`,
     'Stages and iterations count from 0, and are blue, red, green and so on.',
   ]);
