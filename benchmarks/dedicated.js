@@ -5,7 +5,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'no
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { groupBy, range } from '../dist/src/base/lists.js';
-import { schedule, simulate } from '../dist/src/index.js';
+import { loadKernel, schedule, simulate } from '../dist/src/index.js';
 import {
   CORPUS,
   MAIN,
@@ -19,6 +19,7 @@ import {
   runParts,
   seconds,
 } from './support.js';
+import { LARGE_KERNELS } from './large-kernels.js';
 
 const SEEDS = range(Number(process.env.SEEDS ?? 5)).map((seed) => seed + 1);
 const folder = mkdtempSync(join(tmpdir(), 'cgra-benchmark-'));
@@ -258,6 +259,29 @@ await runParts({
     );
   },
 
+  async shapes() {
+    const rows = await inTurn(LARGE_KERNELS, async (source) => {
+      const kernel = await loadKernel(source);
+      const request = { kernel, fabric: 'dedicated:20x20', timeLimit: 30 };
+      const results = await inTurn([1, 2, 3], (seed) =>
+        schedule({ ...request, scheduler: 'negotiate', seed }),
+      );
+      const baseline = await schedule({ ...request, scheduler: 'H', timeLimit: 10 });
+      return [
+        kernel.name,
+        kernel.nodes.filter(({ kind }) => kind === 'op').length,
+        tally(results, isMatched),
+        ...times(results),
+        results.map(({ metrics }) => metrics.mismatch ?? 'none').join(', '),
+        baseline.metrics.mismatch ?? 'none',
+      ];
+    });
+    printTable(
+      ['kernel', 'operations', 'zero mismatch', 'median', 'worst', 'mismatch by seed', 'H in 10 s'],
+      rows,
+    );
+  },
+
   async scale() {
     const rows = await inTurn(
       [
@@ -268,7 +292,7 @@ await runParts({
         [400, 28],
       ],
       async ([operations, side]) => {
-        const runs = await inTurn(operations > 200 ? [1] : SEEDS, (seed) => {
+        const runs = await inTurn(operations > 200 ? [1, 2, 3] : SEEDS, (seed) => {
           const { file, text } = layeredKernel(operations, seed);
           writeFileSync(join(folder, file), text);
           return measuredProcess([

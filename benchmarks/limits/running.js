@@ -82,7 +82,7 @@ export const simulations = [
     ['axpy', 'teaching2x2'],
     ['prefix-sum', 'mesh4x4'],
     ...['grid-8way', 'relay-small', 'redefine'].map((fabric) => ['square-diff', fabric]),
-    ['c2k4', 'streaming'],
+
     ['fir5', 'piperench'],
     ['dot.c', 'garp'],
   ].map(([kernel, fabric]) => [
@@ -90,6 +90,12 @@ export const simulations = [
     MILLION,
     (iterations) => simulate(kernel, fabric, '--iterations', iterations),
   ]),
+  // It streams six values in each iteration.
+  [
+    'Streamed values, c2k4 on streaming',
+    666_666,
+    (iterations) => simulate('c2k4', 'streaming', '--iterations', iterations),
+  ],
   ...Object.entries({
     CSV: (count) => ({ file: 'in.csv', text: `x\n${'1\n'.repeat(count)}` }),
     JSON: (count) => json('in.json', { x: range(count) }),

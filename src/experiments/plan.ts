@@ -130,7 +130,7 @@ export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
   const runs = new Map<string, Run>();
   const skipped = new Set<string>();
   for (const [index, sweep] of sweeps.entries()) {
-    checkLimit('runs', sweep.seeds ?? 1, MOST_RUNS);
+    checkLimit('runs in one sweep', sweep.seeds ?? 1, MOST_RUNS);
     const machines = new Set<Machine>();
     for (const kernel of files[index].map((file) => kernels.get(file)!)) {
       for (const base of sweep.fabrics?.map((each) =>
@@ -151,7 +151,11 @@ export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
             range(sweep.seeds ?? 1).map((seed) => ({ ...each, seed: seed + 1 })),
           )) {
             const id = digest([inputs, options]);
-            checkLimit('runs', runs.set(id, { id, kernel, fabric, options }).size, MOST_RUNS);
+            checkLimit(
+              'runs in one sweep',
+              runs.set(id, { id, kernel, fabric, options }).size,
+              MOST_RUNS,
+            );
           }
         }
       }

@@ -97,28 +97,3 @@ function runInOrder(
     stored: memory.stored(),
   };
 }
-
-function* observations({ outputs, results, stored }: Response): Generator<[string, string]> {
-  for (const [name, firings] of outputs) {
-    yield [`the number of values of ${name}`, String(firings.length)];
-    for (const [index, lanes] of firings.entries())
-      yield [`${name} in iteration ${index}`, lanes.map(String).join()];
-  }
-  for (const [name, token] of results) yield [name, String(token)];
-  for (const { array, aliasSet, cells } of stored) {
-    const label = aliasSet ? `${array} (alias set ${aliasSet})` : array;
-    for (const [address, word] of cells) yield [`${label}[${address}]`, String(word)];
-  }
-}
-
-/** The first thing that a simulation computed differently from the interpreter, if any. */
-export function firstDifference(simulated: Response, expected: Response): string | undefined {
-  const found = new Map(observations(simulated));
-  for (const [what, value] of observations(expected)) {
-    if (found.get(what) !== value)
-      return `${what} is ${found.get(what) ?? 'missing'}, not ${value}`;
-    found.delete(what);
-  }
-  const [extra] = found.keys();
-  return extra && `${extra} should not have been written`;
-}

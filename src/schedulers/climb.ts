@@ -5,10 +5,11 @@ import type { Candidate, Ladder } from '../problem/ladder.js';
 import type { Placed, Problem } from '../problem/problem.js';
 import type { Search } from './search.js';
 
-/** Proposes a whole placement for the router to start from. */
+/** May propose a whole placement to start from, given how often this problem has failed. */
 export type Planner<Mapping> = (
   climb: Climb<Mapping>,
   problem: Problem,
+  failures: number,
 ) => Promise<Placed | undefined>;
 
 /** A search on a ladder: what is proved about each level, kept in step with the search's bound. */

@@ -7,6 +7,8 @@ import { Negotiation } from './router/negotiation.js';
 /** An attempt ends after this many rounds without a new low in conflicts, at first. */
 const PATIENCE = 60;
 const MOST_PATIENCE = 600;
+/** Conflicts times tasks. A round that is more work than this uses up as much more patience. */
+const ROUND_WORK = 1000;
 /** Cycles by which the router may end later than a planner expects. */
 const PLAN_MARGIN = 6;
 
@@ -50,9 +52,8 @@ export class Negotiator<Mapping> {
       spread +
       (period === Infinity ? 0 : period) +
       below(climb.search.random, 4 + spread + Math.min(failures, 8));
-    // Some kernels suit a floorplan and others the router's own placement, so they take turns.
-    const planned = failures % 3 === 1 ? undefined : await climb.planner?.(climb, problem);
-    if (level >= climb.level) return;
+    const planned = await climb.planner?.(climb, problem, failures);
+    if (planned && level >= climb.level) return;
     const plannedEnd =
       planned?.firings.reduce((end, { time }) => Math.max(end, time + PLAN_MARGIN), 0) ?? 0;
     const horizon = Math.min(
@@ -115,7 +116,6 @@ export class Negotiator<Mapping> {
     for (
       let [fewest, idle] = [Infinity, 0];
       idle < patience && !negotiation.hopeless && !search.over;
-      idle++
     ) {
       const conflicts = negotiation.conflicts();
       if (conflicts === 0) {
@@ -134,6 +134,7 @@ export class Negotiator<Mapping> {
           conflicted: negotiation.conflicted(),
         };
       }
+      idle += Math.max(1, (conflicts * problem.tasks.length) / ROUND_WORK);
       await search.drive(negotiation.round());
     }
     this.nearMiss = closest;

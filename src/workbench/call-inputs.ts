@@ -15,7 +15,8 @@ import { parseScalar, showScalar } from '../kernel/program/scalars.js';
 import { initialCell } from '../kernel/program/seeded-call.js';
 import { signed, wrap, type Word } from '../kernel/words.js';
 import { readInputs } from './input-files.js';
-import { entriesOf, errorIn, wordAt, type Inputs, type Outputs, type Path } from './inputs.js';
+import { entriesOf, errorIn, wordAt, type Inputs, type Path } from './inputs.js';
+import type { Outputs } from './outputs.js';
 
 const parametersOf = ({ arrays }: Program): ProgramArray[] =>
   arrays.filter(({ kind }) => kind === 'parameter');

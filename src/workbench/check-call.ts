@@ -1,6 +1,7 @@
 // Simulates a whole call of a kernel's program, and compares it with the program's interpreter.
 import { InputError } from '../base/errors.js';
-import { firstDifference, interpret, type Response, type Stimulus } from '../kernel/interpreter.js';
+import { firstDifference } from '../kernel/difference.js';
+import { interpret, type Response, type Stimulus } from '../kernel/interpreter.js';
 import { Host, MOST_CYCLES, interpretProgram } from '../kernel/program/host.js';
 import type { Call, Effects } from '../kernel/program/program.js';
 import { enterLoop, runLoop } from '../kernel/program/run-loop.js';

@@ -1,5 +1,6 @@
 // Simulates a call whose hot loop is split between load slices and a dedicated-PE fabric.
-import { firstDifference, interpreterFor, type Stimulus } from '../kernel/interpreter.js';
+import { firstDifference } from '../kernel/difference.js';
+import { interpreterFor, type Stimulus } from '../kernel/interpreter.js';
 import { portsOf, type Kernel } from '../kernel/kernel.js';
 import { Host, MOST_CYCLES } from '../kernel/program/host.js';
 import type { Offload } from '../kernel/program/offload.js';

@@ -2,14 +2,18 @@
 import { z } from 'zod';
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
+import { counted } from '../base/lists.js';
+import { firstDifference } from '../kernel/difference.js';
 import { unorderedAccesses } from '../kernel/hazards.js';
-import { firstDifference, interpret } from '../kernel/interpreter.js';
+import { interpret } from '../kernel/interpreter.js';
+import type { Kernel } from '../kernel/kernel.js';
 import { assumptionsOf } from '../kernel/operations/index.js';
 import { randomStimulus } from '../kernel/random-stimulus.js';
 import type { Fault, Probe, Verdict, Violation } from '../machines/machine.js';
 import type { Metrics } from '../machines/metrics.js';
 import { machineNamed } from '../registry/index.js';
-import { outputsOf, stimulusFrom, type Inputs, type Outputs } from './inputs.js';
+import { stimulusFrom, type Inputs } from './inputs.js';
+import { outputsOf, type Outputs } from './outputs.js';
 import { checkOptions, seedSchema } from './request.js';
 import { hasSchedule, requireResult, type ScheduleResult } from './result.js';
 
@@ -81,6 +85,15 @@ export async function verify(result: ScheduleResult): Promise<Verdict> {
   return wrong.length > 0 ? { violations: wrong } : { violations: [], metrics };
 }
 
+/** Every value that goes in or out is held until the run ends. */
+function checkRunSize({ name, nodes }: Kernel, iterations: number): void {
+  const each = nodes.filter((node) => node.kind !== 'op' || node.op === 'store').length;
+  if (each * iterations > LIMITS.streamedValues)
+    throw new InputError(
+      `${name} streams or stores ${counted(each, 'value')} in each iteration, and a simulation holds ${LIMITS.streamedValues}; run at most ${Math.floor(LIMITS.streamedValues / each)} iterations`,
+    );
+}
+
 /** `simulate`, for callers that read inputs from a file or watch the signals. */
 export async function runSimulation(
   result: ScheduleResult,
@@ -99,7 +112,7 @@ export async function runSimulation(
     throw new InputError(`the number of iterations must be from 0 to ${LIMITS.iterations}`);
   }
   const { kernel } = result;
-  const notes = assumptionsOf(kernel);
+  const notes = [...assumptionsOf(kernel), ...(inputs?.notes ?? [])];
   const [violation] = (await verify(result)).violations;
   if (violation)
     return {
@@ -129,9 +142,9 @@ export async function runSimulation(
   }
   const count =
     iterations ?? Math.max(DEFAULT_ITERATIONS, machine.steadyAfter?.(result.fabric) ?? 0);
-  const stimulus = inputs
-    ? stimulusFrom(kernel, inputs, iterations, seed)
-    : randomStimulus(kernel, count, seed);
+  const given = inputs && stimulusFrom(kernel, inputs, iterations, seed);
+  checkRunSize(kernel, given?.iterations ?? count);
+  const stimulus = given ?? randomStimulus(kernel, count, seed);
   const { response, cycles, measured, fault } = machine.simulate(result, result, stimulus, {
     throttle,
     probe,

@@ -82,15 +82,17 @@ class InputTable {
   }
 
   /** Other columns are passed over, unless one can be an input under a wrong title. */
-  checkOtherColumns(): void {
+  checkOtherColumns(): string[] {
     const { header, body, known, found } = this;
     const missing = [...known].filter(([, column]) => !found.has(column)).map(([title]) => title);
     const stemOf = (title: string): string => title.replace(/\[?\d{1,9}\]?$/, '').toLowerCase();
     const vectors = new Set(
       [...known.values()].map(({ name, lane }) => lane === 0 && name.toLowerCase()),
     );
+    const skipped: string[] = [];
     header.cells.forEach((title, index) => {
       if (UNTITLED.test(title) || this.columnOf(title)) return;
+      skipped.push(title);
       const hasNumbers = body.some(({ cells }) => holdsNumber(cells[index] ?? ''));
       const isLane = vectors.has(stemOf(title));
       if (didYouMean(title, missing) || (hasNumbers && (missing.length > 0 || isLane)))
@@ -104,6 +106,7 @@ class InputTable {
     // A number past the header can be half of one with a decimal comma.
     const wide = body.find(({ cells }) => cells.slice(header.cells.length).some(holdsNumber));
     if (wide) throw new InputError('this row has more cells than the header', this.placeOf(wide));
+    return skipped;
   }
 
   private columnOf(title: string): Column | undefined {
@@ -128,7 +131,7 @@ function errorsIn(
 /** A column per scalar, array or lane, and a row per firing or element. */
 function csvInputs(source: Source, kernel: Kernel): Inputs {
   const table = new InputTable(source, columnsOf(kernel));
-  table.checkOtherColumns();
+  const skipped = table.checkOtherColumns();
   const errorAt = errorsIn(
     source.file,
     table.header.line,
@@ -157,6 +160,7 @@ function csvInputs(source: Source, kernel: Kernel): Inputs {
   return {
     values: Object.fromEntries(inputs.map(([name, parts]) => [name, valueOf(parts)])),
     errorAt,
+    notes: skipped.map((title) => `The column ${quote(title)} is no input, and was left out`),
   };
 }
 

@@ -1,8 +1,8 @@
-// What `simulate --inputs` takes, and what it gives back.
+// What `simulate --inputs` takes.
 import { InputError, didYouMean, messageOf, quote } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { counted, range } from '../base/lists.js';
-import type { Response, Stimulus } from '../kernel/interpreter.js';
+import { counted } from '../base/lists.js';
+import type { Stimulus } from '../kernel/interpreter.js';
 import {
   invariantsOf,
   isMemoryAccess,
@@ -13,18 +13,18 @@ import {
 } from '../kernel/kernel.js';
 import { DEFAULT_ARRAY } from '../kernel/memory.js';
 import { operandKinds, randomStimulus } from '../kernel/random-stimulus.js';
-import { parseWord, showWord } from '../kernel/values.js';
-import type { Token, Word } from '../kernel/words.js';
+import { parseWord } from '../kernel/values.js';
+import type { Word } from '../kernel/words.js';
 
 export type Path = readonly (string | number)[];
 
 /** Values by input name, and how to point at one of them in an error. */
 export interface Inputs {
   readonly values: unknown;
+  /** What was left out of the file. */
+  readonly notes?: readonly string[];
   readonly errorAt?: (path: Path, cause: string) => InputError;
 }
-
-export type Outputs = Record<string, unknown>;
 
 export function errorIn({ errorAt }: Inputs, path: Path, cause: string): InputError {
   const label = path.map((step, depth) => (depth === 0 ? step : `[${step}]`)).join('');
@@ -168,49 +168,4 @@ export function stimulusFrom(
     memory: (array, address) =>
       images.has(array) ? (images.get(array)!.get(address) ?? 0n) : seeded.memory(array, address),
   };
-}
-
-/** A discarded firing is left out, and a discarded lane of a kept one is null. */
-export function outputsOf(
-  kernel: Kernel,
-  response: Response,
-  stimulus: Stimulus,
-  inputs?: Inputs,
-): Outputs {
-  const show = (name: string, token: Token): unknown =>
-    token === null ? null : showWord(token, typeOf(kernel, name));
-  const streamed = portsOf(kernel, 'output').map(({ name, vector }) => {
-    const kept = response.outputs
-      .get(name)!
-      .filter((lanes) => lanes.some((token) => token !== null));
-    return [
-      name,
-      kept.map((lanes) =>
-        vector ? lanes.map((token) => show(name, token)) : show(name, lanes[0]),
-      ),
-    ];
-  });
-  const results = [...response.results]
-    .filter(([, token]) => token !== null)
-    .map(([name, token]) => [name, show(name, token)]);
-  const stored = [...new Set(response.stored.map(({ array }) => array))].map((name) => {
-    const cells = new Map(
-      response.stored.filter(({ array }) => array === name).flatMap((set) => [...set.cells]),
-    );
-    const given = (inputs?.values as Outputs | undefined)?.[name];
-    // An array that came as a list goes back as one, unless something was stored beyond it.
-    if (Array.isArray(given) && [...cells.keys()].every((address) => address < given.length)) {
-      return [
-        name,
-        range(given.length).map((at) =>
-          show(name, cells.get(BigInt(at)) ?? stimulus.memory(name, BigInt(at))),
-        ),
-      ];
-    }
-    return [
-      name,
-      Object.fromEntries([...cells].map(([address, word]) => [address, show(name, word)])),
-    ];
-  });
-  return Object.fromEntries([...streamed, ...results, ...stored]);
 }

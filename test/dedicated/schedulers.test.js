@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
 import { flowModel } from '../../dist/formulations/dedicated/flow.js';
-import { loadFabric, loadKernel, schedule } from '../../dist/src/index.js';
+import { loadFabric, loadKernel, openLab, schedule } from '../../dist/src/index.js';
 import { dedicatedLadder } from '../../dist/src/problem/dedicated/ladder.js';
+import { layeredKernel } from '../../benchmarks/support.js';
+import { plannerFor } from '../../dist/src/schedulers/dedicated/planner.js';
+import { negotiate } from '../../dist/src/schedulers/negotiate.js';
 import { PLANS } from '../../dist/src/schedulers/dedicated/plans.js';
 import { Climb } from '../../dist/src/schedulers/climb.js';
 import { stochasticSchedule } from '../../dist/src/schedulers/dedicated/stochastic.js';
@@ -156,4 +159,17 @@ test('when zero mismatch is out of reach, the least is returned', async () => {
   });
   expect([status, metrics.mismatch > 0]).toEqual(['optimal', true]);
   expect(reasons.mismatch).toMatch(/which none could need to exceed/);
+});
+
+test('a floorplan of a large kernel is routed and offered at once, and leads to zero mismatch', async () => {
+  const kernel = await loadKernel(layeredKernel(64, 1));
+  const ladder = dedicatedLadder(kernel, await loadFabric('dedicated:10x10'));
+  const search = new Search({ objectives: ['mismatch', 'latency'], seconds: 100, seed: 1 });
+  const climb = new Climb(ladder, search, plannerFor(ladder));
+  const { firings } = await climb.planner(climb, ladder.problemAt(0), 1);
+  expect(new Set(firings.map(({ site }) => site)).size).toBe(kernel.nodes.length);
+  const lab = await openLab({ kernel, fabric: 'dedicated:10x10' });
+  expect((await lab.judge('floorplan', search.best.mapping)).status).toBe('legal');
+  await negotiate(climb);
+  expect(search.best.metrics.mismatch).toBe(0);
 });

@@ -12,7 +12,8 @@ import {
   simulate,
   verify,
 } from '../../dist/src/index.js';
-import { firstDifference, interpret } from '../../dist/src/kernel/interpreter.js';
+import { firstDifference } from '../../dist/src/kernel/difference.js';
+import { interpret } from '../../dist/src/kernel/interpreter.js';
 import { randomStimulus } from '../../dist/src/kernel/random-stimulus.js';
 import { configureGarp } from '../../dist/src/machines/garp/mapping.js';
 import { simulateGarp } from '../../dist/src/machines/garp/simulate.js';

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { InputError, loadKernel, schedule, simulate } from '../../dist/src/index.js';
-import { firstDifference, interpret } from '../../dist/src/kernel/interpreter.js';
+import { firstDifference } from '../../dist/src/kernel/difference.js';
+import { interpret } from '../../dist/src/kernel/interpreter.js';
 import { randomStimulus } from '../../dist/src/kernel/random-stimulus.js';
 import { writeDot } from '../../dist/src/kernel/write-dot.js';
 import { bundledKernels, kernelFilesIn } from '../../dist/src/workbench/load.js';

@@ -13,7 +13,8 @@ import {
   verify,
 } from '../../dist/src/index.js';
 import { OPERATION_NAMES, findOperation } from '../../dist/src/kernel/operations/index.js';
-import { firstDifference, interpret } from '../../dist/src/kernel/interpreter.js';
+import { firstDifference } from '../../dist/src/kernel/difference.js';
+import { interpret } from '../../dist/src/kernel/interpreter.js';
 import { randomStimulus } from '../../dist/src/kernel/random-stimulus.js';
 import { simulatePiperench } from '../../dist/src/machines/piperench/simulate.js';
 import { lowerToStripes } from '../../dist/src/problem/piperench/lower.js';

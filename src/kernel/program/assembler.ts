@@ -60,10 +60,23 @@ function straightened(given: readonly Draft[]): Draft[] {
     }),
   );
   const predecessors = predecessorsOf(drafts);
-  for (const draft of drafts.toReversed()) {
-    if (draft.end.kind !== 'jump' || predecessors[draft.end.to].length > 1) continue;
-    const { statements, end } = drafts[draft.end.to];
-    [draft.statements, draft.end] = [[...draft.statements, ...statements], end];
+  // Drafts come before those that they absorb, so each statement is copied once.
+  const absorbed = new Set<Draft>();
+  for (const draft of drafts) {
+    if (absorbed.has(draft)) continue;
+    const chain = [draft];
+    for (
+      let { end } = draft;
+      end.kind === 'jump' && predecessors[end.to].length === 1 && end.to > 0;
+    ) {
+      chain.push(drafts[end.to]);
+      absorbed.add(drafts[end.to]);
+      ({ end } = drafts[end.to]);
+    }
+    [draft.statements, draft.end] = [
+      chain.flatMap(({ statements }) => statements),
+      chain.at(-1)!.end,
+    ];
   }
   return ordered(drafts);
 }

@@ -1,4 +1,5 @@
 // Pipelines a conditional table: the period in fast and full mode, the folding, and the copies.
+import type { Place } from '../../base/errors.js';
 import { checkLimit } from '../../base/limits.js';
 import { cellsOf } from '../../machines/conditional/formula.js';
 import type { ConditionalTable } from '../../machines/conditional/table.js';
@@ -22,6 +23,7 @@ const MOST_IN_FLIGHT = 512;
 export async function findPeriods(
   { operations, length }: ConditionalTable,
   analysis: GuardAnalysis,
+  place?: Place,
 ): Promise<Periods> {
   const [arcs, rivals]: Tie[][] = [[], []];
   const demand = (ties: readonly Tie[], least: number): number =>
@@ -36,7 +38,7 @@ export async function findPeriods(
   let full = bound;
   // Iterations further apart than this cannot overlap at any period that is still possible.
   for (let distance = 1; full * (distance - 1) < length; distance++) {
-    checkLimit('iterations in flight at once', distance, MOST_IN_FLIGHT);
+    checkLimit('iterations in flight at once', distance, MOST_IN_FLIGHT, place);
     const found = await analysis.arcs(distance);
     for (const arc of found) arcs.push(arc);
     for (const rival of await analysis.rivals(distance)) rivals.push(rival);

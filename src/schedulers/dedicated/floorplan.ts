@@ -13,7 +13,8 @@ import {
 import { least, windowsOf } from '../../problem/windows.js';
 import { UntimedRouter } from './untimed.js';
 
-export const COSTS = {
+/** In links. */
+const COSTS = {
   /** A cycle that a value would be late, and one that it would have to spend on a detour. */
   late: 1.5,
   early: 0.7,
@@ -36,8 +37,9 @@ export class Floorplan {
   private readonly unitOf: number[];
   /** By resource: the task that holds it, or NONE. */
   private readonly holder: Int32Array;
-  /** By site: its resource; and by point, the delay and the cost of a route from it. */
+  /** By site. */
   private readonly resource: Int32Array;
+  /** By site, then point: the least delay and the cost of a route from one to the other. */
   private readonly delays: Int32Array[];
   private readonly costs: Float32Array[];
   private readonly costsByPoint = new Map<number, Float32Array>();

@@ -11,21 +11,17 @@ import { balanceDelays } from './balance.js';
 import { Floorplan } from './floorplan.js';
 import { UntimedRouter } from './untimed.js';
 
-/** Below this many tasks the timed router's own placement is as good, and quicker. */
-const FEWEST_TASKS = 64;
-export const PLAN = {
-  HOTTEST: 12,
-  COLDEST: 0.2,
-  COOLING: 0.93,
-  EFFORT: 10,
-  ROUTED_BELOW: 4,
-  EVERY: 3,
-  ROUNDS: 6,
-  MENDS: 20,
-  MEND_T: 0.2,
-  MEND_ROUNDS: 12,
-};
+/** A floorplan is worth trying from so many tasks, and from the second number worth trying first. */
+const [SOME_TASKS, MANY_TASKS] = [64, 160];
+/** Temperatures are in links. */
+const [HOTTEST, COLDEST, COOLING] = [12, 0.2, 0.93];
+/** Moves per temperature, times tasks^(4/3), as in VPR. */
+const EFFORT = 10;
 const LEAST_REACH = 12;
+/** Once the plan has taken shape, every few temperatures it is routed, for so many rounds. */
+const [ROUTED_BELOW, ROUTED_EVERY, ROUNDS] = [4, 3, 6];
+/** How often a cold plan that does not route is repriced and stirred again. */
+const MENDS = 8;
 
 /** The floorplan, with its routes if it can be routed at all. */
 function* anneal(
@@ -55,31 +51,33 @@ function* anneal(
       yield* router.round();
   }
 
-  const moves = PLAN.EFFORT * tasks.length ** (4 / 3);
+  const moves = EFFORT * tasks.length ** (4 / 3);
   for (
-    let [temperature, step] = [PLAN.HOTTEST, 1];
-    temperature > PLAN.COLDEST;
-    temperature *= PLAN.COOLING, step++
+    let [temperature, step] = [HOTTEST, 1];
+    temperature > COLDEST;
+    temperature *= COOLING, step++
   ) {
     yield* stir(temperature, moves);
-    if (temperature > PLAN.ROUTED_BELOW || step % PLAN.EVERY !== 0) continue;
-    yield* route(PLAN.ROUNDS);
+    if (temperature > ROUTED_BELOW || step % ROUTED_EVERY !== 0) continue;
+    yield* route(ROUNDS);
     yield* plan.reprice(router);
   }
   for (let mend = 0; ; mend++) {
-    yield* route(PLAN.MEND_ROUNDS);
+    yield* route(2 * ROUNDS);
     const routes = router.routes();
-    if (routes || mend === PLAN.MENDS) return { firings: plan.firings(), routes };
+    if (routes || mend === MENDS) return { firings: plan.firings(), routes };
     yield* plan.reprice(router);
-    yield* stir(PLAN.MEND_T, moves / 4);
+    yield* stir(COLDEST, moves / 4);
   }
 }
 
 /** Also offers the floorplan's own routing, which runs at some mismatch. Lanes must be free of ports. */
 export function plannerFor(ladder: DedicatedLadder): Planner<DedicatedMapping> | undefined {
   const { tasks, units } = ladder.problemAt(0);
-  if (tasks.length < FEWEST_TASKS || units.some(({ racks }) => racks)) return undefined;
-  return async (climb, problem) => {
+  if (tasks.length < SOME_TASKS || units.some(({ racks }) => racks)) return undefined;
+  return async (climb, problem, failures) => {
+    // Some kernels suit a floorplan and others the router's own placement, so they take turns.
+    if (failures % 3 === Number(tasks.length >= MANY_TASKS)) return undefined;
     const planned = await climb.search.drive(anneal(problem, climb.search.random));
     if (!planned) return undefined;
     const { firings, routes } = planned;

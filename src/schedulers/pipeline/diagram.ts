@@ -44,11 +44,14 @@ export function explore<State extends bigint | number>(
   successors: (state: State, edge: (latency: number, next: State) => void) => void,
 ): Diagram | undefined {
   const states = [start];
-  const indices = new Map([[start, 0]]);
+  // V8 hashes only the low bits of a bigint, so wide states would all collide.
+  const keyOf = (state: State): number | string =>
+    typeof state === 'number' ? state : state.toString(32);
+  const indices = new Map([[keyOf(start), 0]]);
   const [first, latency, target]: number[][] = [[], [], []];
   const edge = (gap: number, next: State): void => {
-    let index = indices.get(next);
-    if (index === undefined) indices.set(next, (index = states.push(next) - 1));
+    let index = indices.get(keyOf(next));
+    if (index === undefined) indices.set(keyOf(next), (index = states.push(next) - 1));
     latency.push(gap);
     target.push(index);
   };

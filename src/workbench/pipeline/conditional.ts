@@ -70,7 +70,7 @@ export async function analyseConditional(
         const cause = `the table is not well formed: ${from} and ${to} can both use ${over} at time ${operations[clash.to].start}`;
         throw jsonError(source, ['operations', clash.to], cause);
       }
-      const periods = await findPeriods(table, analysis);
+      const periods = await findPeriods(table, analysis, { file: source.file });
       if (mode !== 'exact') return periods;
       const answer = await solve(periodModel(table, periods.bound, periods.arcs, periods.rivals));
       if (answer.status !== 'optimal') throw unfinished();
