@@ -99,6 +99,36 @@ await runParts({
     printTable(['FIFO 2', 'limit', 'zero mismatch', 'mean throughput', 'median', 'worst'], rows);
   },
 
+  async cold() {
+    const rows = await inTurn(['negotiate', 'list'], async (scheduler) => {
+      const runs = await inTurn(paperKernels(), ({ kernel, fabric }) =>
+        measuredProcess([
+          MAIN,
+          'schedule',
+          kernel,
+          '--fabric',
+          fabric,
+          '--fifo',
+          '2',
+          '--scheduler',
+          scheduler,
+          '--json',
+        ]),
+      );
+      const results = runs.map(({ stdout }) => JSON.parse(stdout));
+      return [
+        scheduler,
+        tally(results, isMatched),
+        ...times(results),
+        `${seconds(median(runs.map(({ wall }) => wall)))} s`,
+      ];
+    });
+    printTable(
+      ['FIFO 2, a new process each', 'zero mismatch', 'median', 'worst', 'median, whole process'],
+      rows,
+    );
+  },
+
   async fifos() {
     const lengths = (process.env.FIFOS ?? '15,7,3,2,1,0').split(',').map(Number);
     const rows = await inTurn(lengths, async (fifo) => {

@@ -11,7 +11,7 @@ import {
   interconnectOf,
   sampleOf,
 } from '../dist/src/schedulers/grid/dictionary.js';
-import { treeRollup } from '../dist/src/schedulers/grid/anytime.js';
+import { treeRollup } from '../dist/src/schedulers/grid/rollup.js';
 import { PatternTree } from '../dist/src/schedulers/grid/tree.js';
 import { GRID_FABRICS, GRID_KERNELS, printTable } from './mappers.js';
 

@@ -117,7 +117,10 @@ async function explore(
   kernels: string[],
   flags: SweepFlags & { size?: [number, number][]; multipliers?: number[]; keep: number },
 ): Promise<void> {
-  const { planExploration, writeExploration } = await import('../experiments/explore.js');
+  const [{ planExploration }, { writeExploration }] = await Promise.all([
+    import('../experiments/explore.js'),
+    import('../experiments/report/frontier.js'),
+  ]);
   const {
     fabric: fabrics,
     fifo: fifos = [0, 1, 2, 3, 7],

@@ -3,7 +3,7 @@
 import { groupBy, sum } from '../base/lists.js';
 import type { Row } from './row.js';
 
-export function quantile(values: readonly number[], share: number): number {
+function quantile(values: readonly number[], share: number): number {
   const sorted = values.toSorted((left, right) => left - right);
   const position = (sorted.length - 1) * share;
   return (

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { readSource } from '../base/files.js';
 import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
 
-export const SUITE_FORMAT = { format: 'cgra-suite', version: 1 } as const;
+const SUITE_FORMAT = { format: 'cgra-suite', version: 1 } as const;
 
 const names = z.array(z.string()).min(1);
 const axes = z

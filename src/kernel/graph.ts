@@ -11,10 +11,7 @@ const { MultiDirectedGraph } = graphology as unknown as {
 };
 
 /** The kernel as a graphology graph. Node keys are indices; `data` is false on ordering edges. */
-export function kernelGraph(
-  kernel: Kernel,
-  keep: (edge: Edge) => boolean = () => true,
-): KernelGraph {
+function kernelGraph(kernel: Kernel, keep: (edge: Edge) => boolean = () => true): KernelGraph {
   const graph = new MultiDirectedGraph();
   kernel.nodes.forEach((node, index) => graph.addNode(index, node));
   const add = (edges: readonly Edge[], data: boolean): void => {

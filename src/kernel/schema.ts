@@ -6,7 +6,7 @@ import { programFaultOf, programFields } from './program/schema.js';
 
 const index = z.int().min(0);
 const distance = z.int().min(0).max(LIMITS.distance);
-export const fixedSchema = z.union([
+const fixedSchema = z.union([
   z.strictObject({ constant: z.string().regex(/^\d{1,20}$/) }),
   z.strictObject({ invariant: z.string() }),
 ]);
@@ -21,7 +21,7 @@ const operand = z.union([
 const common = { name: z.string(), group: index.max(LIMITS.nodes).optional() };
 const lane = { ...common, lane: index.max(LIMITS.lanes), vector: z.boolean().optional() };
 
-export const instructionFields = {
+const instructionFields = {
   op: z.string(),
   predicate: z.boolean().optional(),
   array: z.string().optional(),

@@ -18,7 +18,7 @@ const MOST_SECONDS = 600;
 
 export const sourceSchema = z.object({ file: z.string().max(200), text: z.string() });
 
-export const problemSchema = z.object({
+const problemSchema = z.object({
   kernel: sourceSchema,
   function: z.string().optional(),
   fabric: z.union([z.string(), sourceSchema]).optional(),

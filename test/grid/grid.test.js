@@ -12,7 +12,7 @@ import {
 } from '../../dist/src/index.js';
 import { candidateOf, circuitOf } from '../../dist/src/problem/grid/circuit.js';
 import { isPlanar } from '../../dist/src/problem/grid/planarity.js';
-import { rollUp } from '../../dist/src/schedulers/grid/anytime.js';
+import { rollUp } from '../../dist/src/schedulers/grid/rollup.js';
 import {
   learnedDictionary,
   sampleOf,

@@ -20,7 +20,8 @@ import { simulatePiperench } from '../../dist/src/machines/piperench/simulate.js
 import { lowerToStripes } from '../../dist/src/problem/piperench/lower.js';
 import { verifyPiperench } from '../../dist/src/machines/piperench/verify.js';
 import { EXPANSIONS } from '../../dist/src/problem/piperench/library.js';
-import { configure, countingBounds } from '../../dist/src/problem/piperench/netlist.js';
+import { configure } from '../../dist/src/problem/piperench/configure.js';
+import { countingBounds } from '../../dist/src/problem/piperench/netlist.js';
 import { placeExactly, placeGreedily } from '../../dist/src/schedulers/piperench/index.js';
 import { STRATEGIES, placeByList } from '../../dist/src/schedulers/piperench/list.js';
 import { Search } from '../../dist/src/schedulers/search.js';

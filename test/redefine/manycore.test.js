@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { range, sum } from '../../dist/src/base/lists.js';
-import { decodeSignal } from '../../dist/src/machines/manycore/signals.js';
 import { SYNC_SLOT, admit, decodeXr, encodeXr, execute, hyperOp } from '../../dist/src/manycore.js';
 
 const end = hyperOp('end', 1, (_, value) => value, 'end');
@@ -280,6 +279,6 @@ describe('the resource manager', () => {
     const { signals } = admit([kernel(1, { origin: [7, 3], rows: 2 })], { columns: 8, rows: 8 });
     expect(signals[0].words).toEqual([0xff010000, 0x80000000, 0x80, 0xfe000000]);
     expect(sum(signals.map(({ words }) => (words[0] >> 16) & 0xff))).toBe(0x3b);
-    for (const signal of signals) expect(signal).toMatchObject(decodeSignal(signal.words));
+    expect(signals.slice(1).map(({ words }) => words.length)).toEqual([1, 1, 1, 1]);
   });
 });

@@ -213,12 +213,12 @@ test('the simulator stops at two drivers on a bus, and at a bus that nothing dri
   expect(fault(([{ drives }]) => drives.splice(0))).toMatch(/holds nothing/);
 });
 
-test('a saved result delivers one result set every II cycles, and its picture has every layer', async () => {
+test('a saved result delivers one result set every II cycles, and its picture has every context', async () => {
   const loaded = await loadResult({ file: 'saved.json', text: JSON.stringify(result) });
   const cycles = async (iterations) => (await simulate(loaded, { iterations })).cycles;
   expect([await cycles(1), await cycles(11)]).toEqual([
     result.metrics.latency,
     result.metrics.latency + 10 * result.ii,
   ]);
-  expect((await picture(loaded)).match(/>layer \d/g)).toHaveLength(result.ii);
+  expect((await picture(loaded)).match(/>Context \d/g)).toHaveLength(result.ii);
 });

@@ -1,4 +1,5 @@
 // The resource manager: it admits kernels onto the CRs that they name, and returns their outputs.
+import { InputError } from '../../base/errors.js';
 import { range } from '../../base/lists.js';
 import { execute, type ExecuteOptions, type Execution } from './execute.js';
 import type { HyperOp, Resource } from './program.js';
@@ -69,10 +70,10 @@ function track(submission: Submission, id: number, fabric: AdmissionOptions): Tr
     inputs,
   } = submission;
   if (left < 0 || top < 0 || left + columns > fabric.columns || top + rows > fabric.rows)
-    throw new RangeError(
+    throw new InputError(
       `kernel ${id} does not lie within the ${fabric.columns}x${fabric.rows} CRs`,
     );
-  if (stream?.length === 0) throw new RangeError(`kernel ${id} has an empty stream`);
+  if (stream?.length === 0) throw new InputError(`kernel ${id} has an empty stream`);
   const resources = range(rows).flatMap((row) =>
     range(columns).map((column) => (top + row) * fabric.columns + left + column),
   );

@@ -1,4 +1,5 @@
 // The XR extension of RISC-V, in the custom-0 opcode.
+import { InputError } from '../../base/errors.js';
 
 const OPCODE = 0b0001011;
 /** R-type, by funct7. */
@@ -17,11 +18,11 @@ export interface XrInstruction {
 
 export function encodeXr({ name, rd = 0, rs1 = 0, rs2 = 0, offset = 0 }: XrInstruction): number {
   if ([rd, rs1, rs2].some((register) => (register & 31) !== register))
-    throw new RangeError('registers are x0 to x31');
-  if ((offset << 20) >> 20 !== offset) throw new RangeError('an offset is from -2048 to 2047');
+    throw new InputError('registers are x0 to x31');
+  if ((offset << 20) >> 20 !== offset) throw new InputError('an offset is from -2048 to 2047');
   const funct3 = (STORE_FORMS as readonly string[]).indexOf(name) + 1;
   const funct7 = (REGISTER_FORMS as readonly string[]).indexOf(name);
-  if (funct3 === 0 && funct7 < 0) throw new RangeError(`${name} is not an XR instruction`);
+  if (funct3 === 0 && funct7 < 0) throw new InputError(`${name} is not an XR instruction`);
   const [high, low] = funct3 > 0 ? [offset >> 5, offset & 31] : [funct7, rd];
   return ((high << 25) | (rs2 << 20) | (rs1 << 15) | (funct3 << 12) | (low << 7) | OPCODE) >>> 0;
 }

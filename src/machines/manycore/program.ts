@@ -1,4 +1,5 @@
 // What a program for the many-core execution model is made of.
+import { InputError } from '../../base/errors.js';
 
 export const FRAME_OPERANDS = 16;
 /** The operand of a join hyperOp that counts. */
@@ -63,6 +64,6 @@ export function hyperOp(
 ): HyperOp {
   const most = kind === 'join' ? SYNC_SLOT : FRAME_OPERANDS;
   if (!Number.isInteger(operands) || operands < 0 || operands > most)
-    throw new RangeError(`${name} must have from 0 to ${most} operands`);
+    throw new InputError(`${name} must have from 0 to ${most} operands`);
   return { name, operands, body, kind };
 }

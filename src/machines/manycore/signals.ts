@@ -31,19 +31,3 @@ export function encodeSignal({ type, kernel, resources = [] }: Signal, size: num
     bitmap[resource >> 5] = (bitmap[resource >> 5] | (1 << (resource & 31))) >>> 0;
   return [first, ...bitmap, END_WORD];
 }
-
-export function decodeSignal([first, ...rest]: readonly number[]): Signal {
-  const type = (Object.keys(TYPES) as Signal['type'][]).find(
-    (name) => first >>> 16 === (0xff00 | TYPES[name]),
-  );
-  if (!type) throw new RangeError('a signal starts with the byte 0xFF and a known type');
-  const kernel = first & 0xffff;
-  if (type !== 'request') return { type, kernel };
-  if (rest.pop()! >>> 24 !== END_WORD >>> 24)
-    throw new RangeError('a request ends with a word that starts 0xFE');
-  return {
-    type,
-    kernel,
-    resources: range(32 * rest.length).filter((bit) => (rest[bit >> 5] >>> (bit & 31)) & 1),
-  };
-}

@@ -23,7 +23,7 @@ const inputSchema = z.union([
 export type PeInput = Readonly<z.infer<typeof inputSchema>>;
 
 /** `select` drives the control line with one bit of A; `mux` gives B if that line is set, else A. */
-export const PE_OPERATIONS = [
+const PE_OPERATIONS = [
   'input',
   'pass',
   'delay',

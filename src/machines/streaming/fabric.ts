@@ -19,7 +19,7 @@ export const streamingFabricSchema = z.strictObject({
 export type StreamingFabric = z.infer<typeof streamingFabricSchema>;
 
 /** How a value gets from one task to the next. */
-export const VIAS = ['input', 'output', 'direct', 'row', 'column', 'local', 'global'] as const;
+const VIAS = ['input', 'output', 'direct', 'row', 'column', 'local', 'global'] as const;
 export type Via = (typeof VIAS)[number];
 
 const task = z.int().min(0);

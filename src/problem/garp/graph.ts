@@ -1,21 +1,18 @@
-// The dependence graph that Garp schedules, its bounds on II, and the registers that times imply.
-import { range, sum } from '../../base/lists.js';
+// The dependence graph that Garp schedules, and its bounds on II.
+import { range } from '../../base/lists.js';
 import { isMemoryAccess, isUse, type Kernel } from '../../kernel/kernel.js';
 import type { GarpFabric } from '../../machines/garp/fabric.js';
-import { garpMapping, type GarpMapping } from '../../machines/garp/mapping.js';
 import {
   canQueue,
   effectsOf,
   inputsOf,
   latencyOf,
   moduleName,
-  rowsOf,
   usesBus,
   type GarpModule,
 } from '../../machines/garp/modules.js';
-import type { Candidate } from '../ladder.js';
+import { recurrenceAmong, type IntervalBound } from '../least-ii.js';
 import type { Precedence } from '../problem.js';
-import { recurrenceBound, type IntervalBound } from '../time-shared/least-ii.js';
 
 export interface Link extends Precedence {
   /** The input of `to` that a data or liveness edge feeds. A precedence edge has none. */
@@ -103,28 +100,10 @@ export function intervalBounds({ vertices, links }: ModuleGraph): {
   least: IntervalBound;
 } {
   const resource = vertices.filter(({ onBus }) => onBus).length;
-  const tasks = vertices.map(({ name }) => ({
-    name,
-    sites: [],
-    starts: false,
-    ends: false,
-    wait: 0,
-    lag: 0,
-  }));
-  // Nothing is routed on Garp, so its problem is precedences alone.
-  const unrouted = {
-    network: { points: [], resources: [], arcs: [] },
-    sites: [],
-    units: [],
-    edges: [],
-  };
-  const recurrence = recurrenceBound({
-    ...unrouted,
-    tasks,
-    precedences: links,
-    period: 1,
-    ceiling: Infinity,
-  });
+  const recurrence = recurrenceAmong(
+    vertices.map(({ name }) => name),
+    links,
+  );
   const reason =
     resource > 1
       ? `the address bus serves ${resource} accesses`
@@ -132,51 +111,4 @@ export function intervalBounds({ vertices, links }: ModuleGraph): {
   const least =
     recurrence && recurrence.ii >= resource ? recurrence : { ii: Math.max(1, resource), reason };
   return { resource, recurrence: recurrence?.ii ?? 1, least };
-}
-
-export function slackOf(
-  { from, to, distance, gap }: Link,
-  times: readonly number[],
-  ii: number,
-): number {
-  return times[to] + ii * distance - times[from] - gap;
-}
-
-/** How long a module's result waits for its last consumer. All its consumers share one chain. */
-export function longestWait({ outgoing }: Vertex, times: readonly number[], ii: number): number {
-  return outgoing.reduce(
-    (most, link) => (link.input === undefined ? most : Math.max(most, slackOf(link, times, ii))),
-    0,
-  );
-}
-
-/** Register insertion. A Hold takes a row and a register half of one, so Holds can pay when II > 2. */
-export function insertRegisters(
-  { kernel, vertices }: ModuleGraph,
-  ii: number,
-  given: readonly number[],
-): Candidate<GarpMapping> {
-  const times = given.map((time) => time - Math.min(...given));
-  const waits = vertices.map((vertex) => longestWait(vertex, times, ii));
-  const holds = waits.map((wait) => 2 * Math.ceil(wait / ii) < wait);
-  const steps = (producer: number, wait: number): number =>
-    holds[producer] ? Math.ceil(wait / ii) : wait;
-  const modules = vertices.map(({ node, queued, inputs, incoming }, index): GarpModule => {
-    const taps = new Array<number | null>(inputs).fill(null);
-    for (const link of incoming)
-      if (link.input !== undefined) taps[link.input] = steps(link.from, slackOf(link, times, ii));
-    return {
-      node,
-      time: times[index],
-      queued,
-      chain: steps(index, waits[index]),
-      holds: holds[index] || undefined,
-      taps,
-    };
-  });
-  const latency = Math.max(0, ...vertices.map((vertex, index) => times[index] + vertex.latency));
-  return {
-    mapping: garpMapping(kernel, { ii, modules }),
-    metrics: { ii, registers: sum(waits), latency, rows: rowsOf(modules) },
-  };
 }

@@ -14,9 +14,9 @@ import {
   type Pe,
 } from '../../machines/time-shared/pes.js';
 import type { Ladder } from '../ladder.js';
+import { recurrenceBound, resourceBound } from '../least-ii.js';
 import type { Problem, Site, Task } from '../problem.js';
 import { decodeTimeShared } from './decode.js';
-import { recurrenceBound, resourceBound } from './least-ii.js';
 import { resultPoint, timeSharedNetwork } from './network.js';
 
 /** The problem apart from its period. Task i is node i of the kernel. */

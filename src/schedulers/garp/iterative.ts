@@ -1,7 +1,8 @@
 // Iterative modulo scheduling on the address bus, and the slack shrinking that follows it.
 import { range, sum } from '../../base/lists.js';
 import { reachable } from '../../base/walks.js';
-import { longestWait, slackOf, type ModuleGraph } from '../../problem/garp/graph.js';
+import type { ModuleGraph } from '../../problem/garp/graph.js';
+import { longestWait, slackOf } from '../../problem/garp/registers.js';
 
 /** Placements allowed for each module before the next II is tried. */
 const BUDGET = 6;

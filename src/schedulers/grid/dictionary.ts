@@ -46,7 +46,7 @@ function variantsOf({ orders }: Pattern, cellOf: (operation: number) => Cell): s
 }
 
 /** Equal for kernels with the same undirected graph, whatever their names and order. */
-export function fingerprintOf({ neighbours }: Circuit): number {
+function fingerprintOf({ neighbours }: Circuit): number {
   let colours = neighbours.map(() => 0);
   for (let round = 0; round < 4; round++) {
     colours = neighbours.map((list, own) =>

@@ -6,8 +6,10 @@ import { withSolver } from '../../solvers/session.js';
 import { autoAndExact, type Options, type Scheduler } from '../scheduler.js';
 import type { Search } from '../search.js';
 import { FULL_EFFORT, anneal } from './annealing.js';
-import { anytimeAStar, treeRollup, type Walk } from './anytime.js';
+import { anytimeAStar } from './astar.js';
+import { treeRollup } from './rollup.js';
 import { PatternTree } from './tree.js';
+import type { Walk } from './walk.js';
 
 type GridScheduler = Scheduler<GridFabric, Circuit, GridMapping>;
 type Method = (circuit: Circuit, search: Search<GridMapping>, options: Options) => Promise<unknown>;

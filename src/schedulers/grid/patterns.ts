@@ -17,7 +17,7 @@ type Graph = Pick<Circuit, 'neighbours'>;
 
 const canonical = new Map<string, number[][]>();
 
-export function patternOf({ neighbours }: Graph, members: readonly number[]): Pattern {
+function patternOf({ neighbours }: Graph, members: readonly number[]): Pattern {
   const pairs = members.flatMap((_, high) => range(high).map((low) => [low, high] as const));
   const joined = (order: readonly number[]): boolean[] =>
     pairs.map(([low, high]) => neighbours[order[low]].includes(order[high]));

@@ -2,12 +2,8 @@
 import { stripeModel, stripeModelSize } from '../../../formulations/piperench/stripes.js';
 import { counted } from '../../base/lists.js';
 import type { PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
-import {
-  configure,
-  countingBounds,
-  type Layout,
-  type Netlist,
-} from '../../problem/piperench/netlist.js';
+import { configure } from '../../problem/piperench/configure.js';
+import { countingBounds, type Layout, type Netlist } from '../../problem/piperench/netlist.js';
 import { DEFAULT_SAT_SOLVER, findSolver } from '../../solvers/catalog.js';
 import { withSolver } from '../../solvers/session.js';
 import type { Scheduler } from '../scheduler.js';

@@ -10,7 +10,7 @@ import type { Job } from '../scheduler.js';
 import type { Search } from '../search.js';
 
 /** A HyperOp takes over the context of one that must have started before anything reaches it. */
-export function colourContexts(hyperOps: readonly HyperOp[]): number[] {
+function colourContexts(hyperOps: readonly HyperOp[]): number[] {
   /** By HyperOp: a bit for each that has started by the time it has. */
   const started: bigint[] = [];
   let holders: number[] = [];

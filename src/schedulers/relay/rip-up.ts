@@ -24,7 +24,7 @@ const lengthOf = (firings: readonly Firing[]): number =>
   Math.max(...firings.map(({ time }) => time + 1));
 
 /** Returns the routes or, if congestion remains, the step that has most of it. */
-export function* routeAll(
+function* routeAll(
   problem: Problem,
   firings: readonly Firing[],
   reuse: boolean,

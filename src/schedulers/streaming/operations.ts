@@ -14,7 +14,7 @@ export function heightsOf({ kernel, consumers }: Block): number[] {
 }
 
 /** RID-AT: steps through time, and adds the two newest partial sums whenever a PE is free. */
-export function rebuildSum(
+function rebuildSum(
   table: Timetable,
   { adders, terms }: Sum,
   fits: (adder: number, time: number) => boolean,

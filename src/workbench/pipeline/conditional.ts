@@ -11,8 +11,6 @@ import { GuardAnalysis, type Tie } from '../../schedulers/conditional/analysis.j
 import { findPeriods, foldOperations, replicate } from '../../schedulers/conditional/fold.js';
 import { REPORT_FORMAT, withLazySolver, type PipelineOptions } from './session.js';
 
-export const MODES = ['full', 'fast', 'exact'] as const;
-
 export interface NamedTie {
   readonly from: string;
   readonly to: string;
@@ -24,7 +22,7 @@ export interface ConditionalReport extends ConditionalView {
   readonly kind: 'conditional';
   /** Fast mode is `feasible` where it leaves a shorter period unused. */
   readonly status: 'optimal' | 'feasible';
-  readonly mode: (typeof MODES)[number];
+  readonly mode: 'full' | 'fast' | 'exact';
   readonly periods: { readonly fast: number; readonly full: number };
   readonly lowerBound: number;
   readonly dependences: readonly NamedTie[];

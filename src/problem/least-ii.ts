@@ -1,7 +1,7 @@
 // The two classic bounds on the initiation interval, each with its reason.
-import { counted, groupBy, listed, range, sum } from '../../base/lists.js';
-import { matchDemands } from '../matching.js';
-import type { Problem } from '../problem.js';
+import { counted, groupBy, listed, obtain, range, sum } from '../base/lists.js';
+import { matchDemands } from './matching.js';
+import type { Precedence, Problem, Task } from './problem.js';
 
 export interface IntervalBound {
   readonly ii: number;
@@ -24,12 +24,14 @@ export function resourceBound({ network: { resources }, tasks, sites }: Problem)
         .filter((resource) => kindOf(resources[resource].name) === kind),
     );
     // A task needs as many cycles as it takes at its thriftiest site, each from any of its sites.
-    const demands = tasks.flatMap((task) =>
-      range(Math.min(...task.sites.map((site) => claimed[site].length))).map(() => task),
-    );
-    const options = demands.map((task) => [
-      ...new Set(task.sites.flatMap((site) => claimed[site])),
-    ]);
+    const needs = new Map<readonly number[], { cycles: number; options: number[] }>();
+    const needOf = ({ sites: own }: Task): { cycles: number; options: number[] } =>
+      obtain(needs, own, () => ({
+        cycles: Math.min(...own.map((site) => claimed[site].length)),
+        options: [...new Set(own.flatMap((site) => claimed[site]))],
+      }));
+    const demands = tasks.flatMap((task) => range(needOf(task).cycles).map(() => task));
+    const options = demands.map((task) => needOf(task).options);
     for (;;) {
       const { shortage } = matchDemands(
         options,
@@ -50,21 +52,18 @@ export function resourceBound({ network: { resources }, tasks, sites }: Problem)
   return bound;
 }
 
-interface Link {
-  readonly from: number;
-  readonly to: number;
-  readonly cycles: number;
-  readonly distance: number;
-}
-
 /** A cycle of dependences that takes longer than its distance allows at this II, by longest paths. */
-function overlongCycle(count: number, links: readonly Link[], ii: number): Link[] | undefined {
+function overlongCycle(
+  count: number,
+  links: readonly Precedence[],
+  ii: number,
+): Precedence[] | undefined {
   const times = new Float64Array(count);
-  const causes: Link[] = [];
+  const causes: Precedence[] = [];
   for (;;) {
     let raised = -1;
     for (const link of links) {
-      const time = times[link.from] + link.cycles - ii * link.distance;
+      const time = times[link.from] + link.gap - ii * link.distance;
       if (time <= times[link.to]) continue;
       [times[link.to], causes[link.to], raised] = [time, link, link.to];
     }
@@ -90,21 +89,28 @@ export function recurrenceBound({
   precedences,
 }: Problem): IntervalBound | undefined {
   const latencies = tasks.map((task) => Math.min(...task.sites.map((site) => sites[site].latency)));
-  const all = [
-    ...edges.map((edge) => ({ ...edge, cycles: latencies[edge.from] })),
-    ...precedences.map((order) => ({ ...order, cycles: order.gap })),
-  ];
+  const data = edges.map((edge) => ({ ...edge, gap: latencies[edge.from] }));
+  return recurrenceAmong(
+    tasks.map(({ name }) => name),
+    [...data, ...precedences],
+  );
+}
+
+export function recurrenceAmong(
+  names: readonly string[],
+  all: readonly Precedence[],
+): IntervalBound | undefined {
   const links = [...groupBy(all, ({ from }) => from).values()].flat();
   let bound: IntervalBound | undefined;
-  for (let cycle; (cycle = overlongCycle(tasks.length, links, bound?.ii ?? 1));) {
+  for (let cycle; (cycle = overlongCycle(names.length, links, bound?.ii ?? 1));) {
     const [cycles, distance] = [
-      sum(cycle.map((link) => link.cycles)),
+      sum(cycle.map((link) => link.gap)),
       sum(cycle.map((link) => link.distance)),
     ];
-    const names = [...cycle, cycle[0]].map(({ from }) => tasks[from].name).join(' -> ');
+    const path = [...cycle, cycle[0]].map(({ from }) => names[from]).join(' -> ');
     bound = {
       ii: Math.ceil(cycles / distance),
-      reason: `the recurrence ${names} takes ${counted(cycles, 'cycle')} and spans ${counted(distance, 'iteration')}`,
+      reason: `the recurrence ${path} takes ${counted(cycles, 'cycle')} and spans ${counted(distance, 'iteration')}`,
     };
   }
   return bound;

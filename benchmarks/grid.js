@@ -1,5 +1,5 @@
 // The pattern searches against annealing and the exact search, with curves of cost against time.
-//   node benchmarks/patterns.js [SECONDS PER RUN [CURVES.svg]]
+//   node benchmarks/grid.js [SECONDS PER RUN [CURVES.svg]]
 import { writeWhole } from '../dist/src/base/files.js';
 import { range, sum } from '../dist/src/base/lists.js';
 import {
