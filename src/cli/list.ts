@@ -1,14 +1,15 @@
 import { Argument, type Command } from 'commander';
 import { print, printJson, table } from './output.js';
 
-const TOPICS = ['kernels', 'fabrics', 'schedulers', 'solvers', 'techniques', 'tables'] as const;
+const MAIN_TOPICS = ['kernels', 'fabrics', 'schedulers', 'solvers'] as const;
+const TOPICS = [...MAIN_TOPICS, 'techniques', 'tables', 'operations'] as const;
 
 async function run(
   topic: (typeof TOPICS)[number] | undefined,
   { json }: { json?: boolean },
 ): Promise<void> {
   const { CATALOG } = await import('../workbench/catalog.js');
-  const topics = topic ? [topic] : TOPICS;
+  const topics = topic ? [topic] : MAIN_TOPICS;
   const lists = await Promise.all(topics.map((each) => CATALOG[each]()));
   if (json)
     return printJson(
@@ -24,7 +25,7 @@ export function addListCommand(program: Command): void {
   program
     .command('list')
     .description('show what is bundled')
-    .addArgument(new Argument('[topic]').choices(TOPICS))
+    .addArgument(new Argument('[topic]', 'without one, the first four').choices(TOPICS))
     .option('--json', 'print one JSON document')
     .action(run);
 }

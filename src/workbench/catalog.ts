@@ -1,6 +1,7 @@
 // What is bundled, for `cgra list` and the page.
 import { extname } from 'node:path';
 import { readSource } from '../base/files.js';
+import { findOperation, OPERATION_NAMES } from '../kernel/operations/index.js';
 import { MACHINES } from '../registry/index.js';
 import type { Machine } from '../registry/machine.js';
 import { SOLVERS, isAvailable } from '../solvers/catalog.js';
@@ -80,4 +81,13 @@ async function tables(): Promise<CatalogEntry[]> {
   );
 }
 
-export const CATALOG = { kernels, fabrics, schedulers, solvers, techniques, tables };
+async function operations(): Promise<CatalogEntry[]> {
+  return OPERATION_NAMES.flatMap((name) => {
+    const { operands, required } = findOperation(name) ?? {};
+    if (!operands) return [];
+    const summary = operands.map((kind, at) => (at < required! ? kind : `[${kind}]`)).join(', ');
+    return { name, kind: 'operation', summary };
+  });
+}
+
+export const CATALOG = { kernels, fabrics, schedulers, solvers, techniques, tables, operations };
