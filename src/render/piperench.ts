@@ -138,7 +138,7 @@ export function drawPiperench(
     ];
     return element(
       'g',
-      { 'data-resource': `pe:${stripe},${column}` },
+      { 'data-resource': `pe:${column},${stripe}` },
       tooltip(`${op} for ${labelOf(kernel.nodes[node])}, stripe ${stripe}, column ${column}`),
       label([x, y], op === 'pass' ? 'noop' : op, { size: 10, tone: 'muted' }),
       chained &&
@@ -192,7 +192,7 @@ export function drawPiperench(
       content,
     }),
     legend: [
-      'pe:s,c is in stripe s and column c.',
+      'pe:x,y is in column x and stripe y.',
       "A box joins the PEs of one word, and gives each PE's function.",
       'A grey arrow is a carry or control line. An underlined PE drives the output bus.',
       'Wires run down in pass registers, beneath any box in their way, and across in the crossbar; dashed ones stay within a stripe.',

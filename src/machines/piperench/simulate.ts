@@ -156,7 +156,7 @@ export function simulatePiperench(
       for (const { column, register } of stripes[virtual].pes) {
         if (register !== undefined) registers[column * passRegisters + register] = results[column];
         if (results[column] >= 0)
-          probe?.(cycle, `pe:${virtual},${column}`, BigInt(results[column]));
+          probe?.(cycle, `pe:${column},${virtual}`, BigInt(results[column]));
       }
       for (const { column, tap, word } of tapsBelow[virtual])
         collected.get(item)![tap][word] = results[column];
