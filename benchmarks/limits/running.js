@@ -49,7 +49,7 @@ export const fabrics = [
     model('redefine', ({ network }) => ({ network: { ...network, width: side, height: side } })),
   ),
   onFabric('Side, streaming', 16, 'block1-like', (side) =>
-    model('streaming', () => ({ columns: side, rows: side })),
+    model('streaming', () => ({ width: side, height: side })),
   ),
   onFabric('Columns, PipeRench', 64, 'dct8', (columns) => model('piperench', () => ({ columns }))),
   onFabric('Rows, Garp', 1024, 'fir.c', (rows) => model('garp', () => ({ rows }))),
@@ -77,25 +77,21 @@ export const fabrics = [
   ],
 ];
 
+const STREAMED_VALUES = 2_000_000;
 export const simulations = [
+  // The number is how many values the kernel streams in each iteration.
   ...[
-    ['axpy', 'teaching2x2'],
-    ['prefix-sum', 'mesh4x4'],
-    ...['grid-8way', 'relay-small', 'redefine'].map((fabric) => ['square-diff', fabric]),
-
-    ['fir5', 'piperench'],
-    ['dot.c', 'garp'],
-  ].map(([kernel, fabric]) => [
+    ['axpy', 'teaching2x2', 4],
+    ['prefix-sum', 'mesh4x4', 2],
+    ...['grid-8way', 'relay-small', 'redefine'].map((fabric) => ['square-diff', fabric, 2]),
+    ['fir5', 'piperench', 2],
+    ['dot.c', 'garp', 0],
+    ['c2k4', 'streaming', 6],
+  ].map(([kernel, fabric, streamed]) => [
     `Iterations, ${kernel} on ${fabric}`,
-    MILLION,
+    Math.min(MILLION, Math.floor(STREAMED_VALUES / streamed)),
     (iterations) => simulate(kernel, fabric, '--iterations', iterations),
   ]),
-  // It streams six values in each iteration.
-  [
-    'Streamed values, c2k4 on streaming',
-    666_666,
-    (iterations) => simulate('c2k4', 'streaming', '--iterations', iterations),
-  ],
   ...Object.entries({
     CSV: (count) => ({ file: 'in.csv', text: `x\n${'1\n'.repeat(count)}` }),
     JSON: (count) => json('in.json', { x: range(count) }),

@@ -22,7 +22,7 @@ export const LIMITS = {
   latency: 256,
   distance: 64,
   iterations: 1_000_000,
-  streamedValues: 4_000_000,
+  streamedValues: 2_000_000,
 } as const;
 
 /** A place that takes a search of the file to find is given as a function. */
