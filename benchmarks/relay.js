@@ -1,4 +1,4 @@
-// Fast data relay against the exact search. With CGRA_CORPUS set, the ExPRESS graphs are added.
+// Fast data relay against the exact search. The corpus's ExPRESS graphs are added if it is there.
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { range, sum } from '../dist/src/base/lists.js';
@@ -6,6 +6,7 @@ import { below, seededRandom } from '../dist/src/base/random.js';
 import { loadKernel } from '../dist/src/index.js';
 import { configureRelay } from '../dist/src/machines/relay/configure.js';
 import { percent, printFootprint, printTable, run } from './mappers.js';
+import { CORPUS } from './support.js';
 
 const EXACT_SECONDS = 8;
 
@@ -46,7 +47,7 @@ function coupled(width, depth) {
   };
 }
 
-const folder = join(process.env.CGRA_CORPUS ?? '', 'express');
+const folder = join(CORPUS, 'express');
 const express = existsSync(folder)
   ? readdirSync(folder).filter((file) => file.endsWith('.dot'))
   : [];
