@@ -54,6 +54,10 @@ export function readSource(file: string): Source {
   if (!bytes || bytes.length > LIMITS.fileBytes) {
     throw new InputError(`the file is over the limit of ${LIMITS.fileBytes >> 20} MiB`, { file });
   }
+  return decodeSource(file, bytes);
+}
+
+export function decodeSource(file: string, bytes: Buffer): Source {
   const text = decodeText(bytes);
   if (text.includes('\0'))
     throw new InputError('this is not a text file; save it as UTF-8 or UTF-16', { file });

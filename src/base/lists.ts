@@ -31,18 +31,6 @@ export function obtain<Key, Value>(map: Map<Key, Value>, key: Key, make: () => V
   return map.get(key)!;
 }
 
-/** "a, b, c and 4 more", for messages. */
-export function listed(names: readonly string[], most = 6): string {
-  if (names.length > most)
-    return `${names.slice(0, most).join(', ')} and ${names.length - most} more`;
-  return names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names.at(-1)}` : names.join('');
-}
-
-/** "1 PE", "3 PEs". */
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** Every order of 0, 1, ..., count - 1. */
 export function permutations(count: number): number[][] {
   if (count === 0) return [[]];

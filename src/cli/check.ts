@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { readSource, writeWhole } from '../base/files.js';
-import { counted } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import { protectFiles } from './files.js';
 import { wholeNumber } from './options.js';
 import { EXIT, metricsText, print, printJson } from './output.js';

@@ -54,11 +54,6 @@ export function metricsText(metrics: Metrics): string {
     .join(', ');
 }
 
-export function duration(seconds: number): string {
-  if (seconds < 1) return `${Math.round(seconds * 1000)} ms`;
-  return seconds < 120 ? `${seconds.toFixed(1)} s` : `${Math.round(seconds / 60)} min`;
-}
-
 /** One line of progress: redrawn in place on a terminal, and otherwise logged now and then. */
 export function liveLine(text: () => string): { close(): void } {
   const { stderr } = process;

@@ -1,5 +1,6 @@
 // The reports of `cgra pipeline` as text.
-import { counted, groupBy, range } from '../base/lists.js';
+import { groupBy, range } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import type { ConditionalReport } from '../workbench/pipeline/conditional.js';
 import type { PipelineReport } from '../workbench/pipeline/index.js';
 import type { CycleReport, LatencyReport } from '../workbench/pipeline/latency.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { writeWhole } from '../base/files.js';
 import { formatJson } from '../base/json.js';
-import { counted } from '../base/lists.js';
+import { counted, duration } from '../base/wording.js';
 import { metricLabel } from '../machines/metrics.js';
 import type { Machine } from '../registry/index.js';
 import type { Progress } from '../schedulers/search.js';
@@ -15,7 +15,6 @@ import {
   type ProblemFlags,
 } from './options.js';
 import {
-  duration,
   EXIT,
   figure,
   interruptible,

@@ -1,5 +1,6 @@
 // What every verifier is made of: named rules, checked in stages.
-import { listed, obtain, sum } from '../base/lists.js';
+import { obtain, sum } from '../base/lists.js';
+import { listed } from '../base/wording.js';
 import type { Verdict } from './machine.js';
 import type { Metrics } from './metrics.js';
 

@@ -1,5 +1,5 @@
 // Lower bounds on the length of a schedule that need no solver, each with its reason.
-import { counted, listed } from '../base/lists.js';
+import { counted, listed } from '../base/wording.js';
 import { FAR, adjacenciesOf } from './adjacency.js';
 import { matchDemands } from './matching.js';
 import { carriedCycles, dependencesBy, type Problem } from './problem.js';

@@ -1,5 +1,6 @@
 // The two classic bounds on the initiation interval, each with its reason.
-import { counted, groupBy, listed, obtain, range, sum } from '../base/lists.js';
+import { groupBy, obtain, range, sum } from '../base/lists.js';
+import { counted, listed } from '../base/wording.js';
 import { matchDemands } from './matching.js';
 import type { Precedence, Problem, Task } from './problem.js';
 

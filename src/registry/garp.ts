@@ -1,4 +1,4 @@
-import { listed } from '../base/lists.js';
+import { listed } from '../base/wording.js';
 import { garpFabricSchema, type GarpFabric } from '../machines/garp/fabric.js';
 import { configureGarp, garpMappingSchema, type GarpMapping } from '../machines/garp/mapping.js';
 import { moduleName } from '../machines/garp/modules.js';

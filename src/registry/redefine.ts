@@ -1,4 +1,4 @@
-import { counted } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import { compile, type Compiled } from '../machines/redefine/compile/index.js';
 import { configure, type Configuration } from '../machines/redefine/configure.js';
 import { redefineFabricSchema, type RedefineFabric } from '../machines/redefine/fabric.js';

@@ -1,4 +1,4 @@
-import { counted } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import { configureRelay, type RelayConfiguration } from '../machines/relay/configure.js';
 import { peNames, relayFabricSchema, relayMappingSchema } from '../machines/relay/fabric.js';
 import type { RelayFabric, RelayMapping } from '../machines/relay/fabric.js';

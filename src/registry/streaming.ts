@@ -1,4 +1,4 @@
-import { counted } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import { GLOBAL_FILE, configureStreaming } from '../machines/streaming/configure.js';
 import { streamingFabricSchema, streamingMappingSchema } from '../machines/streaming/fabric.js';
 import type { StreamingFabric, StreamingMapping } from '../machines/streaming/fabric.js';

@@ -1,5 +1,6 @@
 // A REDEFINE schedule: the fabric with its traffic, and a timeline of each large HyperOp.
-import { counted, groupBy, listed, range } from '../base/lists.js';
+import { groupBy, range } from '../base/lists.js';
+import { counted, listed } from '../base/wording.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { isTaskSend } from '../machines/redefine/compile/hyperop.js';
 import type { Compiled } from '../machines/redefine/compile/index.js';

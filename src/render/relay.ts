@@ -1,4 +1,5 @@
-import { counted, range } from '../base/lists.js';
+import { range } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import { edgesOf, type Kernel } from '../kernel/kernel.js';
 import { coordinates, gridPoints, peName } from '../machines/layout.js';
 import { matchPlacements } from '../machines/placement.js';

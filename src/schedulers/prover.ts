@@ -1,7 +1,8 @@
 // Asks a solver, through the timed formulation, whether a level has a schedule within a horizon.
 import { timedModel } from '../../formulations/timed/index.js';
 import { estimateVariables } from '../../formulations/timed/reach.js';
-import { counted, obtain, range } from '../base/lists.js';
+import { obtain, range } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import { tooLarge } from '../solvers/catalog.js';
 import type { Solver } from '../solvers/session.js';
 import type { Climb } from './climb.js';

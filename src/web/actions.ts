@@ -1,7 +1,7 @@
 // Everything that the page can ask of the server. Each action checks its own request.
 import { basename } from 'node:path';
 import { z } from 'zod';
-import { readSource } from '../base/files.js';
+import { decodeSource, readSource, type Source } from '../base/files.js';
 import { groupBy } from '../base/lists.js';
 import { uniqueLabels } from '../kernel/kernel.js';
 import type { Violation } from '../machines/machine.js';
@@ -129,6 +129,14 @@ export const ACTIONS = {
 
   async schedule(body: unknown, { signal, report }: Context): Promise<View> {
     return viewOf(await schedule({ ...(await requestOf(body)), signal, onProgress: report }));
+  },
+
+  /** A file's text, as the command line would read it. */
+  async decode(body: unknown): Promise<Source> {
+    const { file, base64 } = z
+      .object({ file: z.string().max(200), base64: z.string() })
+      .parse(body);
+    return decodeSource(file, Buffer.from(base64, 'base64'));
   },
 
   /** Shows a result file. */

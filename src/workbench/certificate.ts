@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { InputError } from '../base/errors.js';
 import { readSource, writeWhole } from '../base/files.js';
 import { formatJson } from '../base/json.js';
-import { listed } from '../base/lists.js';
+import { listed } from '../base/wording.js';
 import { uniqueLabels } from '../kernel/kernel.js';
 import { isRefusal } from '../machines/machine.js';
 import { metricLabel, type Metrics } from '../machines/metrics.js';

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { counted } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import { firstDifference } from '../kernel/difference.js';
 import { unorderedAccesses } from '../kernel/hazards.js';
 import { interpret } from '../kernel/interpreter.js';

@@ -1,7 +1,7 @@
 // What `simulate --inputs` takes.
 import { InputError, didYouMean, messageOf, quote } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
-import { counted } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import type { Stimulus } from '../kernel/interpreter.js';
 import {
   invariantsOf,

@@ -97,6 +97,16 @@ test('errors show in place, edits survive a reload, and names stay text', async 
   expect(await page.locator('main img:not([class^=cm-])').count()).toBe(0);
 });
 
+test('an opened file is decoded as on the command line', async () => {
+  const page = await open();
+  const western = Buffer.from('digraph { "Größe" [opcode=neg] }', 'latin1');
+  await page.setInputFiles('#file', scratch()('western.dot', western));
+  await shows(page, '.cm-content', 'Größe');
+  await page.setInputFiles('#file', scratch()('photo.dot', Buffer.from([137, 80, 0, 0, 0, 13])));
+  await shows(page, '#problem', 'not a text file');
+  expect(await page.textContent('.cm-content')).toContain('Größe');
+});
+
 test('without the throttle, the overflow shows where it happens', async () => {
   const page = await open();
   await choose(page, 'example', 'horner3.dfg');

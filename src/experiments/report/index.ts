@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { writeWhole } from '../../base/files.js';
-import { counted, groupBy, listed } from '../../base/lists.js';
+import { groupBy } from '../../base/lists.js';
+import { counted, listed } from '../../base/wording.js';
 import { metricLabel } from '../../machines/metrics.js';
 import { machineNamed } from '../../registry/index.js';
 import { hasSchedule, score, summaryTable } from '../statistics.js';

@@ -1,6 +1,6 @@
 // Lowers one function of a file, with the functions that it calls inlined.
 import { LIMITS, checkLimit } from '../../base/limits.js';
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { Fixed } from '../kernel.js';
 import { Assembler } from '../program/assembler.js';
 import { ZERO, uniqueNames, variable } from '../program/operands.js';

@@ -1,7 +1,7 @@
 // Reads a C function as the kernel of its hot loop.
 import { InputError, quote, unknownName } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
-import { listed } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import type { Kernel } from '../kernel.js';
 import { hotLoopKernel } from '../program/loop-kernel.js';
 import { readSample } from '../program/scalars.js';

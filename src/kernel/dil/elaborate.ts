@@ -2,7 +2,8 @@
 import { didYouMean, quote } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
-import { counted, range } from '../../base/lists.js';
+import { range } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { isUse } from '../kernel.js';
 import { constant } from './signals.js';
 import type { Assignment, Declaration, Expression, Program, Statement } from './syntax.js';

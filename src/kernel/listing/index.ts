@@ -2,7 +2,7 @@
 import { InputError, messageOf, quote, unknownName, type Place } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { convert } from '../c/arithmetic.js';
 import type { Fixed, Kernel } from '../kernel.js';
 import { Assembler } from '../program/assembler.js';

@@ -1,7 +1,7 @@
 // The host: a processor that runs one operation or one branch per cycle.
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { isUse, type OpNode, type Operand } from '../kernel.js';
 import { createMemory, type Memory } from '../memory.js';
 import { findOperation } from '../operations/index.js';

@@ -1,7 +1,7 @@
 // Completes a sketch into a kernel.
 import { InputError } from '../../base/errors.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
-import { listed } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import { zeroDistanceCycle } from '../graph.js';
 import { invariantsOf, isUse } from '../kernel.js';
 import type { Kernel, KernelNode, Order, Result, ValueType } from '../kernel.js';

@@ -2,7 +2,8 @@
 import { InputError, quote, type Place } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
-import { listed, range } from '../../base/lists.js';
+import { range } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import type { Kernel, KernelNode } from '../kernel.js';
 import { wrap } from '../words.js';
 import { readMatrix, type Matrix } from './weight-matrix.js';

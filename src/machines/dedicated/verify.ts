@@ -1,5 +1,6 @@
 // The rules of a dedicated-PE array, each checked from the schedule and the fabric alone.
-import { counted, groupBy, sum } from '../../base/lists.js';
+import { groupBy, sum } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { evaluationOrder } from '../../kernel/graph.js';
 import {
   edgesOf,

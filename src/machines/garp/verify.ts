@@ -1,5 +1,6 @@
 // Garp's rules, checked from the kernel and the configuration alone.
-import { counted, groupBy, sum } from '../../base/lists.js';
+import { groupBy, sum } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { isMemoryAccess, isUse, labelOf, type Kernel } from '../../kernel/kernel.js';
 import type { Verdict } from '../machine.js';
 import type { Metrics } from '../metrics.js';

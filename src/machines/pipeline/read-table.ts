@@ -3,7 +3,8 @@ import { InputError, quote } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { fraction } from '../../base/fraction.js';
 import { checkLimit } from '../../base/limits.js';
-import { counted, range } from '../../base/lists.js';
+import { range } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { BUSY, FREE, isMarks, tableLines, type Cell, type Line } from './table-lines.js';
 import { TABLE_LIMITS, type ReservationTable } from './table.js';
 

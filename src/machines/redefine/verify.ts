@@ -1,5 +1,6 @@
 // The rules of a legal mapping, one function each. The exact model's families share their names.
-import { groupBy, listed } from '../../base/lists.js';
+import { groupBy } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { isRefusal, type Verdict } from '../machine.js';
 import { judge } from '../rules.js';

@@ -1,4 +1,5 @@
-import { counted, groupBy, listed } from '../../base/lists.js';
+import { groupBy } from '../../base/lists.js';
+import { counted, listed } from '../../base/wording.js';
 import { portsOf, type Kernel } from '../../kernel/kernel.js';
 import { matchDemands } from '../matching.js';
 import type { Problem } from '../problem.js';

@@ -1,5 +1,6 @@
 // A kernel on a grid: operations, the wires between them, and what the fabric offers to both.
-import { counted, range, sum } from '../../base/lists.js';
+import { range, sum } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { evaluationOrder } from '../../kernel/graph.js';
 import { isUse, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
 import { PORT, beyondGrid, cellName, linkCost, wiresOf } from '../../machines/grid/fabric.js';

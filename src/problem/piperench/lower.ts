@@ -1,6 +1,7 @@
 // From a feed-forward kernel to a netlist of PEs.
 import { checkLimit } from '../../base/limits.js';
-import { groupBy, listed, obtain, range } from '../../base/lists.js';
+import { groupBy, obtain, range } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import { evaluationOrder, zeroDistanceCycle } from '../../kernel/graph.js';
 import {
   isUse,

@@ -1,5 +1,6 @@
 // What is placed on PipeRench: cells of adjacent PEs, joined by what one crossbar hop can deliver.
-import { counted, range, sum } from '../../base/lists.js';
+import { range, sum } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { Pe, PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
 
 /** Two adjacent words of a cell, shifted left; the upper word is kept. An absent word is zero. */

@@ -1,4 +1,4 @@
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { LengthBound } from '../bounds.js';
 import type { Problem } from '../problem.js';
 import { least, windowsOf } from '../windows.js';

@@ -1,5 +1,6 @@
 // A kernel on a streaming array, and a schedule for it before and after binding.
-import { counted, sum } from '../../base/lists.js';
+import { sum } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { isUse, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
 import type { Refusal } from '../../machines/machine.js';
 import { nodeReference } from '../../machines/placement.js';

@@ -1,5 +1,6 @@
-import { counted, groupBy, listed, obtain, range, sum } from '../../base/lists.js';
+import { groupBy, obtain, range, sum } from '../../base/lists.js';
 import { connectedParts } from '../../base/walks.js';
+import { counted, listed } from '../../base/wording.js';
 import { edgesOf, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
 import type { Refusal } from '../../machines/machine.js';
 import { checkPinnedResources, resolvePins, type Pins } from '../../machines/pins.js';

@@ -1,5 +1,5 @@
 import { flowModel, flowSize } from '../../../formulations/dedicated/flow.js';
-import { listed } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import type { DedicatedMapping } from '../../machines/dedicated/mapping.js';
 import type { DedicatedLadder } from '../../problem/dedicated/ladder.js';
 import { findConflict } from '../../solvers/conflict.js';

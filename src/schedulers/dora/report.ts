@@ -1,5 +1,6 @@
 // What each of DORA's passes did, in words.
-import { counted, groupBy, listed } from '../../base/lists.js';
+import { groupBy } from '../../base/lists.js';
+import { counted, listed } from '../../base/wording.js';
 import { operationsOf, portsOf } from '../../kernel/kernel.js';
 import type { LoadSlice, PassReport } from '../../kernel/program/offload.js';
 import type { Fit } from './fit.js';

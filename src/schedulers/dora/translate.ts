@@ -1,6 +1,7 @@
 // DORA's translation of a hot loop into a compute slice for the fabric and load slices for the host.
 import { InputError } from '../../base/errors.js';
-import { listed, sum } from '../../base/lists.js';
+import { sum } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Loop } from '../../kernel/program/control-flow.js';
 import { loopBody, type LoopBody } from '../../kernel/program/loop-body.js';

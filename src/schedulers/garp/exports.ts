@@ -1,6 +1,7 @@
 import { garpModel } from '../../../formulations/garp/modulo.js';
 import { LIMITS } from '../../base/limits.js';
-import { listed, range } from '../../base/lists.js';
+import { range } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import type { GarpFabric } from '../../machines/garp/fabric.js';
 import type { GarpMapping } from '../../machines/garp/mapping.js';
 import type { Metrics } from '../../machines/metrics.js';

@@ -1,4 +1,4 @@
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { GridFabric, GridMapping } from '../../machines/grid/fabric.js';
 import { candidateOf, rectanglesOf } from '../../problem/grid/circuit.js';
 import type { Circuit, Layout } from '../../problem/grid/circuit.js';

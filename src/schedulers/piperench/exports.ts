@@ -1,6 +1,6 @@
 import { stripeModel, stripeModelSize } from '../../../formulations/piperench/stripes.js';
 import { LIMITS } from '../../base/limits.js';
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
 import { countingBounds, type Netlist } from '../../problem/piperench/netlist.js';
 import type { Model } from '../../solvers/model.js';

@@ -1,6 +1,6 @@
 // PipeRench's schedulers. Bounds and proofs are about the netlist that operator expansion gives.
 import { stripeModel, stripeModelSize } from '../../../formulations/piperench/stripes.js';
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
 import { configure } from '../../problem/piperench/configure.js';
 import { countingBounds, type Layout, type Netlist } from '../../problem/piperench/netlist.js';

@@ -3,7 +3,7 @@
 // This repeats until the bound meets the best simulated time.
 import type { Encoding } from '../../../formulations/redefine/clock.js';
 import { EXCLUSION, hyperOpModel } from '../../../formulations/redefine/index.js';
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan } from '../../machines/redefine/mapping.js';
 import type { Model } from '../../solvers/model.js';

@@ -1,4 +1,4 @@
-import { counted } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { RelayFabric, RelayMapping } from '../../machines/relay/fabric.js';
 import type { Ladder } from '../../problem/ladder.js';
 import { workloadBound } from '../../problem/relay/workload.js';

@@ -6,7 +6,8 @@ import {
   openSketch,
 } from '../../../formulations/streaming/sketch.js';
 import type { Question } from '../../../formulations/streaming/sketch.js';
-import { counted, range } from '../../base/lists.js';
+import { range } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { candidateOf, type Block } from '../../problem/streaming/block.js';
 import type { Solver } from '../../solvers/session.js';
 import { ask, isAffordable } from '../solving.js';

@@ -1,4 +1,5 @@
-import { counted, groupBy } from '../../base/lists.js';
+import { groupBy } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import type { Constraint, Model } from '../model.js';
 import { sumText } from './lp.js';
 import { oneLine, variableNames } from './names.js';

@@ -12,7 +12,7 @@ import { SmtWriter } from '../../solvers/formats/smt.js';
 import { rowsOfConstraint } from '../../solvers/rows.js';
 import { withSolver } from '../../solvers/session.js';
 import { openLab, type Attempt } from '../../workbench/lab.js';
-import { loadFabric, loadKernel } from '../../workbench/load.js';
+import { bundledKernels, loadFabric, loadKernel } from '../../workbench/load.js';
 import { picture } from '../../workbench/picture.js';
 import type { JobRequest } from '../../workbench/request.js';
 import type { ScheduleResult } from '../../workbench/result.js';
@@ -24,22 +24,20 @@ export interface Shown {
   readonly svg?: string;
 }
 
-const KERNELS = {
-  axpy: 'Input: a\nInput: x\nInput: b\nax = Mul64(a, x)\ny = Add64(ax, b)\nOutput: y',
-  'square-diff': 'Input: x\nsquare = Mul64(x, x)\ny = Sub64(square, x)\nOutput: y',
-  cubic:
-    'Input: x\nsquare = Mul64(x, x)\ncube = Mul64(square, x)\nsum = Add64(cube, square)\ny = Add64(sum, x)\nOutput: y',
+const CUBIC = {
+  file: 'cubic.dfg',
+  text: 'Input: x\nsquare = Mul64(x, x)\ncube = Mul64(square, x)\nsum = Add64(cube, square)\ny = Add64(sum, x)\nOutput: y',
 };
 
 async function problem(
-  name: keyof typeof KERNELS,
+  name: 'axpy' | 'square-diff' | 'cubic',
   fifo: number,
 ): Promise<JobRequest & { kernel: ScheduleResult['kernel']; fabric: DedicatedFabric }> {
   const fabric = (await loadFabric(
     readSource(packagePath('models', 'teaching2x2.json')),
   )) as DedicatedFabric;
   return {
-    kernel: await loadKernel({ file: `${name}.dfg`, text: KERNELS[name] }),
+    kernel: await loadKernel(name === 'cubic' ? CUBIC : bundledKernels().get(name)!),
     fabric: { ...fabric, fifo },
     threads: 1,
   };

@@ -1,4 +1,5 @@
 // The line above the picture: the metrics with their bounds, and how the two converged.
+import { duration } from '../../base/wording.js';
 import type { Progress } from '../../schedulers/search.js';
 import type { ScheduleResult } from '../../workbench/result.js';
 import { byId, make, makeSvg } from './dom.js';
@@ -7,8 +8,6 @@ const TONES: Record<string, string> = { optimal: 'good', infeasible: 'error', ti
 const CHART = { width: 220, height: 52, left: 26, top: 16 };
 
 const figure = (value: number): string => String(Number(value.toFixed(2)));
-export const duration = (seconds: number): string =>
-  seconds < 1 ? `${Math.round(seconds * 1000)} ms` : `${seconds.toFixed(1)} s`;
 
 export function summaryOf({ options, status, metrics, seconds }: ScheduleResult): string {
   return [

@@ -1,4 +1,5 @@
 // Runs the form's problem, and shows what comes of it.
+import type { Source } from '../../base/files.js';
 import type { Progress } from '../../schedulers/search.js';
 import type { ScheduleResult } from '../../workbench/result.js';
 import type { View } from '../actions.js';
@@ -14,12 +15,10 @@ import { showStatus, summaryOf } from './status.js';
 const reopen = (result: ScheduleResult, throttle = true): Promise<View> =>
   call<'open'>('open', { source: { file: 'result.json', text: JSON.stringify(result) }, throttle });
 
-/** Text as the command line would read it: UTF-16 is known by its mark. */
-async function textOf(file: File): Promise<string> {
+async function sourceOf(file: File): Promise<Source> {
   const bytes = new Uint8Array(await file.arrayBuffer());
-  return new TextDecoder(
-    bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8',
-  ).decode(bytes);
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+  return call<'decode'>('decode', { file: file.name, base64 });
 }
 
 class Workbench {
@@ -75,8 +74,7 @@ class Workbench {
   }
 
   private async open(file: File): Promise<void> {
-    const source = { file: file.name, text: await textOf(file) };
-    byId('file').value = '';
+    const source = await sourceOf(file).finally(() => (byId('file').value = ''));
     if (/"format"\s*:\s*"cgra-schedule"/.test(source.text))
       await this.show(await call<'open'>('open', { source }), true);
     else if (/"format"\s*:\s*"cgra-fabric"|\[sub-model\]/i.test(source.text))
