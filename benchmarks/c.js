@@ -1,10 +1,9 @@
 // The bundled C kernels on a time-shared fabric, and the time from C to a simulated schedule.
 import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import { schedule, simulate } from '../dist/src/index.js';
 import { C_KERNELS, callOf } from './c-calls.js';
+import { MAIN } from './support.js';
 
-const MAIN = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
 const [FABRIC, TRIPS, RUNS] = ['mesh4x4', 32, 2];
 
 const REPORT_USAGE =
