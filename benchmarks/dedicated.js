@@ -74,6 +74,10 @@ const missed = (results, holds) =>
     ', ',
   );
 
+function scheduleCommand({ kernel, fabric }, fifo, ...more) {
+  return [MAIN, 'schedule', kernel, '--fabric', fabric, '--fifo', `${fifo}`, '--json', ...more];
+}
+
 await runParts({
   async heuristics() {
     const rows = await inTurn(
@@ -101,19 +105,8 @@ await runParts({
 
   async cold() {
     const rows = await inTurn(['negotiate', 'list'], async (scheduler) => {
-      const runs = await inTurn(paperKernels(), ({ kernel, fabric }) =>
-        measuredProcess([
-          MAIN,
-          'schedule',
-          kernel,
-          '--fabric',
-          fabric,
-          '--fifo',
-          '2',
-          '--scheduler',
-          scheduler,
-          '--json',
-        ]),
+      const runs = await inTurn(paperKernels(), (files) =>
+        measuredProcess(scheduleCommand(files, 2, '--scheduler', scheduler)),
       );
       const results = runs.map(({ stdout }) => JSON.parse(stdout));
       return [
@@ -234,18 +227,8 @@ await runParts({
   },
 
   async limits() {
-    const { kernel, fabric } = paperKernels().find((files) => files.kernel.endsWith('fft.0.dfg'));
-    const args = (...more) => [
-      MAIN,
-      'schedule',
-      kernel,
-      '--fabric',
-      fabric,
-      '--fifo',
-      '0',
-      '--json',
-      ...more,
-    ];
+    const hard = paperKernels().find((files) => files.kernel.endsWith('fft.0.dfg'));
+    const args = (...more) => scheduleCommand(hard, 0, ...more);
     const rows = await inTurn(
       [
         'exact cadical-wasm timed',
