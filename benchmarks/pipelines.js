@@ -1,7 +1,7 @@
 // How long the analysis of 20-column tables takes, and how often greedy cycles miss the MAL.
 import { range } from '../dist/src/base/lists.js';
 import { seededRandom } from '../dist/src/base/random.js';
-import { analyseLatency } from '../dist/src/workbench/pipeline/latency.js';
+import { analyseLatency } from '../dist/src/pipelines/latency.js';
 import { forbidding, randomTable } from './random-tables.js';
 
 const random = seededRandom(1);

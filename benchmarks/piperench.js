@@ -2,7 +2,7 @@
 import { range, sum } from '../dist/src/base/lists.js';
 import { loadFabric, loadKernel, schedule } from '../dist/src/index.js';
 import { utilisationOf } from '../dist/src/machines/piperench/fabric.js';
-import { lowerToStripes } from '../dist/src/problem/piperench/lower.js';
+import { lowerToStripes } from '../dist/src/compiler/piperench/lower.js';
 import { placeGreedily } from '../dist/src/schedulers/piperench/index.js';
 import { Search } from '../dist/src/schedulers/search.js';
 import { kernelSource } from '../dist/src/workbench/load.js';

@@ -3,7 +3,7 @@
 import { schedule } from '../dist/src/index.js';
 import { interpretProgram } from '../dist/src/kernel/program/host.js';
 import { redefine } from '../dist/src/registry/redefine.js';
-import { callFrom } from '../dist/src/workbench/call-inputs.js';
+import { callFrom } from '../dist/src/readers/inputs/call.js';
 import { callOf } from './c-calls.js';
 
 function timed(work) {

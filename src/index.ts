@@ -6,12 +6,8 @@ export type { Fabric, Verdict, Violation } from './machines/machine.js';
 export type { Metrics } from './machines/metrics.js';
 export type { Placement } from './machines/placement.js';
 export type { Progress, Status } from './schedulers/search.js';
-export {
-  simulate,
-  verify,
-  type SimulateOptions,
-  type SimulationReport,
-} from './workbench/check.js';
+export { simulate, verify, type SimulateOptions } from './workbench/check.js';
+export type { SimulationReport } from './workbench/simulation-report.js';
 export { loadFabric, loadKernel } from './workbench/load.js';
 export { exportModel, type ModelRequest } from './workbench/model.js';
 export { picture } from './workbench/picture.js';

@@ -17,11 +17,11 @@ import { readSuite } from '../dist/src/experiments/suite.js';
 import { interpret } from '../dist/src/kernel/interpreter.js';
 import { randomStimulus } from '../dist/src/kernel/random-stimulus.js';
 import { readConditionalTable } from '../dist/src/machines/conditional/table.js';
-import { readTable } from '../dist/src/machines/pipeline/read-table.js';
+import { readTable } from '../dist/src/readers/tables/index.js';
 import { checkExercise } from '../dist/src/web/course/exercises.js';
-import { callFrom } from '../dist/src/workbench/call-inputs.js';
-import { readInputs } from '../dist/src/workbench/input-files.js';
-import { stimulusFrom } from '../dist/src/workbench/inputs.js';
+import { callFrom } from '../dist/src/readers/inputs/call.js';
+import { readInputs } from '../dist/src/readers/inputs/files.js';
+import { stimulusFrom } from '../dist/src/readers/inputs/stimulus.js';
 import { bundledFabrics, bundledKernels } from '../dist/src/workbench/load.js';
 import { ROOT, scratch } from './support.js';
 

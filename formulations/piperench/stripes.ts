@@ -1,8 +1,8 @@
 // Exact place and route of a netlist on a given number of stripes, with its lazy noops.
 import { append, obtain, range, sum } from '../../src/base/lists.js';
 import type { PiperenchFabric } from '../../src/machines/piperench/fabric.js';
-import { activateNoop, windowsOf, wordsOf } from '../../src/problem/piperench/netlist.js';
-import type { Layout, Netlist, Spot, Window } from '../../src/problem/piperench/netlist.js';
+import { activateNoop, windowsOf, wordsOf } from '../../src/compiler/piperench/netlist.js';
+import type { Layout, Netlist, Spot, Window } from '../../src/compiler/piperench/netlist.js';
 import {
   ModelBuilder,
   times,

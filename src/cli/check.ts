@@ -40,7 +40,7 @@ async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
   const [{ loadResult }, { runSimulation }, { readInputs }, { vcdRecorder }] = await Promise.all([
     import('../workbench/result.js'),
     import('../workbench/check.js'),
-    import('../workbench/input-files.js'),
+    import('../readers/inputs/files.js'),
     import('../render/vcd.js'),
   ]);
   const result = await loadResult(file);

@@ -6,7 +6,7 @@ async function run(name: string, flags: { function?: string; output?: string }):
   protectFiles([name], [flags.output]);
   const [{ loadKernel }, { writeDot }] = await Promise.all([
     import('../workbench/load.js'),
-    import('../kernel/write-dot.js'),
+    import('../readers/graphs/write-dot.js'),
   ]);
   const text = writeDot(await loadKernel(name, flags));
   deliver(text, flags.output);

@@ -1,5 +1,6 @@
 import { Argument, type Command } from 'commander';
-import { print, printJson, table } from './output.js';
+import { table } from '../base/wording.js';
+import { print, printJson } from './output.js';
 
 const MAIN_TOPICS = ['kernels', 'fabrics', 'schedulers', 'solvers'] as const;
 const TOPICS = [...MAIN_TOPICS, 'techniques', 'tables', 'operations'] as const;

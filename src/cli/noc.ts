@@ -1,11 +1,12 @@
 import { Option, type Command } from 'commander';
 import { InputError, unknownName } from '../base/errors.js';
 import { writeWhole } from '../base/files.js';
+import { table } from '../base/wording.js';
 import type { NetworkSpec } from '../machines/redefine/network/topology.js';
 import type { Pattern, TrafficReport } from '../machines/redefine/network/traffic.js';
 import { protectFiles } from './files.js';
 import { listOf, parseSize, positiveNumber, wholeNumber } from './options.js';
-import { EXIT, figure, print, printJson, table } from './output.js';
+import { EXIT, figure, print, printJson } from './output.js';
 
 interface Flags extends Partial<Omit<NetworkSpec, 'topology' | 'width' | 'height'>> {
   readonly topology?: string[];

@@ -32,18 +32,6 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${formatJson(value)}\n`);
 }
 
-export function table(rows: readonly (readonly string[])[]): string[] {
-  const widths = (rows[0] ?? []).map((_, column) =>
-    Math.max(...rows.map((row) => row[column].length)),
-  );
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column]))
-      .join('  ')
-      .trimEnd(),
-  );
-}
-
 export function figure(value: number): string {
   return String(Number.isInteger(value) ? value : Number(value.toFixed(3)));
 }

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { writeWhole } from '../base/files.js';
-import type { PipelineRequest } from '../workbench/pipeline/index.js';
+import type { PipelineRequest } from '../pipelines/index.js';
 import { protectFiles } from './files.js';
 import { listOf, positiveNumber, wholeNumber } from './options.js';
 import { EXIT, interruptible, print, printJson } from './output.js';
@@ -11,12 +11,12 @@ interface Flags extends Omit<PipelineRequest, 'signal'> {
 }
 
 async function run(file: string, flags: Flags): Promise<void> {
-  const { analysePipeline, pipelinePicture } = await import('../workbench/pipeline/index.js');
+  const { analysePipeline, pipelinePicture } = await import('../pipelines/index.js');
   const { svg } = flags;
   protectFiles([file], [svg]);
   const report = await interruptible((signal) => analysePipeline(file, { ...flags, signal }));
   if (flags.json) printJson(report);
-  else print(...(await import('./pipeline-text.js')).reportLines(report));
+  else print(...(await import('../pipelines/text.js')).reportLines(report));
   const failed =
     report.status === 'infeasible' || (report.kind === 'latency' && report.tried?.collision);
   process.exitCode = failed ? EXIT.noSchedule : EXIT.done;

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { writeWhole } from '../base/files.js';
 import { formatJson } from '../base/json.js';
-import { counted, duration } from '../base/wording.js';
+import { counted, duration, table } from '../base/wording.js';
 import { metricLabel } from '../machines/metrics.js';
 import type { Machine } from '../registry/index.js';
 import type { Progress } from '../schedulers/search.js';
@@ -22,7 +22,6 @@ import {
   metricsText,
   print,
   printJson,
-  table,
   warn,
 } from './output.js';
 

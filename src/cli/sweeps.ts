@@ -3,11 +3,11 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../base/errors.js';
-import { counted, duration } from '../base/wording.js';
+import { counted, duration, table } from '../base/wording.js';
 import type { Plan } from '../experiments/plan.js';
 import type { Execution, SweepProgress, SweepResult } from '../experiments/sweep.js';
 import { atLeastOne, listOf, parseSize, positiveNumber, wholeNumber } from './options.js';
-import { EXIT, interruptible, liveLine, log, print, table, warn } from './output.js';
+import { EXIT, interruptible, liveLine, log, print, warn } from './output.js';
 
 interface SweepFlags extends Pick<Execution, 'output' | 'queue' | 'shard'> {
   readonly fabric?: string[];

@@ -1,5 +1,7 @@
 import graphology from 'graphology';
+import { connectedComponents, stronglyConnectedComponents } from 'graphology-components';
 import { topologicalSort } from 'graphology-dag';
+import { bfsFromNode } from 'graphology-traversal';
 import type { AbstractGraph } from 'graphology-types';
 import { edgesOf, type Edge, type Kernel, type KernelNode } from './kernel.js';
 
@@ -48,4 +50,38 @@ export function zeroDistanceCycle(kernel: Kernel): number[] | undefined {
   for (; !walk.has(node); node = graph.inNeighbors(node)[0]) walk.add(node);
   const path = [...walk];
   return path.slice(path.indexOf(node)).reverse().map(Number);
+}
+
+type Link = Pick<Edge, 'from' | 'to'>;
+
+/** A bare graph on the nodes 0 to `count` - 1, such as the tasks that a kernel was lowered to. */
+export function graphOf(count: number, links: readonly Link[]): AbstractGraph {
+  const graph: AbstractGraph = new MultiDirectedGraph();
+  for (let node = 0; node < count; node++) graph.addNode(node);
+  for (const { from, to } of links) graph.addEdge(from, to);
+  return graph;
+}
+
+/** Each part in rising order, and the parts by their first nodes. */
+function inOrder(parts: readonly string[][]): number[][] {
+  return parts
+    .map((part) => part.map(Number).sort((left, right) => left - right))
+    .sort((left, right) => left[0] - right[0]);
+}
+
+/** The parts that no link joins, whatever its direction. */
+export function componentsOf(graph: AbstractGraph): number[][] {
+  return inOrder(connectedComponents(graph));
+}
+
+/** The strongly connected parts: each recurrence, and every other node alone. */
+export function recurrencesOf(graph: AbstractGraph): number[][] {
+  return inOrder(stronglyConnectedComponents(graph));
+}
+
+/** A node and all that it leads to, nearest first. */
+export function descendantsOf(graph: AbstractGraph, start: number): number[] {
+  const found: number[] = [];
+  bfsFromNode(graph, start, (node) => void found.push(Number(node)));
+  return found;
 }

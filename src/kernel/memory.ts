@@ -1,5 +1,5 @@
 import { obtain } from '../base/lists.js';
-import type { Instruction } from './kernel.js';
+import type { Instruction } from './node.js';
 import type { Word } from './words.js';
 
 type Access = Pick<Instruction, 'array' | 'aliasSet'>;

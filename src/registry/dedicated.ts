@@ -8,13 +8,16 @@ import {
   type DedicatedFabric,
 } from '../machines/dedicated/fabric.js';
 import { dedicatedMappingSchema, type DedicatedMapping } from '../machines/dedicated/mapping.js';
-import { readSbmodel } from '../machines/dedicated/sbmodel.js';
+import { readSbmodel } from '../readers/fabrics/sbmodel.js';
 import { simulateConfiguration } from '../machines/dedicated/simulate.js';
 import { verifyDedicated } from '../machines/dedicated/verify.js';
 import type { Fabric } from '../machines/machine.js';
 import { dedicatedLadder, type DedicatedLadder } from '../problem/dedicated/ladder.js';
 import { DEDICATED_SCHEDULERS } from '../schedulers/dedicated/index.js';
-import { PASSES, describePasses } from '../schedulers/dora/passes.js';
+import { doraPass } from '../compiler/dora/index.js';
+import { describePasses } from '../compiler/dora/steps.js';
+import { streamResults } from '../compiler/stream-results.js';
+import { firstMisfit } from '../schedulers/dedicated/dora.js';
 import type { Machine } from './machine.js';
 
 /** The paper's fabrics if the kernel fits one; otherwise a uniform one with room to route. */
@@ -42,10 +45,7 @@ export const dedicated: Machine<DedicatedFabric, DedicatedLadder, DedicatedMappi
   schedulers: DEDICATED_SCHEDULERS,
   fast: 'negotiate',
   takesPins: true,
-  streamsOnly: true,
-  techniques: PASSES,
-  adapt: async (job, profile) =>
-    (await import('../schedulers/dora/translate.js')).translate(job, profile),
+  passes: [doraPass(firstMisfit), streamResults],
   describe: ({ kernel }) => describePasses(kernel),
   verify: ({ kernel, fabric, options }, mapping) =>
     verifyDedicated(kernel, fabric, mapping, options),

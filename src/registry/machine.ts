@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import type { Source } from '../base/files.js';
+import type { Pass } from '../compiler/pass.js';
 import type { Stimulus } from '../kernel/interpreter.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Call, Effects } from '../kernel/program/program.js';
@@ -34,12 +35,10 @@ export interface Machine<
   /** The quick heuristic that the name `fast` stands for. */
   readonly fast: string;
   readonly takesPins?: boolean;
-  /** Set if nothing can be read after the last iteration; a kernel's results then become outputs. */
-  readonly streamsOnly?: boolean;
-  /** What `--off` can switch off, each with a summary. With `adapt`, they are its passes. */
+  /** What rewrites a kernel for this machine before it is posed, in order. */
+  readonly passes?: readonly Pass<Own>[];
+  /** What `--off` can switch off in its schedulers, each with a summary. */
   readonly techniques?: Readonly<Record<string, string>>;
-  /** Rewrites a kernel into one that suits the fabric, before scheduling. */
-  adapt?(job: Job<Own>, profile?: Call): Promise<Kernel>;
 
   verify(job: Job<Own>, mapping: Mapping): Verdict;
   /** Runs a verified schedule. */

@@ -7,8 +7,8 @@ import {
 } from '../machines/piperench/fabric.js';
 import { simulatePiperench } from '../machines/piperench/simulate.js';
 import { verifyPiperench } from '../machines/piperench/verify.js';
-import { lowerToStripes } from '../problem/piperench/lower.js';
-import type { Netlist } from '../problem/piperench/netlist.js';
+import { lowerToStripes } from '../compiler/piperench/lower.js';
+import type { Netlist } from '../compiler/piperench/netlist.js';
 import { PIPERENCH_SCHEDULERS } from '../schedulers/piperench/index.js';
 import type { Machine } from './machine.js';
 

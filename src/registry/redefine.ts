@@ -1,5 +1,5 @@
 import { counted } from '../base/wording.js';
-import { compile, type Compiled } from '../machines/redefine/compile/index.js';
+import { compile, type Compiled } from '../compiler/redefine/index.js';
 import { configure, type Configuration } from '../machines/redefine/configure.js';
 import { redefineFabricSchema, type RedefineFabric } from '../machines/redefine/fabric.js';
 import {

@@ -1,8 +1,8 @@
 // When each instruction of a HyperOp issues. Time runs down, so that a column is as wide as a name.
 import { range, sum } from '../base/lists.js';
 import { counted } from '../base/wording.js';
-import { isTaskSend, type HyperOp } from '../machines/redefine/compile/hyperop.js';
-import type { Compiled } from '../machines/redefine/compile/index.js';
+import { isTaskSend, type HyperOp } from '../compiler/redefine/hyperop.js';
+import type { Compiled } from '../compiler/redefine/index.js';
 import { entriesByTask, type RedefineMapping } from '../machines/redefine/mapping.js';
 import {
   COLOURS,

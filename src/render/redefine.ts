@@ -2,8 +2,8 @@
 import { groupBy, range } from '../base/lists.js';
 import { counted, listed } from '../base/wording.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { isTaskSend } from '../machines/redefine/compile/hyperop.js';
-import type { Compiled } from '../machines/redefine/compile/index.js';
+import { isTaskSend } from '../compiler/redefine/hyperop.js';
+import type { Compiled } from '../compiler/redefine/index.js';
 import { accessRouter, elementName, type RedefineFabric } from '../machines/redefine/fabric.js';
 import { plansOf, type Plan, type RedefineMapping } from '../machines/redefine/mapping.js';
 import { STEP_X, STEP_Y, Topology } from '../machines/redefine/network/topology.js';

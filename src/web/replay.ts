@@ -5,7 +5,7 @@ import { operandKinds } from '../kernel/random-stimulus.js';
 import { signed } from '../kernel/words.js';
 import type { Fault } from '../machines/machine.js';
 import { runSimulation } from '../workbench/check.js';
-import type { Inputs } from '../workbench/inputs.js';
+import type { Inputs } from '../readers/inputs/stimulus.js';
 import type { ScheduleResult } from '../workbench/result.js';
 
 const ITERATIONS = 8;

@@ -5,6 +5,7 @@ import { findOperation, OPERATION_NAMES } from '../kernel/operations/index.js';
 import { MACHINES } from '../registry/index.js';
 import type { Machine } from '../registry/machine.js';
 import { SOLVERS, isAvailable } from '../solvers/catalog.js';
+import { switchesOf } from './job.js';
 import { bundledFabrics, bundledKernels, bundledTables } from './load.js';
 
 export interface CatalogEntry {
@@ -68,8 +69,8 @@ async function solvers(): Promise<CatalogEntry[]> {
 }
 
 async function techniques(): Promise<CatalogEntry[]> {
-  return (await machines()).flatMap(([kind, { techniques = {} }]) =>
-    Object.entries(techniques).map(([name, summary]) => ({ name, kind, summary })),
+  return (await machines()).flatMap(([kind, machine]) =>
+    Object.entries(switchesOf(machine)).map(([name, summary]) => ({ name, kind, summary })),
   );
 }
 

@@ -9,10 +9,10 @@ import { seededCall } from '../kernel/program/seeded-call.js';
 import { randomStimulus } from '../kernel/random-stimulus.js';
 import type { Fault, SimulatorOptions } from '../machines/machine.js';
 import type { Machine } from '../registry/machine.js';
-import { callFrom, callOutputs } from './call-inputs.js';
-import type { SimulationReport } from './check.js';
+import { callFrom, callOutputs } from '../readers/inputs/call.js';
+import type { SimulationReport } from './simulation-report.js';
 import { simulateOffload, type Trial } from './check-offload.js';
-import type { Inputs } from './inputs.js';
+import type { Inputs } from '../readers/inputs/stimulus.js';
 import type { ScheduleResult } from './result.js';
 
 /** How many iterations check a kernel apart from the rest of its program. */

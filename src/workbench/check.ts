@@ -9,13 +9,13 @@ import { interpret } from '../kernel/interpreter.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { assumptionsOf } from '../kernel/operations/index.js';
 import { randomStimulus } from '../kernel/random-stimulus.js';
-import type { Fault, Probe, Verdict, Violation } from '../machines/machine.js';
-import type { Metrics } from '../machines/metrics.js';
+import type { Probe, Verdict, Violation } from '../machines/machine.js';
 import { machineNamed } from '../registry/index.js';
-import { stimulusFrom, type Inputs } from './inputs.js';
-import { outputsOf, type Outputs } from './outputs.js';
+import { stimulusFrom, type Inputs } from '../readers/inputs/stimulus.js';
+import { outputsOf } from '../readers/inputs/outputs.js';
 import { checkOptions, seedSchema } from './request.js';
 import { hasSchedule, requireResult, type ScheduleResult } from './result.js';
+import type { SimulationReport } from './simulation-report.js';
 
 const DEFAULT_ITERATIONS = 32;
 
@@ -36,20 +36,6 @@ const optionsSchema = z
     throttle: z.boolean(),
   })
   .partial();
-
-export interface SimulationReport {
-  /** The schedule is legal, nothing overflowed or collided, and every value is the interpreter's. */
-  readonly passed: boolean;
-  readonly reason?: string;
-  readonly outputs: Outputs;
-  readonly cycles: number;
-  readonly iterations: number;
-  /** What else the machine's simulator measures, such as `throughput`. */
-  readonly measured: Metrics;
-  readonly fault?: Fault;
-  /** What had to be assumed, and what was left out of the run. */
-  readonly notes: readonly string[];
-}
 
 /** Checks a schedule against its machine's rules, and its metrics against the recomputed ones. */
 export async function verify(result: ScheduleResult): Promise<Verdict> {

@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { InputError, unknownName } from '../base/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { streamResults } from '../kernel/stream-results.js';
+import { runPasses, type Pass } from '../compiler/pass.js';
 import type { Fabric } from '../machines/machine.js';
 import { machineNamed, type Machine } from '../registry/index.js';
 import type { Job } from '../schedulers/scheduler.js';
@@ -27,9 +27,18 @@ export function schedulerNamed({ schedulers, fast }: Machine, wanted: string): s
     : Object.keys(schedulers).find((name) => name.toLowerCase() === lower);
 }
 
-/** A machine that adapts kernels has techniques only for those that it adapts. */
-export function techniquesFor({ techniques = {}, adapt }: Machine, kernel: Kernel): string[] {
-  return adapt && !kernel.loop ? [] : Object.keys(techniques);
+function passesFor({ passes = [] }: Machine, kernel?: Kernel): Pass<Fabric>[] {
+  return passes.filter((pass) => !kernel || pass.appliesTo(kernel));
+}
+
+/** What `--off` can switch off, with summaries: for one kernel, or for any. */
+export function switchesOf(machine: Machine, kernel?: Kernel): Record<string, string> {
+  const ofPasses = passesFor(machine, kernel).map(({ switches }) => switches);
+  return Object.assign({}, ...ofPasses, machine.techniques);
+}
+
+export function techniquesFor(machine: Machine, kernel: Kernel): string[] {
+  return Object.keys(switchesOf(machine, kernel));
 }
 
 function withFifo(machine: Machine, fabric: Fabric, fifo: number | undefined): Fabric {
@@ -89,23 +98,16 @@ export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
     ...(off.length > 0 && { off }),
     ...(pinned && { pins, forbid }),
   };
-  const job = { kernel, fabric, options };
-  const adapts = machine.adapt && kernel.loop;
-  if (request.profile !== undefined && !adapts)
+  const profiled = passesFor(machine, kernel).some(({ takesProfile }) => takesProfile);
+  if (request.profile !== undefined && !profiled)
     throw new InputError(
       'a profile applies only to a C function or a listing on a dedicated-PE fabric',
     );
-  if (!adapts)
-    return {
-      machine,
-      job:
-        machine.streamsOnly && kernel.results?.length
-          ? { ...job, kernel: streamResults(kernel) }
-          : job,
-    };
   const profile =
     request.profile === undefined
       ? undefined
-      : (await import('./call-inputs.js')).profileOf(kernel, request.profile);
-  return { machine, job: { ...job, kernel: await machine.adapt!(job, profile) } };
+      : (await import('../readers/inputs/call.js')).profileOf(kernel, request.profile);
+  const context = { fabric, off, forbid: options.forbid, profile };
+  const compiled = await runPasses(machine.passes ?? [], kernel, context);
+  return { machine, job: { kernel: compiled, fabric, options } };
 }

@@ -6,7 +6,8 @@ import { cleanText, packagePath, readSource, type Source } from '../base/files.j
 import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { KERNEL_EXTENSIONS, readKernel, type ReadOptions } from '../kernel/readers/index.js';
+import { KERNEL_EXTENSIONS, readKernel } from '../readers/index.js';
+import type { ReadOptions } from '../readers/options.js';
 import { sizeFrom } from '../machines/layout.js';
 import { FABRIC_FORMAT, type Fabric } from '../machines/machine.js';
 import { MACHINES, machineNamed } from '../registry/index.js';

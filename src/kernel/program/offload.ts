@@ -1,5 +1,5 @@
 // A loop split in two: the kernel does its arithmetic, and a load slice on the host does the rest.
-import type { Fixed } from '../kernel.js';
+import type { Fixed } from '../node.js';
 import type { Dataflow, Write } from './program.js';
 
 /** One port of the kernel, in one of the firings of a trip. */

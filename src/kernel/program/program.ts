@@ -1,5 +1,5 @@
 // A whole function, as a control-flow graph of dataflow blocks.
-import type { Fixed, OpNode, Operand } from '../kernel.js';
+import type { Fixed, OpNode, Operand } from '../node.js';
 import type { MemoryImage, StoredCells } from '../memory.js';
 import type { Word } from '../words.js';
 

@@ -1,7 +1,7 @@
 // What the hardware is loaded with: instruction words, launch streams and orchestrator tables.
 import { isUse, type Fixed, type Instruction } from '../../kernel/kernel.js';
 import type { Word } from '../../kernel/words.js';
-import type { Exit } from './compile/flow.js';
+import type { Exit } from '../../compiler/redefine/flow.js';
 import {
   TRIGGER,
   isTaskSend,
@@ -9,8 +9,8 @@ import {
   type Input,
   type Send,
   type TaskSend,
-} from './compile/hyperop.js';
-import type { Compiled } from './compile/index.js';
+} from '../../compiler/redefine/hyperop.js';
+import type { Compiled } from '../../compiler/redefine/index.js';
 import type { RedefineFabric, Unit } from './fabric.js';
 import type { Plan } from './mapping.js';
 import { Topology } from './network/topology.js';

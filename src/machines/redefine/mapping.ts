@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { placementSchema } from '../placement.js';
-import type { Compiled } from './compile/index.js';
+import type { Compiled } from '../../compiler/redefine/index.js';
 import { elementName, elementsOf, type RedefineFabric } from './fabric.js';
 
 const index = z.int().min(0);

@@ -2,7 +2,7 @@
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Call } from '../../kernel/program/program.js';
 import { seededCall } from '../../kernel/program/seeded-call.js';
-import type { Compiled } from './compile/index.js';
+import type { Compiled } from '../../compiler/redefine/index.js';
 import { configure } from './configure.js';
 import type { RedefineFabric } from './fabric.js';
 import type { Plan } from './mapping.js';

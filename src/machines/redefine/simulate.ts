@@ -14,7 +14,7 @@ import {
   laneVariable,
   resultVariable,
   type Flow,
-} from './compile/flow.js';
+} from '../../compiler/redefine/flow.js';
 import type { Configuration, InstructionWord } from './configure.js';
 import { Datapath, type Workload } from './engine/datapath.js';
 import { STALLS } from './engine/element.js';

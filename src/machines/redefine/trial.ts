@@ -1,6 +1,6 @@
 // Times one HyperOp alone on the simulator, quickly enough for a search to ask again and again.
 import { HardwareFault } from '../machine.js';
-import type { Compiled } from './compile/index.js';
+import type { Compiled } from '../../compiler/redefine/index.js';
 import { encodeHyperOp, varyingIn } from './configure.js';
 import { Datapath } from './engine/datapath.js';
 import { Orchestrator } from './engine/orchestrator.js';

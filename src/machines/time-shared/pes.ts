@@ -1,7 +1,7 @@
 // What the fabric file says about each PE.
 import type { KernelNode } from '../../kernel/kernel.js';
 import { operationKey } from '../../kernel/operations/index.js';
-import { operationOf } from '../../kernel/readers/opcodes.js';
+import { operationOf } from '../../kernel/operations/spellings.js';
 import { gridPoints, peName, type Point } from '../layout.js';
 import type { TimeSharedFabric } from './fabric.js';
 

@@ -1,6 +1,6 @@
 import { obtain, range } from '../../base/lists.js';
 import type { Pe, PiperenchMapping } from '../../machines/piperench/fabric.js';
-import { windowsOf, wordsOf, type Feed, type Layout } from './netlist.js';
+import { windowsOf, wordsOf, type Feed, type Layout } from '../../compiler/piperench/netlist.js';
 
 /** Chooses pass registers and crossbar ports for a layout. */
 export function configure({ cells, taps, spots }: Layout): PiperenchMapping {

@@ -1,5 +1,5 @@
-import { groupBy, obtain, range, sum } from '../../base/lists.js';
-import { connectedParts } from '../../base/walks.js';
+import { obtain, range, sum } from '../../base/lists.js';
+import { componentsOf, graphOf } from '../../kernel/graph.js';
 import { counted, listed } from '../../base/wording.js';
 import { edgesOf, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
 import type { Refusal } from '../../machines/machine.js';
@@ -108,17 +108,7 @@ function ceilingAt(
   const latencies = sum(
     tasks.map((task) => Math.max(...task.sites.map((site) => sites[site].latency))),
   );
-  const ends = groupBy(
-    edges.flatMap(({ from, to }) => [
-      [from, to],
-      [to, from],
-    ]),
-    ([task]) => task,
-  );
-  const parts = connectedParts(
-    tasks.keys(),
-    (task) => ends.get(task)?.map(([, other]) => other) ?? [],
-  ).length;
+  const parts = componentsOf(graphOf(tasks.length, edges)).length;
   return (
     latencies +
     ii * (storage + parts + sum([...edges, ...precedences].map(({ distance }) => distance)))

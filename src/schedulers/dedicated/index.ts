@@ -29,7 +29,7 @@ function onLadder(method: Method): DedicatedScheduler['run'] {
 
 // Formulations load only when a scheduler needs them, to keep the fast path fast.
 const runDora: Method = async (climb, ladder, _, kernel) =>
-  (await import('../dora/scheduler.js')).doraSchedule(climb, ladder, kernel);
+  (await import('./dora.js')).doraSchedule(climb, ladder, kernel);
 
 const runExact = onLadder(async (climb, ladder, options, kernel) => {
   const { solver: name = DEFAULT_SAT_SOLVER, threads } = options;

@@ -1,6 +1,6 @@
 // Iterative modulo scheduling on the address bus, and the slack shrinking that follows it.
 import { range, sum } from '../../base/lists.js';
-import { reachable } from '../../base/walks.js';
+import { graphOf, recurrencesOf } from '../../kernel/graph.js';
 import type { ModuleGraph } from '../../problem/garp/graph.js';
 import { longestWait, slackOf } from '../../problem/garp/registers.js';
 
@@ -50,16 +50,6 @@ export function iterativeSchedule(graph: ModuleGraph, ii: number): number[] | un
   return times;
 }
 
-function stronglyConnectedComponents({ vertices }: ModuleGraph): number[][] {
-  const reach = vertices.map((_, start) =>
-    reachable([start], (index) => vertices[index].outgoing.map(({ to }) => to)),
-  );
-  const components = reach.map((seen, start) =>
-    [...seen].filter((other) => reach[other].has(start)),
-  );
-  return components.filter((members, start) => start === Math.min(...members));
-}
-
 /** Moves whole recurrences, single modules, and modules with all that only they consume, while that saves registers. */
 export function shrinkSlack(graph: ModuleGraph, ii: number, given: readonly number[]): number[] {
   const { vertices, links } = graph;
@@ -73,7 +63,7 @@ export function shrinkSlack(graph: ModuleGraph, ii: number, given: readonly numb
     return [...group];
   };
   const plain = [
-    ...stronglyConnectedComponents(graph),
+    ...recurrencesOf(graphOf(vertices.length, links)),
     ...range(vertices.length).map((index) => [index]),
   ];
   const groups = [

@@ -2,7 +2,7 @@ import { stripeModel, stripeModelSize } from '../../../formulations/piperench/st
 import { LIMITS } from '../../base/limits.js';
 import { counted } from '../../base/wording.js';
 import type { PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
-import { countingBounds, type Netlist } from '../../problem/piperench/netlist.js';
+import { countingBounds, type Netlist } from '../../compiler/piperench/netlist.js';
 import type { Model } from '../../solvers/model.js';
 import { byCounting, checkExportSize, checkRange, type Exports, type Lemma } from '../exports.js';
 

@@ -3,7 +3,7 @@ import { stripeModel, stripeModelSize } from '../../../formulations/piperench/st
 import { counted } from '../../base/wording.js';
 import type { PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
 import { configure } from '../../problem/piperench/configure.js';
-import { countingBounds, type Layout, type Netlist } from '../../problem/piperench/netlist.js';
+import { countingBounds, type Layout, type Netlist } from '../../compiler/piperench/netlist.js';
 import { DEFAULT_SAT_SOLVER, findSolver } from '../../solvers/catalog.js';
 import { withSolver } from '../../solvers/session.js';
 import type { Scheduler } from '../scheduler.js';

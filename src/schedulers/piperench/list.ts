@@ -1,8 +1,8 @@
 // Place and route in linear time: fill one stripe after another, and never undo a choice.
 import { range } from '../../base/lists.js';
 import type { PiperenchFabric } from '../../machines/piperench/fabric.js';
-import { activateNoop, windowsOf, wordsOf } from '../../problem/piperench/netlist.js';
-import type { Cell, CellWord, Layout, Netlist, Spot } from '../../problem/piperench/netlist.js';
+import { activateNoop, windowsOf, wordsOf } from '../../compiler/piperench/netlist.js';
+import type { Cell, CellWord, Layout, Netlist, Spot } from '../../compiler/piperench/netlist.js';
 
 export interface Strategy {
   /** How far past the first unplaced cell to look. Less keeps fewer values alive. */

@@ -1,7 +1,7 @@
 // From a plan for each HyperOp to a whole mapping, with its simulated time.
 import { transitOn, type Transit } from '../../../formulations/redefine/variables.js';
-import { feedersOf, type HyperOp } from '../../machines/redefine/compile/hyperop.js';
-import type { Compiled } from '../../machines/redefine/compile/index.js';
+import { feedersOf, type HyperOp } from '../../compiler/redefine/hyperop.js';
+import type { Compiled } from '../../compiler/redefine/index.js';
 import { elementName, type RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan, RedefineMapping } from '../../machines/redefine/mapping.js';
 import { measure } from '../../machines/redefine/measure.js';

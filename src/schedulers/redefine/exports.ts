@@ -3,7 +3,7 @@ import { MOST_TASKS, hyperOpModel } from '../../../formulations/redefine/index.j
 import { transitOn } from '../../../formulations/redefine/variables.js';
 import { InputError } from '../../base/errors.js';
 import type { Metrics } from '../../machines/metrics.js';
-import type { Compiled } from '../../machines/redefine/compile/index.js';
+import type { Compiled } from '../../compiler/redefine/index.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { RedefineMapping } from '../../machines/redefine/mapping.js';
 import { timersFor } from '../../machines/redefine/trial.js';

@@ -1,5 +1,5 @@
 // What the heuristics know of a HyperOp's graph, and of the slots that are left.
-import { fitsSlots, isTaskSend, type Task } from '../../machines/redefine/compile/hyperop.js';
+import { fitsSlots, isTaskSend, type Task } from '../../compiler/redefine/hyperop.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 
 export interface TaskGraph {

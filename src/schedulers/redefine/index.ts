@@ -1,6 +1,6 @@
 import type { Encoding } from '../../../formulations/redefine/clock.js';
 import { ENCODINGS, MOST_TASKS, criticalPath } from '../../../formulations/redefine/index.js';
-import type { Compiled } from '../../machines/redefine/compile/index.js';
+import type { Compiled } from '../../compiler/redefine/index.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan, RedefineMapping } from '../../machines/redefine/mapping.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';

@@ -1,15 +1,10 @@
 import { range } from '../../base/lists.js';
-import { connectedParts } from '../../base/walks.js';
+import { componentsOf, graphOf } from '../../kernel/graph.js';
 import type { Problem } from '../../problem/problem.js';
 
 /** Keeps each connected part of the kernel within one tile, giving the largest the emptiest. */
 export function confineToTiles(problem: Problem, tiles: number): Problem {
-  const neighbours = problem.tasks.map((): number[] => []);
-  for (const { from, to } of problem.edges) {
-    neighbours[from].push(to);
-    neighbours[to].push(from);
-  }
-  const parts = connectedParts(neighbours.keys(), (task) => neighbours[task]);
+  const parts = componentsOf(graphOf(problem.tasks.length, problem.edges));
   const loads = range(tiles).map(() => 0);
   const tasks = [...problem.tasks];
   for (const part of parts.sort((first, second) => second.length - first.length)) {

@@ -1,6 +1,6 @@
 // Schedules the inputs, and the operations that take them straight off a bus.
 import { range, sum } from '../../base/lists.js';
-import { reachable } from '../../base/walks.js';
+import { descendantsOf, graphOf } from '../../kernel/graph.js';
 import type { Block } from '../../problem/streaming/block.js';
 import type { Timetable } from './timetable.js';
 
@@ -27,10 +27,12 @@ export function byHeight({ consumers }: Block, heights: readonly number[]): Read
 /** AIBA: the input that shares most outputs with those of this cycle, then with all so far. */
 export function byAssociation({ kernel, consumers }: Block): ReadPolicy['next'] {
   const inputs = [...kernel.nodes.keys()].filter((node) => kernel.nodes[node].kind === 'input');
+  const links = consumers.flatMap((users, from) => users.map((to) => ({ from, to })));
+  const graph = graphOf(consumers.length, links);
   const sinks = new Map(
     inputs.map((input) => {
-      const reached = reachable([input], (node) => consumers[node]);
-      return [input, new Set([...reached].filter((node) => consumers[node].length === 0))];
+      const reached = descendantsOf(graph, input);
+      return [input, new Set(reached.filter((node) => consumers[node].length === 0))];
     }),
   );
   const association = (input: number, others: readonly number[]): number =>

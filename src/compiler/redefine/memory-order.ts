@@ -1,0 +1,46 @@
+import { isUse, type OpNode, type Operand } from '../../kernel/kernel.js';
+import { addressOf, keyOf } from '../../kernel/program/operands.js';
+import { mayOverlap, type Program } from '../../kernel/program/program.js';
+import { wrap } from '../../kernel/words.js';
+import type { Region } from './flow.js';
+
+/** An address as a sum of terms that are not constant, and a constant. */
+function split(
+  nodes: readonly OpNode[],
+  address: Operand,
+  depth = 4,
+): [terms: string[], offset: bigint] {
+  if ('constant' in address) return [[], BigInt(address.constant)];
+  const node = isUse(address) && nodes[address.node];
+  if (!node || node.op !== 'i32.add' || depth === 0) return [[keyOf(address)], 0n];
+  const [left, right] = node.operands.map((operand) => split(nodes, operand, depth - 1));
+  return [[...left[0], ...right[0]].sort(), wrap(left[1] + right[1], 32)];
+}
+
+/** The fewest precedence edges that keep accesses which may alias in the order listed. */
+export function memoryOrders(program: Program, nodes: readonly OpNode[]): Region['orders'] {
+  const orders: { from: number; to: number }[] = [];
+  const accesses: { node: number; base: string; offset: bigint }[] = [];
+  /** By node, a bit for each access that is over before it starts. */
+  const earlier: bigint[] = [];
+  const through: bigint[] = [];
+  nodes.forEach((node, to) => {
+    earlier[to] = node.operands.filter(isUse).reduce((bits, use) => bits | through[use.node], 0n);
+    through[to] = earlier[to];
+    if (node.op !== 'load' && node.op !== 'store') return;
+    const [terms, offset] = split(nodes, addressOf(node));
+    const base = terms.join();
+    for (let at = accesses.length - 1; at >= 0; at--) {
+      const other = accesses[at];
+      const { op, array } = nodes[other.node];
+      if (op === 'load' && node.op === 'load') continue;
+      if (array === node.array && other.base === base && other.offset !== offset) continue;
+      if (!mayOverlap(program, array!, node.array!) || (earlier[to] >> BigInt(at)) & 1n) continue;
+      orders.push({ from: other.node, to });
+      earlier[to] |= through[other.node];
+    }
+    through[to] = earlier[to] | (1n << BigInt(accesses.length));
+    accesses.push({ node: to, base, offset });
+  });
+  return orders;
+}

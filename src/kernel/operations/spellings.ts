@@ -1,0 +1,72 @@
+// Other tools' names for operations.
+import type { ValueType } from '../kernel.js';
+import { canonicalOperation, findOperation } from './index.js';
+
+const SPELLINGS: Readonly<Record<string, string>> = {
+  'i32.add': 'add +',
+  'i32.sub': 'sub -',
+  'i32.mul': 'mul mult *',
+  'i32.div_s': 'div sdiv /',
+  'i32.div_u': 'udiv',
+  'i32.rem_s': 'rem srem mod',
+  'i32.rem_u': 'urem',
+  'i32.and': 'and',
+  'i32.or': 'or',
+  'i32.xor': 'xor',
+  'i32.not': 'not',
+  'i32.neg': 'neg',
+  'i32.abs': 'abs',
+  'i32.min_s': 'min',
+  'i32.max_s': 'max',
+  'i32.shl': 'shl lsl sl ls',
+  'i32.shr_s': 'shra ashr asr sra ars',
+  'i32.shr_u': 'shrl lshr lsr sr rs',
+  'i32.eq': 'eq cmp beq',
+  'i32.ne': 'ne bne',
+  'i32.lt_s': 'lt les clt blt',
+  'i32.le_s': 'le',
+  'i32.gt_s': 'gt cgt',
+  'i32.ge_s': 'ge bge',
+  'f32.add': 'fadd',
+  'f32.sub': 'fsub',
+  'f32.mul': 'fmul',
+  'f32.div': 'fdiv',
+  'f32.neg': 'fneg',
+  'f32.abs': 'fabs',
+  'f32.sqrt': 'fsqrt sqrt',
+  move: 'mov nop sext zext',
+  choose: 'select',
+  load: 'lod memr loadb loadh',
+  store: 'str memw storeb storeh',
+  phi: 'phi',
+  icmp: 'icmp',
+};
+
+const OPERATIONS = new Map(
+  Object.entries(SPELLINGS).flatMap(([op, names]) => names.split(' ').map((name) => [name, op])),
+);
+
+/** The operation that a graph file's opcode means. An unknown one keeps its name. */
+export function operationOf(opcode: string): string {
+  return OPERATIONS.get(opcode.toLowerCase()) ?? canonicalOperation(opcode);
+}
+
+/** How many operands an operation cannot do without. */
+export function arityOf(op: string): number {
+  return (
+    findOperation(op)?.required ??
+    (op === 'store' ? 2 : Number(op === 'load' || op === 'first_valid'))
+  );
+}
+
+/** The type that an operation reads, unless it only passes the value on. */
+export function operandType(op: string, slot: number): ValueType | undefined {
+  const kind = findOperation(op)?.operands[slot];
+  if (kind === 'f32' || kind === 'f64') return kind;
+  return op.includes('i32') || op === 'load' || (op === 'store' && slot === 1) ? 'i32' : undefined;
+}
+
+export function resultType(op: string): ValueType | undefined {
+  if (/^f\d\d\.(eq|ne|[lg][te])$/.test(op)) return 'i32';
+  return /^(i32|f32|f64)\./.exec(op)?.[1] as ValueType | undefined;
+}

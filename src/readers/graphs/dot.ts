@@ -1,0 +1,186 @@
+// The DOT dialects of CGRA-ME 1 and 2 (with LISA and Pillars), GenMap, ExPRESS, and our own.
+import { InputError, quote, unknownName } from '../../base/errors.js';
+import type { Source } from '../../base/files.js';
+import { groupBy } from '../../base/lists.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { canonicalOperation } from '../../kernel/operations/index.js';
+import { markBackEdges } from './back-edges.js';
+import { parseDot, type Attributes, type DotGraph } from './dot-syntax.js';
+import { operationOf } from '../../kernel/operations/spellings.js';
+import { completeSketch } from './sketch-kernel.js';
+import { wholeNumber, type DataType, type Sketch, type SketchNode, type Wire } from './sketch.js';
+
+type DotNode = DotGraph['nodes'][number];
+type Dialect = 'opcode' | 'cgra-me-2' | 'genmap' | 'express';
+
+const ROLES = new Map<string, SketchNode['role']>([
+  ...(['input', 'output', 'const', 'invariant', 'result'] as const).map(
+    (role) => [role, role] as const,
+  ),
+  ['imp', 'input'],
+  ['exp', 'output'],
+  ['constant', 'const'],
+]);
+const DATA_TYPES = new Map<string, DataType>([
+  ...(['i32', 'u32', 'f32', 'f64', 'u64'] as const).map((type) => [type, type] as const),
+  ['int', 'i32'],
+  ['float', 'f32'],
+  ['double', 'f64'],
+]);
+/** CGRA-ME 2 names its operands; the names not given a place here take the next free one. */
+const SLOTS = new Map<string, Wire['slot']>([
+  ['lhs', 0],
+  ['rhs', 1],
+  ['data', 0],
+  ['pred', 'if'],
+  ['branch_cond', 0],
+  ['branch_true', 1],
+  ['branch_false', 2],
+  ['any2input', undefined],
+  ['any3input', undefined],
+  ['addr', undefined],
+]);
+
+function first(attributes: Attributes, ...keys: string[]): string | undefined {
+  return keys.map((key) => attributes.get(key)).find((value) => value !== undefined);
+}
+
+function countIn(attributes: Attributes, node: DotNode, ...keys: string[]): number | undefined {
+  const text = first(attributes, ...keys);
+  return text === undefined ? undefined : wholeNumber(`${node.name}: ${keys[0]}`, text, node.place);
+}
+
+function detectDialect({ nodes, edges }: DotGraph): Dialect {
+  const typed = ({ attributes }: DotNode): boolean =>
+    /^(input|output|op|const)$/i.test(attributes.get('type') ?? '');
+  const coded = (node: DotNode): boolean =>
+    typed(node) || first(node.attributes, 'opcode', 'op') !== undefined;
+  const bare = nodes.find((node) => !coded(node) && !node.attributes.has('label'));
+  if (bare)
+    throw new InputError(
+      `node ${quote(bare.name)} has no opcode; ` +
+        `write ${bare.name} [opcode=add], or check its spelling`,
+      bare.place(),
+    );
+  const [withCode, withLabel] = [nodes.find(coded), nodes.find((node) => !coded(node))];
+  if (withCode && withLabel) {
+    const problem =
+      `ambiguous dialect: ${quote(withCode.name)} names its operation with opcode= or type=, ` +
+      `but ${quote(withLabel.name)} has only label=`;
+    throw new InputError(problem, withLabel.place());
+  }
+  if (withLabel) return 'express';
+  if (nodes.some(typed)) return 'genmap';
+  const named = edges.some(({ attributes }) =>
+    /^(lhs|rhs|any[23]input|branch_)/i.test(attributes.get('operand') ?? ''),
+  );
+  return named || nodes.some(({ attributes }) => attributes.has('constval'))
+    ? 'cgra-me-2'
+    : 'opcode';
+}
+
+function readNode(node: DotNode, dialect: Dialect): SketchNode {
+  const { name, attributes, place } = node;
+  const kind = dialect === 'genmap' ? attributes.get('type')?.toLowerCase() : undefined;
+  const opcode =
+    kind && kind !== 'op'
+      ? kind
+      : first(attributes, 'op', 'opcode', ...(dialect === 'express' ? ['label'] : []));
+  if (opcode === undefined) throw new InputError(`operation ${quote(name)} has no opcode`, place());
+  let role = (attributes.has('op') ? undefined : ROLES.get(opcode.toLowerCase())) ?? 'op';
+  // CGRA-ME 2 takes its inputs before the loop and gives its outputs after it.
+  if (dialect === 'cgra-me-2')
+    role = role === 'input' ? 'invariant' : role === 'output' ? 'result' : role;
+  const datatype = attributes.get('datatype');
+  const type = datatype === undefined ? undefined : DATA_TYPES.get(datatype.toLowerCase());
+  if (datatype !== undefined && !type)
+    throw unknownName('datatype', datatype, [...DATA_TYPES.keys()], place());
+  const sram = attributes.get('sram');
+  return {
+    name,
+    role,
+    op:
+      role === 'op' ? (attributes.has('op') ? canonicalOperation : operationOf)(opcode) : undefined,
+    value: first(attributes, 'value', 'const_value', 'constval'),
+    type,
+    array: attributes.get('array') ?? (sram && `sram${sram}`),
+    aliasSet: countIn(attributes, node, 'alias'),
+    port: attributes.get('as'),
+    lane: countIn(attributes, node, 'lane'),
+    group: countIn(attributes, node, 'part'),
+    place,
+  };
+}
+
+function readWire(
+  { from, to, attributes }: DotGraph['edges'][number],
+  graph: DotGraph,
+  nodes: readonly SketchNode[],
+): Wire {
+  const sink = graph.nodes[to];
+  const common = {
+    from,
+    to,
+    distance: countIn(attributes, sink, 'distance', 'dist'),
+    init: attributes.get('init')?.split(/\s*[,\s]\s*/),
+  };
+  const kind = attributes.get('kind')?.toLowerCase() ?? 'data';
+  if (kind === 'order' || kind === 'alias') return { ...common, slot: 'order' };
+  if (kind !== 'data' && kind !== 'dataflow')
+    throw unknownName('kind of edge', kind, ['data', 'order'], sink.place());
+  const operand = attributes.get('operand')?.toLowerCase();
+  const isStore = nodes[to].op === 'store';
+  if (operand === undefined) return common;
+  if (operand === 'unless') return { ...common, slot: 'unless' };
+  if (operand === 'addr') return { ...common, slot: Number(isStore) };
+  if (SLOTS.has(operand)) return { ...common, slot: SLOTS.get(operand) };
+  const slot = countIn(attributes, sink, 'operand')!;
+  // Pillars writes a store as (address, value).
+  return { ...common, slot: isStore && sink.attributes.has('sram') && slot < 2 ? 1 - slot : slot };
+}
+
+/** A phi of a fixed value and a carried one is a move of the latter, starting at the former. */
+function foldPhis(sketch: Sketch): Sketch {
+  const nodes = [...sketch.nodes];
+  const wires = new Set(sketch.wires);
+  const intoPhis = sketch.wires.filter(
+    ({ to, slot }) => nodes[to].op === 'phi' && slot !== 'order',
+  );
+  for (const [phi, operands] of groupBy(intoPhis, ({ to }) => to)) {
+    const carried = operands.find(({ distance }) => distance);
+    const initial = operands.find(({ distance }) => !distance);
+    const startsFixed = !initial || ['const', 'invariant'].includes(nodes[initial.from].role);
+    if (!carried || operands.length > 2 || !startsFixed) continue;
+    nodes[phi] = { ...nodes[phi], op: 'move' };
+    for (const wire of operands) wires.delete(wire);
+    wires.add({ ...carried, slot: 0, init: initial ? [nodes[initial.from].name] : carried.init });
+  }
+  return { ...sketch, nodes, wires: [...wires] };
+}
+
+export async function readDot(source: Source, name: string): Promise<Kernel> {
+  const graph = await parseDot(source);
+  const dialect = detectDialect(graph);
+  const nodes = graph.nodes.map((node) => readNode(node, dialect));
+  const wires = graph.edges.map((edge) => readWire(edge, graph, nodes));
+  const unordered =
+    dialect === 'express'
+      ? ['the file does not order operands, so they are taken in the order of its edges']
+      : [];
+  const sketch: Sketch = {
+    nodes,
+    wires,
+    assumptions: unordered,
+    arraysAlias: !graph.nodes.some(({ attributes }) => attributes.has('sram')),
+  };
+  // A file that marks any carried data edge is taken to mark them all.
+  const marksCarried = graph.edges.some(
+    ({ attributes }, index) => attributes.has('distance') && wires[index].slot !== 'order',
+  );
+  const mayHideCycles = !marksCarried && (dialect === 'opcode' || dialect === 'cgra-me-2');
+  return completeSketch(
+    foldPhis(mayHideCycles ? markBackEdges(sketch) : sketch),
+    name,
+    source.file,
+  );
+}

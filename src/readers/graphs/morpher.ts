@@ -1,0 +1,136 @@
+// Morpher's XML graphs.
+import { InputError, quote, unknownName } from '../../base/errors.js';
+import { placeAt, type Source } from '../../base/files.js';
+import { LIMITS, checkLimit } from '../../base/limits.js';
+import { append } from '../../base/lists.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { operationOf } from '../../kernel/operations/spellings.js';
+import { completeSketch } from './sketch-kernel.js';
+import { wholeNumber, type SketchNode, type Wire } from './sketch.js';
+import { parseXml, placeOf, textOf, within, type Element } from './xml-syntax.js';
+
+const OWN_OPERATIONS = new Map([
+  ['SELECT', 'first_valid'],
+  ['CMERGE', 'move'],
+  ['MOVC', 'move'],
+  ['OLOAD', 'load'],
+  ['OSTORE', 'store'],
+]);
+const OUTPUT_TYPES = ['I1', 'I2', 'I3', 'P', 'PS'];
+
+/** Names one operand of one node. */
+const operandKey = ({ to, slot }: Pick<Wire, 'to' | 'slot'>): string => `${to} ${slot}`;
+
+class MorpherReader {
+  readonly nodes: SketchNode[];
+  readonly wires: Wire[];
+  readonly assumptions: string[] = [];
+  /** The nodes that have each idx. */
+  private readonly indices = new Map<string, number[]>();
+  private readonly onBothSides = new Set<Wire>();
+
+  constructor(
+    private readonly source: Source,
+    private readonly elements: readonly Element[],
+  ) {
+    this.nodes = elements.map((element, index) => this.readNode(element, index));
+    const given = elements.flatMap((element, from) => [
+      ...within(element, 'output').flatMap((output) => this.readOutput(output, from)),
+      // The parent reads what this node wrote in the iteration before.
+      ...within(element, 'recparent').map((parent): Wire => ({
+        from,
+        to: this.target(parent, from),
+        slot: 'order',
+        distance: 1,
+      })),
+    ]);
+    // I3 is both operands, unless another edge gives one of them.
+    const single = new Set(given.filter((wire) => !this.onBothSides.has(wire)).map(operandKey));
+    this.wires = given.filter(
+      (wire) => !this.onBothSides.has(wire) || !single.has(operandKey(wire)),
+    );
+    const taken = new Set(this.wires.map(operandKey));
+    elements.forEach((element, to) => this.readConstant(element, to, taken));
+  }
+
+  private readNode(element: Element, index: number): SketchNode {
+    const place: SketchNode['place'] = () => placeOf(this.source, element);
+    const [idx, opcode] = [element.attribs.idx?.trim(), textOf(element, 'op')?.toUpperCase()];
+    if (!idx || !opcode) throw new InputError('a <Node> needs an idx and an <OP>', place());
+    const namesakes = this.indices.get(idx)?.length ?? 0;
+    if (namesakes > 0)
+      this.assumptions.push(`two nodes have idx ${idx}; their <Inputs> tell them apart`);
+    append(this.indices, idx, index);
+    return {
+      name: `${opcode}_${idx}${"'".repeat(namesakes)}`,
+      role: 'op',
+      op: OWN_OPERATIONS.get(opcode) ?? operationOf(opcode),
+      array: textOf(element, 'basepointername'),
+      place,
+    };
+  }
+
+  /** The node that an element within node `from` refers to. */
+  private target(reference: Element, from: number): number {
+    const { elements } = this;
+    const idx = reference.attribs.idx?.trim() ?? '';
+    const named = this.indices.get(idx) ?? [];
+    const listsInput = (index: number): boolean =>
+      within(elements[index], 'input').some(
+        ({ attribs }) => attribs.idx === elements[from].attribs.idx,
+      );
+    const meant = named.length > 1 ? named.filter(listsInput) : named;
+    if (meant.length === 1) return meant[0];
+    throw new InputError(
+      named.length > 1 ? `node ${idx} is defined twice` : `there is no node ${quote(idx)}`,
+      placeOf(this.source, reference),
+    );
+  }
+
+  /** A load's address is its I2, and an operation with one operand takes it from either side. */
+  private slotFor(to: number, slot: number): number {
+    const { op } = this.nodes[to];
+    return op === 'load' || op === 'move' ? 0 : slot;
+  }
+
+  private readOutput(output: Element, from: number): Wire[] {
+    const { nextiter = '0', npb, type = '' } = output.attribs;
+    const distance = wholeNumber('nextiter', nextiter, () => placeOf(this.source, output));
+    const wire = { from, to: this.target(output, from), distance };
+    const kind = type.toUpperCase();
+    if (!OUTPUT_TYPES.includes(kind))
+      throw unknownName('output type', type, OUTPUT_TYPES, placeOf(this.source, output));
+    if (kind.startsWith('P'))
+      return [{ ...wire, slot: kind === 'PS' ? 'order' : npb === '1' ? 'unless' : 'if' }];
+    const sides = kind === 'I3' ? [0, 1] : [Number(kind[1]) - 1];
+    const slots = new Set(sides.map((side) => this.slotFor(wire.to, side)));
+    const copies = [...slots].map((slot) => ({ ...wire, slot }));
+    if (copies.length > 1) for (const copy of copies) this.onBothSides.add(copy);
+    return copies;
+  }
+
+  private readConstant(element: Element, to: number, taken: ReadonlySet<string>): void {
+    const { name, place } = this.nodes[to];
+    const value = element.attribs.const ?? (/^O(LOAD|STORE)_/.test(name) ? '0' : undefined);
+    const slot = [1, 0]
+      .map((side) => this.slotFor(to, side))
+      .find((each) => !taken.has(operandKey({ to, slot: each })));
+    if (Number(value) && slot === undefined)
+      this.assumptions.push(`${name} has two operands already, so its CONST is left out`);
+    if (value === undefined || slot === undefined) return;
+    const from = this.nodes.push({ name: `${name}.const`, role: 'const', value, place }) - 1;
+    this.wires.push({ from, to, slot });
+  }
+}
+
+export function readMorpher(source: Source, name: string): Kernel {
+  const { file, text } = source;
+  const elements = within(parseXml(source), 'node');
+  if (elements.length === 0)
+    throw new InputError('expected a Morpher graph: <DFG> with <Node> elements', { file });
+  if (!/<\/dfg\s*>/i.test(text))
+    throw new InputError('the file ends before </DFG>', placeAt(source, text.trimEnd().length));
+  checkLimit('nodes', elements.length, LIMITS.nodes, () => placeOf(source, elements[LIMITS.nodes]));
+  const { nodes, wires, assumptions } = new MorpherReader(source, elements);
+  return completeSketch({ nodes, wires, assumptions, arraysAlias: false }, name, file);
+}

@@ -1,0 +1,76 @@
+import { basename, extname } from 'node:path';
+import { BYTE_MARK } from '../base/encodings.js';
+import { InputError } from '../base/errors.js';
+import { cleanText, type Source } from '../base/files.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { ReadOptions } from './options.js';
+
+interface KernelFormat {
+  readonly extensions: readonly string[];
+  /** Recognises the content of a file whose extension says nothing. */
+  readonly looksLike: RegExp;
+  read(source: Source, name: string, options: ReadOptions): Promise<Kernel>;
+}
+
+/** Readers load on demand. Where bundled kernels share a name, the earlier format has it. */
+const FORMATS: readonly KernelFormat[] = [
+  {
+    extensions: ['.dfg'],
+    looksLike: /^[ \t]*(input|output)(vec|\d+)?[ \t]*:/im,
+    read: async (source, name) => (await import('./dfg/index.js')).readDfg(source, name),
+  },
+  {
+    extensions: ['.dot', '.gv'],
+    looksLike: /^[ \t]*(strict\s+)?digraph\b/im,
+    read: async (source, name) => (await import('./graphs/dot.js')).readDot(source, name),
+  },
+  {
+    extensions: ['.xml'],
+    looksLike: /<DFG\b/i,
+    read: async (source, name) => (await import('./graphs/morpher.js')).readMorpher(source, name),
+  },
+  {
+    extensions: ['.c'],
+    looksLike:
+      /^[ \t]*#include\b|\b(void|char|short|int|unsigned|float|double|\w+_t)[\s*]+\w+\s*\(/m,
+    read: async (source, name, options) =>
+      (await import('./c/index.js')).readC(source, name, options),
+  },
+  {
+    extensions: ['.lst'],
+    looksLike: /^[ \t]*\.listing\b/im,
+    read: async (source, name) => (await import('./listing/index.js')).readListing(source, name),
+  },
+  {
+    extensions: ['.csv', '.json'],
+    looksLike: /^\s*\[\s*\[/,
+    read: async (source, name) => (await import('./weights/index.js')).readWeights(source, name),
+  },
+  {
+    extensions: ['.dil'],
+    looksLike: /\bmain\s*\([^()]*\bout\b/,
+    read: async (source, name) => (await import('./dil/index.js')).readDil(source, name),
+  },
+];
+
+export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);
+
+/** Reads a kernel in any format. It is named after its file. */
+export async function readKernel(source: Source, options: ReadOptions = {}): Promise<Kernel> {
+  const { file } = source;
+  const [text, extension] = [cleanText(source.text), extname(file)];
+  const format =
+    FORMATS.find(({ extensions }) => extensions.includes(extension.toLowerCase())) ??
+    FORMATS.find(({ looksLike }) => looksLike.test(text));
+  if (!format)
+    throw new InputError(
+      `this is not a kernel in a known format (${KERNEL_EXTENSIONS.join(', ')})`,
+      { file },
+    );
+  const kernel = await format.read({ file, text }, basename(file, extension), options);
+  if (!text.includes(BYTE_MARK) || !JSON.stringify(kernel).includes(BYTE_MARK)) return kernel;
+  const note =
+    `the file's code page is unknown, so names show its bytes as ${BYTE_MARK}HH; ` +
+    `save it as UTF-8`;
+  return { ...kernel, assumptions: [...(kernel.assumptions ?? []), note] };
+}

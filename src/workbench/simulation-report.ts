@@ -1,0 +1,17 @@
+import type { Fault } from '../machines/machine.js';
+import type { Metrics } from '../machines/metrics.js';
+import type { Outputs } from '../readers/inputs/outputs.js';
+
+export interface SimulationReport {
+  /** The schedule is legal, nothing overflowed or collided, and every value is the interpreter's. */
+  readonly passed: boolean;
+  readonly reason?: string;
+  readonly outputs: Outputs;
+  readonly cycles: number;
+  readonly iterations: number;
+  /** What else the machine's simulator measures, such as `throughput`. */
+  readonly measured: Metrics;
+  readonly fault?: Fault;
+  /** What had to be assumed, and what was left out of the run. */
+  readonly notes: readonly string[];
+}

@@ -1,0 +1,130 @@
+import { describe, expect, test } from 'vitest';
+import { loadKernel } from '../../../dist/src/index.js';
+import { bundledText, readC, runUnmapped } from './support.js';
+
+const inLoop = (statement, parameters = 'int *a, int *b') =>
+  `void f(int n, ${parameters}) {\n  for (int i = 0; i < n; i++)\n    ${statement}\n}`;
+const opsOf = ({ nodes }) => nodes.map(({ op }) => op).sort();
+
+describe('memory dependences', () => {
+  const ordersOf = async (...source) => {
+    const { nodes, orders = [] } = await readC(inLoop(...source));
+    return orders.map(({ from, to, distance }) => `${nodes[from].op}>${nodes[to].op} ${distance}`);
+  };
+  const unknown = ['load>store 0', 'store>load 1'];
+  test.each([
+    ['a[i + 3] = a[i] * 3;', ['store>load 3']],
+    ['a[i] = a[i + 2] * 3;', ['load>store 2']],
+    ['a[i] *= 3;', ['load>store 0']],
+    ['a[n - i] = a[n - i + 2] * 3;', ['store>load 2']],
+    ['a[2 * i + 4] = a[2 * i] * 3;', ['store>load 2']],
+    ['a[2 * i + 1] = a[2 * i] * 3;', []],
+    ['a[4 * i + 1] = a[2 * i] * 3;', []],
+    ['a[i + 100] = a[i] * 3;', ['store>load 64']],
+    ['a[i + n] = a[i] * 3;', unknown],
+    ['a[i * i] = a[i] * 3;', unknown],
+    ['a[i] = b[i] * 3;', unknown],
+  ])('%s', async (statement, expected) => expect(await ordersOf(statement)).toEqual(expected));
+
+  test.each(['int *restrict a, int *b', 'int a[], int b[restrict]', 'int *a, float *b'])(
+    '%s cannot overlap',
+    async (parameters) => expect(await ordersOf('a[i] = b[i] * 3;', parameters)).toEqual([]),
+  );
+});
+
+describe('kernels are lean', () => {
+  test('invariants, repeats and dead code leave the loop', async () => {
+    const kernel = await readC(
+      inLoop('{ int unused = a[i] / 7; b[i] = (a[i] + n * n) * (n * n + a[i]); }'),
+    );
+    expect(opsOf(kernel)).toEqual(['i32.add', 'i32.add', 'i32.mul', 'load', 'store']);
+  });
+
+  test('a branch becomes a maximum, or a predicate on a store', async () => {
+    const kernel = await readC(inLoop('{ int v = a[i]; if (v < 0) v = 0; if (v < n) b[i] = v; }'));
+    expect(opsOf(kernel)).toEqual(['i32.add', 'i32.lt_s', 'i32.max_s', 'load', 'store']);
+    expect(kernel.nodes.find(({ op }) => op === 'store').predicate).toBe(true);
+  });
+
+  test('a cell that gathers a sum is loaded once', async () => {
+    const kernel = await readC(inLoop('b[n] += a[i];', 'int *a, int *restrict b'));
+    expect(opsOf(kernel)).toEqual(['i32.add', 'i32.add', 'load', 'store']);
+    expect(runUnmapped(kernel, { n: 2, a: [3, 4], b: [0, 0, 10] }).b).toEqual([0, 0, 17]);
+  });
+
+  test('strides and the exit are recorded', async () => {
+    const { loop, nodes } = await readC(inLoop('{ if (a[3 * i] < 0) break; b[n * i] = 1; }'));
+    expect(loop.strided.map(({ stride }) => stride)).toEqual([
+      { constant: '3' },
+      { invariant: 'n' },
+    ]);
+    expect(nodes[loop.exit.node].name).toBe('running');
+  });
+});
+
+describe('choosing', () => {
+  const two = `${inLoop('a[i] = 1;')}\nint g(int n) { int s = 1; while (n--) s *= 3; return s; }\nint main() { printf("%d", g(2)); }`;
+
+  test('a function', async () => {
+    await expect(readC(two)).rejects.toThrow(
+      'test.c: this file defines f and g; pick one with --function',
+    );
+    const named = (name) => loadKernel({ file: 'test.c', text: two }, { function: name });
+    expect(runUnmapped(await named('g'), { n: 4 })).toEqual({ return: 81 });
+    await expect(named('gg')).rejects.toThrow('unknown function "gg"; did you mean "g"?');
+  });
+
+  test('the deepest loop, unless another is marked', async () => {
+    const text = bundledText('gemm');
+    expect(opsOf(await readC(text))).toContain('f32.add');
+    expect(
+      opsOf(await readC(text.replace('    for (int j', '#pragma cgra map\n$&'))),
+    ).not.toContain('f32.add');
+  });
+});
+
+test.each([
+  ['switch (i) { default: a[i] = 0; }', '3:5: "switch" is not supported'],
+  ['goto out;', '3:5: "goto" is not supported'],
+  ['{ long x = 1; }', '3:7: the type "long" is not supported'],
+  ['{ struct point p; }', '3:7: "struct" is not supported'],
+  ['a[i] = b->x;', '3:12: a struct or union member is not supported'],
+  ['a[i] = *(char *)b;', '3:13: a pointer cast is not supported'],
+  ['{ int *p = &n; }', '3:16: taking the address of a variable is not supported'],
+  ['{ int **p; }', '3:11: a pointer to a pointer'],
+  ['a = b;', '3:5: a pointer must stay within one array, but this one moves from a to b'],
+  ['a[i] = sin(i);', '3:12: the call of sin is not supported'],
+  ['f(n, a, b);', '3:5: recursion is not supported'],
+  ['a[i] = m;', '3:12: "m" is not declared; did you mean'],
+  ['a[i] = 1UL;', '3:12: 1UL is a long'],
+  ['a[i] = 1.5 % 2;', '3:12: % needs integer operands'],
+  ['{ static int calls = 0; }', '3:18: the static variable calls is not supported'],
+  ['{ int v[n]; }', '3:13: a local array of variable length'],
+  ['{ const int t[] = {1}; t[i] = 2; }', '3:28: t is a constant table'],
+  ['{ int t[1] = {1, 2}; }', '3:18: t has too many values'],
+  ['a[i] = 1', '3:12: syntax error: expected ";"'],
+  ['a[i] = 1; /* open', '3:15: this comment is never closed'],
+  [
+    '\n#define SQUARE(x) x * x\n a[i] = SQUARE(i);',
+    '5:9: the function-like macro SQUARE is not supported',
+  ],
+  ['\n#define BAD b.x\n a[i] = BAD;', '5:9: a struct or union member'],
+  ['\n#include "mine.h"\n;', '4:1: only standard headers can be included'],
+  ['\n#if n > 1\n#endif\n;', '4:1: #if with an expression'],
+  ['\n#pragma cgra sample m = 1\n;', '4:1: unknown scalar parameter "m"'],
+  ['for (;;) a[0]++;', '3: this loop never ends'],
+  ['return;', '1: f has no loop to map'],
+  [`a[i] = ${'('.repeat(400)}1${')'.repeat(400)};`, 'too many levels of nesting'],
+])('refuses by name and place: %#', async (statement, message) => {
+  await expect(readC(inLoop(statement))).rejects.toThrow(message);
+});
+
+test('a file saved on Windows reads like a clean one', async () => {
+  const text = bundledText('crc32');
+  expect(await readC(`\ufeff${text.replaceAll('\n', '\r\n')}`)).toEqual(await readC(text));
+});
+
+test('crc32 gives the check value of CRC-32', async () => {
+  const data = [...Buffer.from('123456789')];
+  expect(runUnmapped(await loadKernel('crc32.c'), { n: 9, data }).return).toBe(0xcbf43926);
+});
