@@ -2,6 +2,7 @@
 export { InputError } from './base/errors.js';
 export type { Source } from './base/files.js';
 export type { Kernel } from './kernel/kernel.js';
+export type { ReadOptions } from './kernel/read-with.js';
 export type { Fabric, Verdict, Violation } from './machines/machine.js';
 export type { Metrics } from './machines/metrics.js';
 export type { Placement } from './machines/placement.js';

@@ -3,6 +3,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { LIMITS } from '../base/limits.js';
 import { sizeFrom } from '../machines/layout.js';
 import type { JobRequest } from '../workbench/request.js';
+import { readOptionsOf, withReadFlags, type ReadFlags } from './read-flags.js';
 
 export function wholeNumber(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
@@ -44,11 +45,10 @@ export function assignments<Value>(
   };
 }
 
-export interface ProblemFlags {
+export interface ProblemFlags extends ReadFlags {
   readonly fabric?: string;
   readonly fifo?: number;
   readonly formulation?: string;
-  readonly function?: string;
   readonly profile?: string;
   readonly pin?: Record<string, string>;
   readonly forbid?: string[];
@@ -57,7 +57,7 @@ export interface ProblemFlags {
 
 /** The flags that say which problem is meant. */
 export function withProblemFlags(command: Command): Command {
-  return command
+  return withReadFlags(command)
     .argument('<kernel>', 'a file, or a name from "cgra list kernels"')
     .option('--fabric <name|file>', 'the fabric (default: a bundled one that suits the kernel)')
     .option(
@@ -69,7 +69,6 @@ export function withProblemFlags(command: Command): Command {
       '--formulation <name>',
       'the exact model; "cgra list schedulers" gives them in brackets',
     )
-    .option('--function <name>', 'the function of a C file')
     .option('--profile <file>', "typical inputs of a C function, for DORA's trace")
     .option(
       '--pin <node=resource>',
@@ -88,7 +87,7 @@ export async function problemRequest(name: string, flags: ProblemFlags): Promise
   const { loadKernel } = await import('../workbench/load.js');
   const { fabric, fifo, formulation, pin, forbid, off, profile } = flags;
   return {
-    kernel: await loadKernel(name, flags),
+    kernel: await loadKernel(name, readOptionsOf(flags)),
     fabric,
     fifo,
     formulation,

@@ -7,9 +7,10 @@ import { counted, duration, table } from '../base/wording.js';
 import type { Plan } from '../experiments/plan.js';
 import type { Execution, SweepProgress, SweepResult } from '../experiments/sweep.js';
 import { atLeastOne, listOf, parseSize, positiveNumber, wholeNumber } from './options.js';
-import { EXIT, interruptible, liveLine, log, print, warn } from './output.js';
+import { EXIT, interruptible, liveLine, log, print, printJson, warn } from './output.js';
+import { readAxesOf, withReadFlags, type ReadFlags } from './read-flags.js';
 
-interface SweepFlags extends Pick<Execution, 'output' | 'queue' | 'shard'> {
+interface SweepFlags extends ReadFlags, Pick<Execution, 'output' | 'queue' | 'shard'> {
   readonly fabric?: string[];
   readonly fifo?: number[];
   readonly scheduler?: string[];
@@ -66,6 +67,20 @@ async function report(sweep: SweepResult, output: string): Promise<void> {
     print(title, ...table(summary), '');
 }
 
+async function reportAsJson(sweep: SweepResult, output: string): Promise<void> {
+  const [{ writeReport }, { scheduleFile }] = await Promise.all([
+    import('../experiments/report/index.js'),
+    import('../experiments/row.js'),
+  ]);
+  await writeReport(output, sweep);
+  const runs = sweep.rows.map((row) => ({
+    ...row,
+    ...(row.status !== 'error' && { schedule: scheduleFile(row) }),
+  }));
+  printJson({ format: 'cgra-comparison', version: 1, missing: sweep.missing, runs });
+  if (sweep.missing > 0) process.exitCode = EXIT.noSchedule;
+}
+
 async function compare(
   kernels: string[],
   flags: SweepFlags & {
@@ -73,6 +88,7 @@ async function compare(
     formulation?: string[];
     solver?: string[];
     off?: string[][];
+    json?: boolean;
   },
 ): Promise<void> {
   const [{ readSuite }, { planRuns }] = await Promise.all([
@@ -99,6 +115,7 @@ async function compare(
     formulations,
     solvers,
     off: off && [[], ...off],
+    ...readAxesOf(flags),
     seeds,
     timeLimit,
   });
@@ -109,6 +126,7 @@ async function compare(
     ),
     flags,
   );
+  if (flags.json) return reportAsJson(sweep, flags.output);
   await report(sweep, flags.output);
   conclude(sweep, flags.output);
 }
@@ -143,6 +161,7 @@ async function explore(
     timeLimit,
     sizes,
     multipliers,
+    ...readAxesOf(flags),
   });
   const sweep = await execute(plan, flags);
   const { frontier, verdict } = writeExploration(flags.output, plan.runs, sweep, flags.keep);
@@ -151,7 +170,7 @@ async function explore(
 }
 
 function withSweepFlags(command: Command): Command {
-  return command
+  return withReadFlags(command, true)
     .option('--fabric <names>', 'fabrics, separated by commas', listOf(String))
     .option('--fifo <lengths>', 'delay FIFO lengths', listOf(wholeNumber))
     .option('--scheduler <names>', 'see "cgra list schedulers"', listOf(String))
@@ -178,6 +197,7 @@ export function addSweepCommands(program: Command): void {
       'also run with these switched off (repeatable)',
       (text, before: string[][] = []) => [...before, text.split(',')],
     )
+    .option('--json', 'print every run, in place of the summary')
     .action(compare);
   withSweepFlags(
     program

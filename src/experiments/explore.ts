@@ -3,15 +3,13 @@ import { InputError } from '../base/errors.js';
 import { groupBy } from '../base/lists.js';
 import type { DedicatedFabric } from '../machines/dedicated/fabric.js';
 import { areaOf, mixedFabric } from './designs.js';
+import { sweepKernels } from './kernels.js';
 import { planRuns, type Plan, type Run } from './plan.js';
 import { mean, median } from './statistics.js';
 import type { Axes } from './suite.js';
 import type { SweepResult } from './sweep.js';
 
-export interface Space extends Pick<
-  Axes,
-  'kernels' | 'fabrics' | 'fifos' | 'schedulers' | 'seeds' | 'timeLimit'
-> {
+export interface Space extends Omit<Axes, 'formulations' | 'solvers' | 'off'> {
   readonly sizes: readonly (readonly [width: number, height: number])[];
   /** Percentages of PEs that multiply. */
   readonly multipliers: readonly number[];
@@ -34,8 +32,7 @@ export async function planExploration({
   fabrics = [],
   ...axes
 }: Space): Promise<Plan> {
-  const { runs } = await planRuns([{ kernels: axes.kernels, fabrics: ['dedicated:1x1'] }]);
-  const kernels = runs.map(({ kernel }) => kernel);
+  const [kernels] = await sweepKernels([axes]);
   const generated = sizes.flatMap(([width, height]) =>
     multipliers.map((percent) => mixedFabric(kernels, width, height, percent)),
   );

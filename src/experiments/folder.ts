@@ -132,7 +132,8 @@ export class OutputFolder {
       ...new Set(rows.flatMap((row) => Object.keys(row.metrics).map(columnOf))),
       ...new Set(rows.flatMap((row) => Object.keys(boundsOf(row)))),
     ];
-    this.columns = [...LEADING, ...measures, ...TRAILING];
+    const read = new Set(rows.flatMap((row) => Object.keys(readingOf(row))));
+    this.columns = [...LEADING, ...measures, ...TRAILING, ...read];
     writeWhole(join(this.path, 'results.csv'), this.csv(rows, true));
   }
 }
@@ -156,6 +157,9 @@ const columnOf = (metric: string): string => metric.replace(/[A-Z]/g, '_$&').toL
 const boundsOf = (row: Row): Record<string, number> =>
   Object.fromEntries(Object.entries(row.bound).map(([name, value]) => [`bound_${name}`, value]));
 
+/** Columns that only sweeps of C files have. */
+const readingOf = ({ flags }: Row): Record<string, string> => ({ ...(flags && { flags }) });
+
 function cellsOf(row: Row): Record<string, unknown> {
   return {
     ...Object.fromEntries(LEADING.map((name) => [name, row[name as keyof Row]])),
@@ -168,5 +172,6 @@ function cellsOf(row: Row): Record<string, unknown> {
     time_limit: row.timeLimit,
     reason: row.reason,
     schedule: row.status === 'error' ? undefined : scheduleFile(row),
+    ...readingOf(row),
   };
 }

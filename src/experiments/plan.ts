@@ -1,17 +1,16 @@
 // Expands sweeps into runs. A run carries its inputs, and is named by a hash of them.
-import { createHash } from 'node:crypto';
-import { statSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
 import { InputError, unknownName } from '../base/errors.js';
 import { checkLimit } from '../base/limits.js';
-import { groupBy, obtain, range } from '../base/lists.js';
+import { obtain, range } from '../base/lists.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Fabric } from '../machines/machine.js';
 import { machineNamed, type Machine } from '../registry/index.js';
 import type { Options } from '../schedulers/scheduler.js';
 import { findSolver } from '../solvers/catalog.js';
 import { formulationsOf, schedulerNamed, techniquesFor } from '../workbench/job.js';
-import { defaultFabric, kernelFilesIn, loadFabric, loadKernel } from '../workbench/load.js';
+import { defaultFabric, loadFabric } from '../workbench/load.js';
+import { kernelDigest, sweepKernels } from './kernels.js';
+import { digest, loadDistinct } from './names.js';
 import type { Axes } from './suite.js';
 
 const MOST_RUNS = 200_000;
@@ -31,36 +30,6 @@ export interface Plan {
 
 /** A sweep whose fabrics may also be given as data. */
 export type Sweep = Omit<Axes, 'fabrics'> & { readonly fabrics?: readonly (string | Fabric)[] };
-
-export const digest = (value: unknown): string =>
-  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
-
-function kernelFiles(name: string): string[] {
-  if (!statSync(name, { throwIfNoEntry: false })?.isDirectory()) return [name];
-  const files = kernelFilesIn(name);
-  if (files.length === 0) throw new InputError('this folder holds no kernels', { file: name });
-  // Beside other kernels, tables and JSON are more likely inputs, fabrics or results than weights.
-  const certain = files.filter((file) => !/\.(csv|json)$/i.test(file));
-  return certain.length > 0 ? certain : files;
-}
-
-/** Loads each name once. Different things with one name get their folder, or a number, beside it. */
-async function loadDistinct<Item extends { name: string }>(
-  names: readonly string[],
-  load: (name: string) => Promise<Item>,
-): Promise<Map<string, Item>> {
-  const items = new Map<string, Item>();
-  for (const name of new Set(names)) items.set(name, await load(name));
-  for (const namesakes of groupBy(items, ([, item]) => item.name).values()) {
-    if (new Set(namesakes.map(([, item]) => digest(item))).size === 1) continue;
-    const longer = namesakes.map(([file]) => `${basename(dirname(file))}/${basename(file)}`);
-    const distinct = new Set(longer).size === longer.length;
-    namesakes.forEach(([file, item], index) =>
-      items.set(file, { ...item, name: distinct ? longer[index] : `${item.name} (${index + 1})` }),
-    );
-  }
-  return items;
-}
 
 /** The settings of a sweep that apply to one machine, with the axes that a scheduler ignores collapsed. */
 function* settingsFor(
@@ -120,8 +89,7 @@ function checkNames(sweep: Sweep, machines: ReadonlySet<Machine>): void {
 }
 
 export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
-  const files = sweeps.map(({ kernels = [] }) => kernels.flatMap(kernelFiles));
-  const kernels = await loadDistinct(files.flat(), loadKernel);
+  const kernels = await sweepKernels(sweeps);
   const fabrics = await loadDistinct(
     sweeps.flatMap((sweep) => (sweep.fabrics ?? []).filter((each) => typeof each === 'string')),
     loadFabric,
@@ -132,7 +100,7 @@ export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
   for (const [index, sweep] of sweeps.entries()) {
     checkLimit('runs in one sweep', sweep.seeds ?? 1, MOST_RUNS);
     const machines = new Set<Machine>();
-    for (const kernel of files[index].map((file) => kernels.get(file)!)) {
+    for (const kernel of kernels[index]) {
       for (const base of sweep.fabrics?.map((each) =>
         typeof each === 'string' ? fabrics.get(each)! : each,
       ) ?? [await defaultFabric(kernel)]) {
@@ -146,7 +114,10 @@ export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
         for (const fabric of machine.withFifo && sweep.fifos
           ? sweep.fifos.map((fifo) => machine.withFifo!(base, fifo))
           : [base]) {
-          const inputs = [kernel, fabric].map((item) => obtain(digests, item, () => digest(item)));
+          const inputs = [
+            obtain(digests, kernel, () => kernelDigest(kernel)),
+            obtain(digests, fabric, () => digest(fabric)),
+          ];
           for (const options of settings.flatMap((each) =>
             range(sweep.seeds ?? 1).map((seed) => ({ ...each, seed: seed + 1 })),
           )) {

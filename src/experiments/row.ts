@@ -1,6 +1,7 @@
 import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { z } from 'zod';
 import { packageVersion } from '../base/files.js';
+import { flagsOf } from '../readers/options.js';
 import type { ScheduleResult } from '../workbench/result.js';
 import type { Run } from './plan.js';
 
@@ -11,6 +12,8 @@ export const rowSchema = z.object({
   version: z.literal(1),
   id: z.string().regex(/^[0-9a-f]{16}$/),
   kernel: z.string(),
+  /** How a C file was read, as on the command line. */
+  flags: z.string().optional(),
   fabric: z.string(),
   machine: z.string(),
   fifo: z.number().optional(),
@@ -54,6 +57,7 @@ export function rowOf(
     version: 1,
     id,
     kernel: kernel.name,
+    flags: kernel.readWith && flagsOf(kernel.readWith).join(' '),
     fabric: fabric.name,
     machine: fabric.machine,
     fifo: 'fifo' in fabric ? Number(fabric.fifo) : undefined,

@@ -3,10 +3,12 @@ import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { readSource } from '../base/files.js';
 import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
+import { readOptionsSchema } from '../kernel/read-with.js';
 
 const SUITE_FORMAT = { format: 'cgra-suite', version: 1 } as const;
 
 const names = z.array(z.string()).min(1);
+const { unroll, loop } = readOptionsSchema.shape;
 const axes = z
   .strictObject({
     kernels: names.describe('Files, folders or bundled names'),
@@ -21,6 +23,9 @@ const axes = z
       .describe('Sets of techniques to switch off; [] is all on'),
     seeds: z.int().min(1).max(10_000),
     timeLimit: z.number().positive(),
+    ...readOptionsSchema.shape,
+    loop: loop.describe('A line or a label, or "all" to run every innermost loop'),
+    unroll: z.union([unroll.unwrap(), z.array(unroll.unwrap()).min(1)]),
   })
   .partial();
 
@@ -61,6 +66,7 @@ export function readSuite(file: string): Axes[] {
     return {
       ...merged,
       kernels: merged.kernels.map(locate),
+      ...(merged.includeDirs && { includeDirs: merged.includeDirs.map(locate) }),
       ...(merged.fabrics && { fabrics: merged.fabrics.map(locate) }),
     };
   });

@@ -4,7 +4,8 @@ import { formatJson } from '../base/json.js';
 import { groupBy, sum } from '../base/lists.js';
 import type { ScheduleResult } from '../workbench/result.js';
 import { OutputFolder, readJournal, readManifest } from './folder.js';
-import { digest, shardOf, type Run } from './plan.js';
+import { digest } from './names.js';
+import { shardOf, type Run } from './plan.js';
 import { describeHost, rowOf, scheduleFile, type Row } from './row.js';
 import { localExecutor } from './runner.js';
 

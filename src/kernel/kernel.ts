@@ -1,6 +1,7 @@
 import type { KernelNode, OpNode, Operand, Use } from './node.js';
 import type { Offload } from './program/offload.js';
 import type { MappedLoop, Program } from './program/program.js';
+import type { ReadOptions } from './read-with.js';
 
 export type * from './node.js';
 
@@ -32,6 +33,8 @@ export interface Kernel {
   readonly assumptions?: readonly string[];
   /** The bundled fabric that suits this kind of kernel, for when the user names none. */
   readonly defaultFabric?: string;
+  /** The options with which a C file was read, if there were any. */
+  readonly readWith?: ReadOptions;
   /** The whole function, for a kernel that is one of its loops. */
   readonly program?: Program;
   /** Which loop of `program` the nodes compute, and how the host runs it. */

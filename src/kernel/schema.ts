@@ -3,6 +3,7 @@ import { LIMITS } from '../base/limits.js';
 import { zeroDistanceCycle } from './graph.js';
 import { isUse, portsOf, type Kernel } from './kernel.js';
 import { programFaultOf, programFields } from './program/schema.js';
+import { readOptionsSchema } from './read-with.js';
 
 const index = z.int().min(0);
 const distance = z.int().min(0).max(LIMITS.distance);
@@ -71,6 +72,7 @@ export const kernelSchema: z.ZodType<Kernel> = z
     types: z.record(z.string(), z.enum(['i32', 'u32', 'f32', 'f64'])).optional(),
     assumptions: z.array(z.string()).optional(),
     defaultFabric: z.string().optional(),
+    readWith: readOptionsSchema.optional(),
     ...programFields(fixedSchema),
   })
   .superRefine((kernel, context) => {

@@ -3,13 +3,14 @@ import { BYTE_MARK } from '../base/encodings.js';
 import { InputError } from '../base/errors.js';
 import { cleanText, type Source } from '../base/files.js';
 import type { Kernel } from '../kernel/kernel.js';
-import type { ReadOptions } from './options.js';
+import { flagsOf, type KernelSource, type ReadOptions } from './options.js';
 
 interface KernelFormat {
   readonly extensions: readonly string[];
   /** Recognises the content of a file whose extension says nothing. */
   readonly looksLike: RegExp;
-  read(source: Source, name: string, options: ReadOptions): Promise<Kernel>;
+  readonly takesOptions?: boolean;
+  read(source: KernelSource, name: string, options: ReadOptions): Promise<Kernel>;
 }
 
 /** Readers load on demand. Where bundled kernels share a name, the earlier format has it. */
@@ -30,7 +31,8 @@ const FORMATS: readonly KernelFormat[] = [
     read: async (source, name) => (await import('./graphs/morpher.js')).readMorpher(source, name),
   },
   {
-    extensions: ['.c'],
+    extensions: ['.c', '.cpp', '.cc', '.cxx', '.h', '.hpp'],
+    takesOptions: true,
     looksLike:
       /^[ \t]*#include\b|\b(void|char|short|int|unsigned|float|double|\w+_t)[\s*]+\w+\s*\(/m,
     read: async (source, name, options) =>
@@ -55,19 +57,29 @@ const FORMATS: readonly KernelFormat[] = [
 
 export const KERNEL_EXTENSIONS: readonly string[] = FORMATS.flatMap(({ extensions }) => extensions);
 
-/** Reads a kernel in any format. It is named after its file. */
-export async function readKernel(source: Source, options: ReadOptions = {}): Promise<Kernel> {
-  const { file } = source;
-  const [text, extension] = [cleanText(source.text), extname(file)];
+function formatOf({ file, text }: Source): KernelFormat {
   const format =
-    FORMATS.find(({ extensions }) => extensions.includes(extension.toLowerCase())) ??
+    FORMATS.find(({ extensions }) => extensions.includes(extname(file).toLowerCase())) ??
     FORMATS.find(({ looksLike }) => looksLike.test(text));
   if (!format)
     throw new InputError(
       `this is not a kernel in a known format (${KERNEL_EXTENSIONS.join(', ')})`,
       { file },
     );
-  const kernel = await format.read({ file, text }, basename(file, extension), options);
+  return format;
+}
+
+export function takesOptions(source: Source): boolean {
+  return formatOf(source).takesOptions ?? false;
+}
+
+/** Reads a kernel in any format. It is named after its file. */
+export async function readKernel(given: KernelSource, options: ReadOptions = {}): Promise<Kernel> {
+  const [{ file }, text] = [given, cleanText(given.text)];
+  const format = formatOf({ file, text });
+  const [idle] = format.takesOptions ? [] : flagsOf({ ...options, function: undefined });
+  if (idle) throw new InputError(`this is no C file, so ${idle} does not apply`, { file });
+  const kernel = await format.read({ ...given, text }, basename(file, extname(file)), options);
   if (!text.includes(BYTE_MARK) || !JSON.stringify(kernel).includes(BYTE_MARK)) return kernel;
   const note =
     `the file's code page is unknown, so names show its bytes as ${BYTE_MARK}HH; ` +

@@ -4,6 +4,7 @@ import { InputError, unknownName } from '../base/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { runPasses, type Pass } from '../compiler/pass.js';
 import type { Fabric } from '../machines/machine.js';
+import { flagsOf, readOptionsIn } from '../readers/options.js';
 import { machineNamed, type Machine } from '../registry/index.js';
 import type { Job } from '../schedulers/scheduler.js';
 import { findSolver } from '../solvers/catalog.js';
@@ -48,10 +49,16 @@ function withFifo(machine: Machine, fabric: Fabric, fifo: number | undefined): F
   return machine.withFifo(fabric, fifo);
 }
 
+async function kernelOf({ kernel, ...request }: JobRequest): Promise<Kernel> {
+  if (typeof kernel === 'string') return loadKernel(kernel, readOptionsIn(request));
+  const [late] = flagsOf(request);
+  if (late) throw new InputError(`the kernel is already read, so give ${late} to loadKernel`);
+  return kernel;
+}
+
 export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
   checkOptions(requestSchema, request);
-  const kernel =
-    typeof request.kernel === 'string' ? await loadKernel(request.kernel) : request.kernel;
+  const kernel = await kernelOf(request);
   const given =
     typeof request.fabric === 'string'
       ? await loadFabric(request.fabric)

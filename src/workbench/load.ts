@@ -7,16 +7,17 @@ import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { KERNEL_EXTENSIONS, readKernel } from '../readers/index.js';
-import type { ReadOptions } from '../readers/options.js';
+import type { KernelSource, ReadOptions } from '../readers/options.js';
 import { sizeFrom } from '../machines/layout.js';
 import { FABRIC_FORMAT, type Fabric } from '../machines/machine.js';
 import { MACHINES, machineNamed } from '../registry/index.js';
+import { checkReadOptions } from './request.js';
 
-/** The kernel files in a folder and below it, in a fixed order. */
+/** The kernel files in a folder and below it, in a fixed order. Headers there are not kernels. */
 export function kernelFilesIn(folder: string): string[] {
   const rank = (file: string): number => KERNEL_EXTENSIONS.indexOf(extname(file).toLowerCase());
   return readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .filter((file) => rank(file) >= 0)
+    .filter((file) => rank(file) >= 0 && !/\.(h|hpp)$/i.test(file))
     .sort((left, right) => rank(left) - rank(right) || (left < right ? -1 : 1))
     .map((file) => join(folder, file));
 }
@@ -70,8 +71,8 @@ function findSource(
   );
 }
 
-export function kernelSource(name: string): Source {
-  return findSource('kernel', name, bundledKernels);
+export function kernelSource(name: string): KernelSource {
+  return { ...findSource('kernel', name, bundledKernels), ...(isFile(name) && { onDisk: true }) };
 }
 
 export function tableSource(name: string): Source {
@@ -81,7 +82,7 @@ export function tableSource(name: string): Source {
 /** Loads a kernel from a file, a bundled name, or text whose `file` gives its name and format. */
 export async function loadKernel(from: string | Source, options?: ReadOptions): Promise<Kernel> {
   const source = typeof from === 'string' ? kernelSource(from) : givenSource(from);
-  const kernel = await readKernel(source, options);
+  const kernel = await readKernel(source, checkReadOptions(options));
   if (options?.function !== undefined && !kernel.program)
     throw new InputError('this is no C file, so it has no function to choose', {
       file: source.file,

@@ -1,11 +1,14 @@
 // What a program may ask for, and the check of it: callers in JavaScript have no types to stop them.
 import { z } from 'zod';
-import { InputError, unknownName } from '../base/errors.js';
+import { InputError, didYouMean, unknownName } from '../base/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { readOptionsSchema } from '../kernel/read-with.js';
 import type { Fabric } from '../machines/machine.js';
 import type { Pins } from '../machines/pins.js';
+import { readOptionsIn, type ReadOptions } from '../readers/options.js';
 
-export interface JobRequest extends Pins {
+/** The options of reading apply to a kernel that is given by name. */
+export interface JobRequest extends Pins, ReadOptions {
   /** A loaded kernel, a file or a bundled name. */
   readonly kernel: Kernel | string;
   /** Likewise, or a generator such as `dedicated:8x8`. By default, one that suits the kernel. */
@@ -41,6 +44,7 @@ export const seedSchema = z.int(SEED).min(0, SEED).lt(2e9, SEED);
 export const requestSchema = z
   .strictObject({
     fabric: hasField('machine', 'expected a path, a bundled name or a loaded fabric'),
+    ...readOptionsSchema.shape,
     fifo: z.number(),
     scheduler: z.string(),
     formulation: z.string(),
@@ -67,4 +71,12 @@ export function checkOptions(schema: z.ZodObject, given: unknown): void {
   const [{ path, message }] = issues;
   const name = String(path[0]).replace(/[A-Z]/g, ' $&').toLowerCase();
   throw new InputError(path.length > 0 ? `${name}: ${message}` : 'expected an object of options');
+}
+
+/** The options of reading, checked. They may come among other fields, though not misspelt. */
+export function checkReadOptions(given: ReadOptions | undefined): ReadOptions {
+  const known = Object.keys(readOptionsSchema.shape);
+  const meant = Object.entries(given ?? {}).filter(([name]) => didYouMean(name, known));
+  checkOptions(readOptionsSchema, Object.fromEntries(meant));
+  return readOptionsIn(given ?? {});
 }

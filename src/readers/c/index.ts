@@ -5,7 +5,7 @@ import { listed } from '../../base/wording.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { hotLoopKernel } from '../../compiler/loops/loop-kernel.js';
 import { readSample } from '../../kernel/program/scalars.js';
-import type { ReadOptions } from '../options.js';
+import { flagsOf, type ReadOptions } from '../options.js';
 import { functionsOf, lowerFunction } from './functions.js';
 import { preprocess, type Pragma } from './preprocess.js';
 import { descendants, field, parse, type Syntax } from './syntax.js';
@@ -81,5 +81,6 @@ export async function readC(source: Source, name: string, options: ReadOptions):
     .flatMap(({ text, place }) => readSample(program, text.slice('sample '.length), place));
   const sampled =
     samples.length > 0 ? { ...program, sample: Object.fromEntries(samples) } : program;
-  return hotLoopKernel(name, sampled, source.file, mark?.place.line);
+  const kernel = hotLoopKernel(name, sampled, source.file, mark?.place.line);
+  return flagsOf(options).length > 0 ? { ...kernel, readWith: options } : kernel;
 }
