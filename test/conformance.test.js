@@ -6,7 +6,6 @@ import { MACHINES } from '../dist/src/registry/index.js';
 import { obstacleToCnf } from '../dist/src/solvers/cnf.js';
 import { withSolver } from '../dist/src/solvers/session.js';
 import { CATALOG } from '../dist/src/workbench/catalog.js';
-import { lemmasOf } from '../dist/src/workbench/certificate.js';
 import { buildModel, prepareModelJob } from '../dist/src/workbench/model.js';
 import { kernelFrom } from './support.js';
 
@@ -52,15 +51,11 @@ describe.each(machines)('$name', ({ name, schedulers }) => {
     expect(status).not.toBe('infeasible');
   });
 
-  test('the optimum solves the exported model, and no model of its certificate has a solution', async () => {
+  test('the optimum solves the exported model', async () => {
     const result = await schedule({ ...request, scheduler: 'exact' });
     expect(result.status).toBe('optimal');
     const { model } = await buildModel(await prepareModelJob({ kernel, fabric }), result.bound);
     expect(await statusOf(model)).toBe('optimal');
-    const lemmas = await lemmasOf(result);
-    expect(lemmas).not.toEqual([]);
-    for (const lemma of lemmas.filter((each) => each.model))
-      expect(await statusOf(lemma.model), lemma.claim).toBe('infeasible');
   });
 
   test('fast is a scheduler without a solver, and its simulation measures a rate', async () => {

@@ -2,7 +2,6 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../base/errors.js';
 import { packageVersion } from '../base/files.js';
-import { addCheckCommands } from './check.js';
 import { addConvertCommand } from './convert.js';
 import { addListCommand } from './list.js';
 import { addModelCommand } from './model.js';
@@ -11,7 +10,9 @@ import { addNocCommand } from './noc.js';
 import { addPipelineCommand } from './pipeline.js';
 import { addScheduleCommand } from './schedule.js';
 import { addServeCommand } from './serve.js';
+import { addSimulateCommand } from './simulate.js';
 import { addSweepCommands } from './sweeps.js';
+import { addVerifyCommands } from './verify.js';
 
 const program = new Command('cgra')
   .description('Map dataflow kernels onto spatial accelerators, with proofs and simulation.')
@@ -21,7 +22,8 @@ const program = new Command('cgra')
 
 const COMMANDS = [
   addScheduleCommand,
-  addCheckCommands,
+  addVerifyCommands,
+  addSimulateCommand,
   addModelCommand,
   addConvertCommand,
   addSweepCommands,

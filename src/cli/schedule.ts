@@ -24,6 +24,7 @@ import {
   printJson,
   warn,
 } from './output.js';
+import { certify } from './verify.js';
 
 interface Flags extends ProblemFlags {
   readonly scheduler?: string;
@@ -90,9 +91,8 @@ async function run(name: string, flags: Flags): Promise<void> {
   ]);
   const request = await problemRequest(name, flags);
   protectFiles([name, flags.fabric, flags.profile], [flags.output, flags.svg, flags.config]);
-  const evidence = (): Promise<typeof import('../workbench/certificate.js')> =>
-    import('../workbench/certificate.js');
-  if (flags.certificate) (await evidence()).checkCertificateFolder(flags.certificate);
+  if (flags.certificate)
+    (await import('../workbench/certificates/write.js')).checkCertificateFolder(flags.certificate);
   const { scheduler, solver, timeLimit, seed, threads } = flags;
   const started = performance.now();
   let latest: Progress = { seconds: 0, bound: {} };
@@ -113,7 +113,7 @@ async function run(name: string, flags: Flags): Promise<void> {
     }),
   ).finally(live.close);
   if (flags.explain) {
-    const { explainBound } = await evidence();
+    const { explainBound } = await import('../workbench/certificates/explain.js');
     const explanation = await interruptible((signal) =>
       explainBound(result, EXPLAINING_SECONDS, signal),
     );
@@ -130,7 +130,7 @@ async function run(name: string, flags: Flags): Promise<void> {
   else
     for (const file of [flags.svg, flags.config])
       if (file) warn(`there is no schedule, so ${file} was not written`);
-  if (flags.certificate) await (await evidence()).writeCertificate(result, flags.certificate);
+  if (flags.certificate) await certify(result, flags.certificate);
 }
 
 export function addScheduleCommand(program: Command): void {
@@ -158,7 +158,7 @@ export function addScheduleCommand(program: Command): void {
     .option('-o, --output <file>', 'write the result file')
     .option('--svg <file>', 'draw the schedule')
     .option('--config <file>', 'write the hardware configuration as JSON')
-    .option('--certificate <folder>', 'write the models whose infeasibility proves the bound')
+    .option('--certificate <folder>', 'write the proof of the bound, for "cgra verify" to check')
     .option('--explain', 'find the few rules and nodes that force the bound')
     .option('--json', 'print the result file')
     .action(run);

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { Response } from '../kernel/interpreter.js';
 import type { Metrics } from './metrics.js';
+import type { Witness } from './witness.js';
 
 export const FABRIC_FORMAT = { format: 'cgra-fabric', version: 1 } as const;
 
@@ -83,6 +84,8 @@ export interface Refusal {
   readonly infeasible: string;
   /** Set when the fault may be our compiler's, so that nothing is proved. */
   readonly unproved?: true;
+  /** What a certificate shows for it. Every proved refusal has one. */
+  readonly witness?: Witness;
 }
 
 export function isRefusal(posed: object): posed is Refusal {

@@ -12,6 +12,7 @@ import type {
   Verdict,
 } from '../machines/machine.js';
 import type { Exports } from '../schedulers/exports.js';
+import type { Proofs } from '../schedulers/proofs.js';
 import type { Job, Scheduler } from '../schedulers/scheduler.js';
 
 /** One call of a kernel's whole program, run by the machine itself. */
@@ -69,6 +70,7 @@ export interface Machine<
   configuration(job: Job<Own>, mapping: Mapping): object;
   /** Its models and proofs. They load on demand, since most runs need neither. */
   exports(): Promise<Exports<Own, Posed, Mapping>>;
+  proofs?(): Promise<Proofs<Own, Posed>>;
 
   /** For an entry with `generators`. */
   generate?(family: string, width: number, height: number): Own;

@@ -35,7 +35,7 @@ export interface Exports<Fabric, Posed, Mapping> {
   /** The exact model for upper limits on the objectives; by default, the tightest by counting. */
   model(posed: Posed, limits: Metrics, job: Job<Fabric>): Model | OpenModel<Mapping>;
   /** The steps that prove an outcome's bound. */
-  lemmas(posed: Posed, outcome: Outcome, job: Job<Fabric>): Lemma[] | Promise<Lemma[]>;
+  lemmas?(posed: Posed, outcome: Outcome, job: Job<Fabric>): Lemma[] | Promise<Lemma[]>;
 }
 
 /** No solver is involved in writing a model, but memory is. */

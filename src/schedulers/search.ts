@@ -13,11 +13,16 @@ export interface Progress {
   readonly bound: Metrics;
 }
 
+/** What a model is built from, as JSON: its formulation and limits. Each machine has its own. */
+export type Question = Readonly<Record<string, unknown>>;
+
 /** How a search ended, for the proofs that go with it. */
 export interface Outcome {
   readonly status: Status;
   readonly metrics: Metrics;
   readonly bound: Metrics;
+  /** Refuted questions that a certificate needs, and that the bound alone does not tell. */
+  readonly refutations?: readonly Question[];
 }
 
 export interface SearchSettings {
@@ -40,6 +45,8 @@ export class Search<Mapping> {
   readonly reasons: Record<string, string> = {};
   /** Set once it is proved that there is no schedule. */
   infeasible?: string;
+  /** For the result's `refutations`. */
+  readonly refutations: Question[] = [];
   /** Anything else that the user should know about how the search went. */
   readonly notes = new Set<string>();
   readonly history: Progress[] = [];

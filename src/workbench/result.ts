@@ -10,7 +10,7 @@ import type { Metrics } from '../machines/metrics.js';
 import type { Placement } from '../machines/placement.js';
 import { machineNamed } from '../registry/index.js';
 import type { Options } from '../schedulers/scheduler.js';
-import type { Progress, Status } from '../schedulers/search.js';
+import type { Progress, Question, Status } from '../schedulers/search.js';
 import { checkFabric, givenSource } from './load.js';
 
 export const RESULT_FORMAT = { format: 'cgra-schedule', version: 1 } as const;
@@ -27,6 +27,8 @@ export interface ScheduleResult {
   readonly bound: Metrics;
   /** Why each bound holds. */
   readonly reasons: Readonly<Record<string, string>>;
+  /** Questions that a solver refuted, from which a certificate builds its models. */
+  readonly refutations?: readonly Question[];
   /** Search time. */
   readonly seconds: number;
   /** The run against the interpreter, with what it measured. */
@@ -72,6 +74,7 @@ export const resultSchema = z.looseObject({
   metrics,
   bound: metrics,
   reasons: z.record(z.string(), z.string()),
+  refutations: z.array(z.record(z.string(), z.unknown())).optional(),
   seconds: z.number(),
   simulation: z.looseObject({ passed: z.boolean() }).optional(),
   notes: z.array(z.string()),

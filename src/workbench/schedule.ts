@@ -52,6 +52,7 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
     metrics: best?.metrics ?? {},
     bound: status === 'infeasible' ? {} : search.bound,
     reasons: status === 'infeasible' ? {} : search.reasons,
+    ...(search.refutations.length > 0 && { refutations: search.refutations }),
     seconds: rounded(seconds),
     simulation: undefined,
     notes: [

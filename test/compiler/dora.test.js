@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { C_KERNELS, callOf } from '../../benchmarks/c-calls.js';
 import { range } from '../../dist/src/base/lists.js';
 import { loadFabric, schedule, simulate } from '../../dist/src/index.js';
-import { PASSES } from '../../dist/src/compiler/dora/passes.js';
+import { STEPS as PASSES } from '../../dist/src/compiler/dora/steps.js';
 import { bundledText, expectLikeGcc, readC, withOracle } from '../readers/c/support.js';
 import { randomLoop } from '../random-c.js';
 import { testWith } from '../support.js';

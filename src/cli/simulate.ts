@@ -15,25 +15,6 @@ interface SimulateFlags {
 }
 
 const SHOWN_CHARACTERS = 160;
-const TRUSTED =
-  '  note: that it is optimal is the file\'s claim; "cgra schedule --certificate" writes the proof';
-
-async function runVerify(file: string, flags: { json?: boolean; svg?: string }): Promise<void> {
-  protectFiles([file], [flags.svg]);
-  const [{ loadResult }, { verify }] = await Promise.all([
-    import('../workbench/result.js'),
-    import('../workbench/check.js'),
-  ]);
-  const result = await loadResult(file);
-  const { violations, metrics } = await verify(result);
-  if (flags.json) printJson({ valid: metrics !== undefined, metrics, violations });
-  else if (metrics)
-    print(`valid: ${metricsText(metrics)}`, ...(result.status === 'optimal' ? [TRUSTED] : []));
-  else print('invalid', ...violations.map(({ rule, message }) => `  ${rule}: ${message}`));
-  process.exitCode = metrics ? EXIT.done : EXIT.noSchedule;
-  if (flags.svg && metrics)
-    writeWhole(flags.svg, await (await import('../workbench/picture.js')).picture(result));
-}
 
 async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
   protectFiles([file, flags.inputs], [flags.trace]);
@@ -72,14 +53,7 @@ async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
   if (recorder) writeWhole(flags.trace!, recorder.text());
 }
 
-export function addCheckCommands(program: Command): void {
-  program
-    .command('verify')
-    .description("check a result file against its machine's rules")
-    .argument('<result>', 'a result file')
-    .option('--svg <file>', 'draw the schedule, if it is valid')
-    .option('--json', 'print one JSON document')
-    .action(runVerify);
+export function addSimulateCommand(program: Command): void {
   program
     .command('simulate')
     .description('run a result file cycle by cycle, and compare with the interpreter')
