@@ -1,5 +1,6 @@
 import type { KernelNode, OpNode, Operand, Use } from './node.js';
-import type { Offload } from './program/offload.js';
+import type { Directives, Original } from './program/directives.js';
+import type { Offload, PassReport } from './program/offload.js';
 import type { MappedLoop, Program } from './program/program.js';
 import type { ReadOptions } from './read-with.js';
 
@@ -41,6 +42,12 @@ export interface Kernel {
   readonly loop?: MappedLoop;
   /** In place of `loop`, where the nodes are only the loop's arithmetic and the host does the rest. */
   readonly offload?: Offload;
+  /** How the user wants `program` compiled. */
+  readonly directives?: Directives;
+  /** Set once passes have rewritten `program`. Simulations are compared with this one. */
+  readonly original?: Original;
+  /** What the passes that every machine gets did. */
+  readonly passes?: readonly PassReport[];
 }
 
 /** The lanes of one named input or output, in lane order. */

@@ -1,9 +1,7 @@
 // Makes a kernel of an innermost loop.
-import { InputError } from '../../base/errors.js';
-import { LIMITS, checkLimit } from '../../base/limits.js';
-import { obtain, sum } from '../../base/lists.js';
+import { obtain } from '../../base/lists.js';
 import { type Fixed, type Kernel, type Operand, type Use } from '../../kernel/kernel.js';
-import { loopsOf, type Loop } from '../../kernel/program/control-flow.js';
+import type { Loop } from '../../kernel/program/control-flow.js';
 import { memoryOrders, type Access } from './dependences.js';
 import { KernelDraft } from './kernel-draft.js';
 import { liveNodes, loopBody, type LoopBody } from './loop-body.js';
@@ -84,7 +82,7 @@ function promoteCell(program: Program, body: LoopBody, draft: KernelDraft, index
   return true;
 }
 
-function kernelOf(name: string, program: Program, { header, blocks }: Loop): Kernel {
+export function loopKernel(name: string, program: Program, { header, blocks }: Loop): Kernel {
   const body = loopBody(program, blocks, true);
   const { evolution, count } = body;
   const draft = new KernelDraft(body);
@@ -146,42 +144,4 @@ function kernelOf(name: string, program: Program, { header, blocks }: Loop): Ker
     program,
     loop,
   };
-}
-
-/**
- * The kernel of a program's hot loop: the first innermost loop below line `below`, if that is
- * given, and otherwise the most deeply nested one with the most operations.
- */
-export function hotLoopKernel(
-  name: string,
-  program: Program,
-  file: string,
-  below?: number,
-): Kernel {
-  const loops = loopsOf(program.blocks);
-  const lineOf = ({ header }: Loop): number => program.blocks[header].line;
-  const sizeOf = ({ blocks }: Loop): number =>
-    sum(blocks.map((block) => program.blocks[block].nodes.length));
-  const tangled = loops.find(({ header, blocks }) => blocks[0] !== header);
-  if (tangled)
-    throw new InputError('a jump enters this loop in the middle', { file, line: lineOf(tangled) });
-  const [hot] = loops
-    .filter((loop) => loop.innermost && lineOf(loop) > (below ?? 0))
-    .sort((left, right) =>
-      below
-        ? lineOf(left) - lineOf(right)
-        : right.depth - left.depth || sizeOf(right) - sizeOf(left),
-    );
-  if (!hot)
-    throw new InputError(`${program.name} has no loop to map${below ? ' below this line' : ''}`, {
-      file,
-      line: below ?? program.blocks[0].line,
-    });
-  const place = { file, line: lineOf(hot) };
-  checkLimit('operations in one loop', sizeOf(hot), LIMITS.nodes / 10, place);
-  checkLimit('blocks in one loop', hot.blocks.length, LIMITS.nodes / 50, place);
-  const kernel = kernelOf(name, program, hot);
-  if (!kernel.loop!.trips && !kernel.loop!.exit)
-    throw new InputError('this loop never ends', place);
-  return below ? { ...kernel, loop: { ...kernel.loop!, marked: true } } : kernel;
 }

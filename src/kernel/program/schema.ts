@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { isUse, type Fixed, type Kernel, type Operand } from '../kernel.js';
 import { findOperation } from '../operations/index.js';
 import { operandsOf } from './control-flow.js';
-import type { Offload } from './offload.js';
+import { MOST_UNROLLED, type Directives, type Original } from './directives.js';
+import type { Offload, PassReport } from './offload.js';
 import {
   SCALAR_TYPES,
   successorsOf,
@@ -16,6 +17,9 @@ interface ProgramFields {
   program: z.ZodOptional<z.ZodType<Program>>;
   loop: z.ZodOptional<z.ZodType<MappedLoop>>;
   offload: z.ZodOptional<z.ZodType<Offload>>;
+  directives: z.ZodOptional<z.ZodType<Directives>>;
+  original: z.ZodOptional<z.ZodType<Original>>;
+  passes: z.ZodOptional<z.ZodType<readonly PassReport[]>>;
 }
 
 /** Built on first use, since most kernels have none of them. */
@@ -78,6 +82,18 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
       inductions: list(object({ variable: name, step: fixed })),
       strided: list(object({ node: index, start: fixed, stride: fixed })),
     });
+  const passes = (): z.ZodType<readonly PassReport[]> => list(object({ pass: name, result: name }));
+  const directives = (): z.ZodType<Directives> => {
+    const [flag, factor] = [z.boolean().optional(), z.int().min(1)];
+    const unroll = z.union([factor, z.literal('full')]).optional();
+    return object({
+      loop: index.optional(),
+      noAlias: flag,
+      unroll: factor.max(MOST_UNROLLED).optional(),
+      reorderFloats: flag,
+      pragmas: list(object({ header: index, ivdep: flag, unroll })).optional(),
+    });
+  };
   const offload = (): z.ZodType<Offload> => {
     const sweep = object({ array: name, start: fixed, stride: fixed });
     const instruction = object({
@@ -104,13 +120,16 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
         }),
       ),
       regrouped: list(object({ variable: name, type: z.enum(['f32', 'f64']) })),
-      passes: list(object({ pass: name, result: name })),
+      passes: passes(),
     });
   };
   return {
     program: z.lazy(program).optional(),
     loop: z.lazy(loop).optional(),
     offload: z.lazy(offload).optional(),
+    directives: z.lazy(directives).optional(),
+    original: z.lazy(() => object({ program: program(), origins: list(index) })).optional(),
+    passes: z.lazy(passes).optional(),
   };
 }
 
@@ -137,20 +156,23 @@ function* dataflowFaults(
     yield 'a block reads a node that it does not have';
 }
 
-function* programFaults({ program, loop, offload, nodes }: Kernel): Generator<string> {
+function* blockFaults(program: Program, named: readonly number[]): Generator<string> {
+  const { blocks } = program;
+  if ([...blocks.flatMap(successorsOf), ...named].some((block) => block >= blocks.length))
+    yield 'the program names a block that it does not have';
+  for (const block of blocks) yield* dataflowFaults(program, block, operandsOf(block.end));
+}
+
+function* programFaults({ program, original, loop, offload, nodes }: Kernel): Generator<string> {
   const region = loop ?? offload;
   if (!program && !region) return;
   if (!program || !region || (loop && offload))
     return yield 'a program needs either a loop or an offload, and they need a program';
-  const targets = [
-    ...program.blocks.flatMap(successorsOf),
-    region.header,
-    ...region.blocks,
-    loop?.next ?? offload?.count?.next ?? 0,
-  ];
-  if (targets.some((block) => block >= program.blocks.length))
-    yield 'the program names a block that it does not have';
-  for (const block of program.blocks) yield* dataflowFaults(program, block, operandsOf(block.end));
+  const next = loop?.next ?? offload?.count?.next ?? 0;
+  yield* blockFaults(program, [region.header, ...region.blocks, next]);
+  if (original) yield* blockFaults(original.program, original.origins);
+  if (original && original.origins.length !== program.blocks.length)
+    yield 'the original program needs an origin for each block';
   yield* dataflowFaults(program, region.setup);
   if (loop && (loop.trips ? loop.next === undefined : !loop.exit)) yield 'the loop has no end';
   const named = [...(loop?.strided ?? []), ...(loop?.exit ? [loop.exit] : [])];

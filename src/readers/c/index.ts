@@ -3,7 +3,7 @@ import { InputError, quote, unknownName } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { listed } from '../../base/wording.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { hotLoopKernel } from '../../compiler/loops/loop-kernel.js';
+import { hotLoopKernel } from '../../compiler/loops/choice.js';
 import { readSample } from '../../kernel/program/scalars.js';
 import { flagsOf, type ReadOptions } from '../options.js';
 import { functionsOf, lowerFunction } from './functions.js';

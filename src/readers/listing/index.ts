@@ -7,7 +7,7 @@ import { convert } from '../c/arithmetic.js';
 import type { Fixed, Kernel } from '../../kernel/kernel.js';
 import { Assembler } from '../../compiler/assembler.js';
 import { liveVariables } from '../../kernel/program/control-flow.js';
-import { hotLoopKernel } from '../../compiler/loops/loop-kernel.js';
+import { programKernel } from '../../compiler/loops/choice.js';
 import { ZERO, constant, variable } from '../../kernel/program/operands.js';
 import {
   SCALAR_TYPES,
@@ -231,5 +231,5 @@ export function readListing(source: Source, name: string): Kernel {
       : 'a jump or move can be reached before any compare';
     throw new InputError(problem, reads.get(unset) ?? { file });
   }
-  return hotLoopKernel(name, program, file);
+  return programKernel(name, program, file);
 }
