@@ -42,6 +42,16 @@ interface Flags extends ProblemFlags {
 
 const EXPLAINING_SECONDS = 10;
 
+function simulationLine({
+  ran,
+  cycles = 0,
+  iterations = 0,
+}: NonNullable<ScheduleResult['simulation']>): string {
+  if (ran === 'host') return 'verified, but no simulated call reached the fabric';
+  const what = ran === 'part' ? 'partly ' : ran === 'kernel' ? 'its kernel alone ' : '';
+  return `verified, and ${what}simulated to the interpreter's values in ${counted(cycles, 'cycle')} (${counted(iterations, 'iteration')})`;
+}
+
 function summary(result: ScheduleResult, machine: Machine): string[] {
   const { kernel, fabric, options, status, metrics, bound, reasons, simulation } = result;
   const rows = Object.entries(metrics).map(([name, value]) => {
@@ -58,11 +68,7 @@ function summary(result: ScheduleResult, machine: Machine): string[] {
     ];
   });
   const details = simulation
-    ? [
-        ...table(rows),
-        `verified, and simulated to the interpreter's values in ${counted(simulation.cycles ?? 0, 'cycle')} (${counted(simulation.iterations ?? 0, 'iteration')})`,
-        ...(machine.describe?.(result, result) ?? []),
-      ]
+    ? [...table(rows), simulationLine(simulation), ...(machine.describe?.(result, result) ?? [])]
     : [result.reason ?? ''];
   const fifo = 'fifo' in fabric ? ` (FIFO ${fabric.fifo})` : '';
   const heading = `${kernel.name} on ${fabric.name}${fifo}: ${status}, by ${options.scheduler} in ${duration(result.seconds)}`;

@@ -14,6 +14,13 @@ interface SimulateFlags {
   readonly json?: boolean;
 }
 
+const EXTENT = {
+  mapped: '',
+  part: ' on part of the mapping',
+  kernel: ' on the kernel alone',
+  host: ' on the host alone',
+  nothing: ' with nothing run',
+};
 const SHOWN_CHARACTERS = 160;
 
 async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
@@ -41,7 +48,7 @@ async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
     const run = `${counted(report.iterations, 'iteration')} in ${counted(report.cycles, 'cycle')}`;
     print(
       report.passed
-        ? ['passed: ' + run, metricsText(measured)].filter(Boolean).join(', ')
+        ? [`passed${EXTENT[report.ran]}: ${run}`, metricsText(measured)].filter(Boolean).join(', ')
         : `failed: ${report.reason}`,
       ...values.map((line) =>
         inputs || line.length <= SHOWN_CHARACTERS ? line : `${line.slice(0, SHOWN_CHARACTERS)}...`,

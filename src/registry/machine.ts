@@ -16,7 +16,11 @@ import type { Proofs } from '../schedulers/proofs.js';
 import type { Job, Scheduler } from '../schedulers/scheduler.js';
 
 /** One call of a kernel's whole program, run by the machine itself. */
-export type ProgramSimulation = Omit<Simulation, 'response'> & { readonly effects: Effects };
+export type ProgramSimulation = Omit<Simulation, 'response'> & {
+  readonly effects: Effects;
+  /** The names of the parts of the mapping that this call never ran. */
+  readonly unrun?: readonly string[];
+};
 
 /** Everything that the commands need to know about one kind of machine. */
 export interface Machine<

@@ -1,30 +1,28 @@
 // Simulates a whole call of a kernel's program, and compares it with the program's interpreter.
 import { InputError } from '../base/errors.js';
+import { counted } from '../base/wording.js';
 import { firstDifference } from '../kernel/difference.js';
-import { interpret, type Response, type Stimulus } from '../kernel/interpreter.js';
+import type { Response, Stimulus } from '../kernel/interpreter.js';
+import { reachingCall, variedCalls } from '../kernel/program/call-search.js';
+import { traceCall, wantedIterations } from '../kernel/program/call-trace.js';
 import { Host, MOST_CYCLES, interpretProgram } from '../kernel/program/host.js';
 import type { Call, Effects } from '../kernel/program/program.js';
-import { enterLoop, runLoop } from '../kernel/program/run-loop.js';
+import { runLoop } from '../kernel/program/run-loop.js';
 import { seededCall } from '../kernel/program/seeded-call.js';
-import { randomStimulus } from '../kernel/random-stimulus.js';
 import type { Fault, SimulatorOptions } from '../machines/machine.js';
 import type { Machine } from '../registry/machine.js';
 import { callFrom, callOutputs } from '../readers/inputs/call.js';
 import type { SimulationReport } from './simulation-report.js';
-import { simulateOffload, type Trial } from './check-offload.js';
+import { checkKernel, faultText } from './check-kernel.js';
+import { simulateOffload, whyNotOffloaded, type Trial } from './check-offload.js';
 import type { Inputs } from '../readers/inputs/stimulus.js';
 import type { ScheduleResult } from './result.js';
-
-/** How many iterations check a kernel apart from the rest of its program. */
-const LONE_ITERATIONS = 32;
 
 const asResponse = ({ returned, stored }: Effects): Response => ({
   outputs: new Map(),
   results: new Map(returned === undefined ? [] : [['the return value', returned]]),
   stored,
 });
-
-const faultText = ({ cycle, message }: Fault): string => `in cycle ${cycle}, ${message}`;
 
 /** The host runs the program, and hands each entry to the mapped loop to the machine. */
 function simulateWithHost(
@@ -36,7 +34,7 @@ function simulateWithHost(
   const { kernel } = result;
   const { header } = kernel.loop!;
   const host = new Host(kernel.program!, call);
-  let [fabricCycles, fault] = [0, undefined as Fault | undefined];
+  let [fabricCycles, mapped, fault] = [0, 0, undefined as Fault | undefined];
   while (!fault && host.reaches(header)) {
     const accelerate = (stimulus: Stimulus): Response | undefined => {
       const start = host.cycles;
@@ -47,6 +45,7 @@ function simulateWithHost(
       const run = machine.simulate(result, result, stimulus, { ...options, probe });
       fault = run.fault && { ...run.fault, cycle: start + run.fault.cycle };
       fabricCycles += run.cycles;
+      mapped = Math.max(mapped, stimulus.iterations);
       host.cycles += run.cycles;
       return fault || host.cycles > MOST_CYCLES ? undefined : run.response;
     };
@@ -54,61 +53,93 @@ function simulateWithHost(
   }
   const wrong =
     host.at === undefined ? undefined : `the call has not returned after ${host.cycles} cycles`;
-  return { effects: host.effects, cycles: host.cycles, measured: { fabricCycles }, fault, wrong };
-}
-
-/** The first iterations of the loop alone, for when no whole call is short enough to run unasked. */
-function checkKernel(
-  machine: Machine,
-  result: ScheduleResult,
-  call: Call,
-  seed: number,
-  options: SimulatorOptions,
-): SimulationReport {
-  const { kernel } = result;
-  const host = new Host(kernel.program!, call);
-  if (kernel.loop) host.proceed(MOST_CYCLES / 10, kernel.loop.header);
-  const stimulus = kernel.loop
-    ? enterLoop(host, kernel, LONE_ITERATIONS)
-    : randomStimulus(kernel, LONE_ITERATIONS, seed);
-  const { response, cycles, measured, fault } = machine.simulate(result, result, stimulus, options);
-  // After an exit, the results that only resume the loop depend on when the machine stopped.
-  const comparable = (each: Response): Response =>
-    kernel.loop?.exit
-      ? { ...each, results: new Map([...each.results].filter(([name]) => /[@$]/.test(name))) }
-      : each;
-  const reason = fault
-    ? faultText(fault)
-    : firstDifference(comparable(response), comparable(interpret(kernel, stimulus)));
-  const note =
-    'A call with seeded arguments runs too long, so only the kernel was simulated; give --inputs for a whole call';
   return {
-    passed: !reason,
-    reason,
-    outputs: {},
-    cycles,
-    iterations: stimulus.iterations,
-    measured,
+    effects: host.effects,
+    cycles: host.cycles,
+    measured: { fabricCycles },
+    mapped,
     fault,
-    notes: [note],
+    wrong,
   };
 }
 
-/** Without inputs, integer parameters are `iterations`, or enough to reach every load slice. */
-function chooseCall(
-  { kernel }: ScheduleResult,
-  seed: number,
-  iterations?: number,
-): { call: Call; short: boolean } {
+/** Integer parameters are enough to reach every load slice. */
+function sizedCall({ kernel }: ScheduleResult, seed: number): Call {
   const { header } = (kernel.loop ?? kernel.offload)!;
-  if (iterations !== undefined)
-    return { ...seededCall(kernel.program!, header, seed, iterations), short: true };
   const group = kernel.offload?.slices[0]?.iterations ?? 1;
   for (const size of group > 4 ? [2 * group + 3, group + 3] : []) {
     const sized = seededCall(kernel.program!, header, seed, size);
-    if (sized.short) return sized;
+    if (sized.short) return sized.call;
   }
-  return seededCall(kernel.program!, header, seed);
+  return seededCall(kernel.program!, header, seed).call;
+}
+
+async function checkCall(
+  machine: Machine,
+  result: ScheduleResult,
+  call: Call,
+  options: SimulatorOptions,
+  inputs?: Inputs,
+): Promise<{ report: SimulationReport; trial: Trial }> {
+  const { kernel } = result;
+  const [program, { header }] = [kernel.program!, (kernel.loop ?? kernel.offload)!];
+  let iterations = 0;
+  const plain = interpretProgram(
+    program,
+    call,
+    (block) => void (iterations += Number(block === header)),
+  );
+  const trial: Trial = machine.simulateProgram
+    ? await machine.simulateProgram(result, result, call, options)
+    : (kernel.offload ? simulateOffload : simulateWithHost)(machine, result, call, options);
+  const { effects, cycles, fault, wrong, expected = plain } = trial;
+  const reason = fault
+    ? faultText(fault)
+    : (wrong ?? firstDifference(asResponse(effects), asResponse(expected)));
+  const report: SimulationReport = {
+    passed: !reason,
+    reason,
+    ran: 'mapped',
+    outputs: callOutputs(program, call, effects, inputs),
+    cycles,
+    iterations,
+    measured: { ...trial.measured, hostAloneCycles: plain.cycles },
+    fault,
+    notes: [],
+  };
+  return { report, trial };
+}
+
+/** Where the whole function is mapped, further calls run the parts that the first one missed. */
+async function checkUnrun(
+  machine: Machine,
+  result: ScheduleResult,
+  report: SimulationReport,
+  missed: readonly string[],
+  seeded?: Call,
+): Promise<SimulationReport> {
+  const { kernel } = result;
+  const covered = new Set<number>();
+  let [unrun, further] = [missed, 0];
+  for (const { call, short, blocks } of seeded
+    ? variedCalls(kernel, traceCall(kernel, seeded))
+    : []) {
+    if (!short || [...blocks].every((block) => covered.has(block))) continue;
+    for (const block of blocks) covered.add(block);
+    if (call === seeded) continue;
+    const other = await checkCall(machine, result, call, {});
+    if (!other.report.passed) return other.report;
+    [unrun, further] = [unrun.filter((part) => other.trial.unrun!.includes(part)), further + 1];
+    if (unrun.length === 0) break;
+  }
+  const rest = missed.filter((part) => !unrun.includes(part));
+  const notes = [
+    rest.length > 0 &&
+      `The timed call skips ${rest.join(', ')}, simulated instead in ${counted(further, 'further call')}`,
+    unrun.length > 0 &&
+      `Not simulated, since ${seeded ? 'no short call was found that runs' : 'this call never runs'} that code: ${unrun.join(', ')}`,
+  ].filter((note) => note !== false);
+  return { ...report, ran: unrun.length > 0 ? 'part' : 'mapped', notes };
 }
 
 export async function simulateCall(
@@ -118,42 +149,51 @@ export async function simulateCall(
   options: SimulatorOptions,
 ): Promise<SimulationReport> {
   const { kernel } = result;
-  const program = kernel.program!;
+  const [program, { header }] = [kernel.program!, (kernel.loop ?? kernel.offload)!];
   if (inputs && size !== undefined)
     throw new InputError(
       `the arguments of ${program.name} decide how long it runs, so give inputs or iterations, not both`,
     );
-  const { call, short } = inputs
-    ? { call: callFrom(program, inputs), short: true }
-    : chooseCall(result, seed, size);
-  if (!short && !machine.simulateProgram) return checkKernel(machine, result, call, seed, options);
-  const { header } = (kernel.loop ?? kernel.offload)!;
-  let iterations = 0;
-  const plain = interpretProgram(
-    program,
-    call,
-    (block) => void (iterations += Number(block === header)),
-  );
-  if (!inputs && !machine.simulateProgram && (kernel.offload || iterations < 2)) {
-    // A seeded call may miss the loop, fail a guard, or be too short to reach the fabric.
-    const alone = checkKernel(machine, result, call, seed, { throttle: options.throttle });
-    if (!alone.passed) return { ...alone, notes: [] };
+  const given = inputs
+    ? callFrom(program, inputs)
+    : size === undefined
+      ? undefined
+      : seededCall(program, header, seed, size).call;
+  if (machine.simulateProgram) {
+    const call = given ?? sizedCall(result, seed);
+    const { report, trial } = await checkCall(machine, result, call, options, inputs);
+    if (!report.passed || !trial.unrun?.length) return report;
+    return checkUnrun(machine, result, report, trial.unrun, given ? undefined : call);
   }
-  const trial: Trial = machine.simulateProgram
-    ? await machine.simulateProgram(result, result, call, options)
-    : (kernel.offload ? simulateOffload : simulateWithHost)(machine, result, call, options);
-  const { effects, cycles, fault, wrong, expected = plain } = trial;
-  const reason = fault
-    ? faultText(fault)
-    : (wrong ?? firstDifference(asResponse(effects), asResponse(expected)));
-  return {
-    passed: !reason,
-    reason,
-    outputs: callOutputs(program, call, effects, inputs),
-    cycles,
-    iterations,
-    measured: { ...trial.measured, hostAloneCycles: plain.cycles },
-    fault,
-    notes: [],
-  };
+
+  const search = (): { call: Call; short: boolean } =>
+    reachingCall(kernel, sizedCall(result, seed));
+  const { call, short } = given ? { call: given, short: true } : search();
+  if (!short) {
+    const note =
+      'A call with seeded arguments runs too long, so only the kernel was simulated; give --inputs for a whole call';
+    return { ...checkKernel(machine, result, call, seed, options), notes: [note] };
+  }
+  const { report, trial } = await checkCall(machine, result, call, options, inputs);
+  // A machine may run on past an exit, and those iterations compute nothing.
+  const mapped = Math.min(trial.mapped!, report.iterations);
+  const enough = mapped >= wantedIterations(kernel);
+  if (!report.passed || (given ? mapped > 0 : enough && !kernel.offload)) return report;
+  const alone = checkKernel(machine, result, given ? search().call : call, seed, {
+    throttle: options.throttle,
+  });
+  if (!alone.passed) return alone;
+  if (enough) return report;
+  if (mapped > 0) {
+    const unused = kernel.offload?.slices.some((slice) => slice.iterations > mapped);
+    const note = `No call was found that runs more than ${counted(mapped, 'iteration')} in a row on the fabric${unused ? ', so the wider load slices were not simulated' : ''}`;
+    return { ...report, ran: unused ? 'part' : 'mapped', notes: [note] };
+  }
+  const why =
+    report.iterations === 0 ? 'the mapped loop is never entered' : whyNotOffloaded(kernel.offload!);
+  const notes = [
+    `${given ? 'Only the host ran this call' : 'No call was found that reaches the fabric, so only the host ran'}: ${why}`,
+    `The mapped kernel was simulated alone, for ${counted(alone.iterations, 'iteration')} on seeded values${kernel.offload ? '; the load slices were not simulated' : ''}`,
+  ];
+  return { ...report, ran: 'host', notes };
 }

@@ -1,4 +1,5 @@
 // Simulates a call whose hot loop is split between load slices and a dedicated-PE fabric.
+import { counted } from '../base/wording.js';
 import { firstDifference } from '../kernel/difference.js';
 import { interpreterFor, type Stimulus } from '../kernel/interpreter.js';
 import { portsOf, type Kernel } from '../kernel/kernel.js';
@@ -16,6 +17,8 @@ export interface Trial extends ProgramSimulation {
   readonly expected?: Effects;
   /** What was found wrong on the way, other than a fault. */
   readonly wrong?: string;
+  /** The most iterations that one entry to the loop ran on the fabric, where a host drives it. */
+  readonly mapped?: number;
 }
 
 type Firing = ReadonlyMap<string, Word>;
@@ -29,6 +32,17 @@ const FLOATS = {
 };
 /** Allows for terms of one iteration that cancel each other, and so never show in the sum. */
 const SPARE_ROUNDINGS = 1024;
+
+/** What a call must meet for its loop to leave the host. */
+export function whyNotOffloaded({ guards, disjoint, slices }: Offload): string {
+  const least = Math.min(...slices.map(({ iterations }) => iterations));
+  const needs = [
+    ...guards.map(({ variable }) => `the value of ${variable} that it was configured for`),
+    ...(disjoint.length > 0 ? ['accesses that do not overlap'] : []),
+    `at least ${counted(least, 'iteration')}`,
+  ];
+  return `the fabric needs ${needs.join(', and ')}`;
+}
 
 function stimulusOf(kernel: Kernel, firings: readonly Firing[]): Stimulus {
   const streams = portsOf(kernel, 'input').map(
@@ -100,11 +114,11 @@ export function simulateOffload(
   };
   const host = new Host(program, call);
   const handovers: Handovers = new Map();
-  let [iterations, offloaded] = [0, 0];
+  let [iterations, offloaded, mapped] = [0, 0, 0];
   host.watch = (block) => void (iterations += Number(block === offload.header));
   while (host.reaches(offload.header)) {
     const done = runOffload(host, offload, pipeline);
-    [iterations, offloaded] = [iterations + done, offloaded + done];
+    [iterations, offloaded, mapped] = [iterations + done, offloaded + done, Math.max(mapped, done)];
     if (done > 0)
       handovers.set(
         iterations,
@@ -124,6 +138,7 @@ export function simulateOffload(
   return {
     effects: host.effects,
     expected,
+    mapped: firings.length > 0 ? mapped : 0,
     wrong: unfinished ?? firstDifference(response, interpret(stimulus)) ?? wrong,
     cycles: host.cycles,
     measured: { ...measured, firings: firings.length, offloadedIterations: offloaded },

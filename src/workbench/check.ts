@@ -104,6 +104,7 @@ export async function runSimulation(
     return {
       passed: false,
       reason: `${violation.rule}: ${violation.message}`,
+      ran: 'nothing',
       outputs: {},
       cycles: 0,
       iterations: 0,
@@ -141,9 +142,11 @@ export async function runSimulation(
   const hazard = reason && !fault && unorderedAccesses(kernel, stimulus);
   if (hazard) throw new InputError(`${kernel.name} lacks an ordering edge: ${hazard}`);
   const outputs = outputsOf(kernel, response, stimulus, inputs);
+  if (stimulus.iterations === 0) notes.push('No iteration ran, so nothing mapped was simulated');
   return {
     passed: !reason,
     reason,
+    ran: stimulus.iterations === 0 ? 'nothing' : 'mapped',
     outputs,
     cycles,
     iterations: stimulus.iterations,

@@ -113,14 +113,14 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
       kernel,
       fabric,
     };
-    const { passed, reason, cycles, iterations, measured } = await simulate(result);
+    const { passed, reason, ran, cycles, iterations, measured, notes } = await simulate(result);
     if (!passed)
       return { status: 'illegal', mapping, violations: [{ rule: 'simulation', message: reason! }] };
     return {
       status: 'legal',
       mapping,
       violations: [],
-      result: { ...result, simulation: { passed, cycles, iterations, ...measured } },
+      result: { ...result, notes, simulation: { passed, ran, cycles, iterations, ...measured } },
     };
   };
 

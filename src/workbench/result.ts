@@ -12,6 +12,7 @@ import { machineNamed } from '../registry/index.js';
 import type { Options } from '../schedulers/scheduler.js';
 import type { Progress, Question, Status } from '../schedulers/search.js';
 import { checkFabric, givenSource } from './load.js';
+import type { Ran } from './simulation-report.js';
 
 export const RESULT_FORMAT = { format: 'cgra-schedule', version: 1 } as const;
 
@@ -34,6 +35,8 @@ export interface ScheduleResult {
   /** The run against the interpreter, with what it measured. */
   readonly simulation?: {
     readonly passed: boolean;
+    /** Absent from older files. */
+    readonly ran?: Ran;
     readonly cycles?: number;
     readonly iterations?: number;
     readonly throughput?: number;

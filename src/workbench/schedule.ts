@@ -67,12 +67,12 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
     fabric,
   };
   if (!hasSchedule(found)) return found;
-  const { passed, reason: fault, cycles, iterations, measured, notes } = await simulate(found);
+  const { passed, reason: fault, ran, cycles, iterations, measured, notes } = await simulate(found);
   if (!passed)
     throw new Error(`${options.scheduler} produced a wrong schedule for ${kernel.name}: ${fault}`);
   return {
     ...found,
-    simulation: { passed, iterations, cycles, ...measured },
+    simulation: { passed, ran, iterations, cycles, ...measured },
     notes: [...found.notes, ...notes],
   };
 }

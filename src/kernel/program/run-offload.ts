@@ -135,18 +135,27 @@ class SliceRunner {
   }
 }
 
+/** Runs the setup and the tests, and gives the iterations open to the slices if they pass. */
+export function admittedTrips(host: Host, offload: Offload): number | undefined {
+  const { setup, count, guards, disjoint } = offload;
+  const read = host.reader();
+  host.run(setup);
+  host.cycles += TEST_CYCLES * (1 + guards.length) + SWEEP_TEST_CYCLES * disjoint.length;
+  const trips = count ? Number(read(count.trips)) : Infinity;
+  if (guards.some(({ variable, value }) => read({ invariant: variable }) !== read(value)))
+    return undefined;
+  if (count && !disjoint.every((pair) => areDisjoint(host, pair, BigInt(trips)))) return undefined;
+  return trips;
+}
+
 /**
  * Runs as much as it can of the loop at whose header the host stands, and gives the number of
  * iterations done. The host is left at the header if some remain for the original loop.
  */
 export function runOffload(host: Host, offload: Offload, pipeline: Pipeline): number {
-  const { setup, count, guards, disjoint, slices } = offload;
-  const read = host.reader();
-  host.run(setup);
-  host.cycles += TEST_CYCLES * (1 + guards.length) + SWEEP_TEST_CYCLES * disjoint.length;
-  const trips = count ? Number(read(count.trips)) : Infinity;
-  if (guards.some(({ variable, value }) => read({ invariant: variable }) !== read(value))) return 0;
-  if (count && !disjoint.every((pair) => areDisjoint(host, pair, BigInt(trips)))) return 0;
+  const { count, slices } = offload;
+  const trips = admittedTrips(host, offload);
+  if (trips === undefined) return 0;
   const runner = new SliceRunner(host, pipeline);
   let [done, stays] = [0, true];
   for (const slice of slices) {

@@ -6,8 +6,10 @@ import type { Call, Program, ProgramArray, ScalarType } from './program.js';
 import { narrowed } from './scalars.js';
 
 const ATTEMPTS = 12;
-/** Enough iterations to fill a pipeline, in few enough host cycles to simulate at once. */
-const [ENOUGH_ITERATIONS, MOST_CYCLES] = [8, 40_000];
+/** Enough to fill a pipeline. */
+const ENOUGH_ITERATIONS = 8;
+/** Few enough host cycles to simulate at once. */
+export const SHORT_CYCLES = 40_000;
 
 /** What a table or local array holds at first. */
 export function initialCell(array: ProgramArray | undefined, address: Word): Word {
@@ -46,7 +48,8 @@ function attemptedCall(program: Program, seed: number, attempt: number, size?: n
 /**
  * Seeded arguments, chosen so that the call is short and goes round the loop at `header`. Arrays
  * have no end, and integer parameters are `size` if that is given. `short` is false where no
- * attempt ends soon, as with large fixed bounds.
+ * attempt ends soon, as with large fixed bounds. Stored REDEFINE results are timed on this call,
+ * so it must stay as it is; `call-search.ts` looks further.
  */
 export function seededCall(
   program: Program,
@@ -60,7 +63,7 @@ export function seededCall(
     const host = new Host(program, call);
     let iterations = 0;
     host.watch = (block) => void (iterations += Number(block === header));
-    host.proceed(MOST_CYCLES);
+    host.proceed(SHORT_CYCLES);
     const short = host.at === undefined;
     if (short && iterations >= ENOUGH_ITERATIONS) return { call, short };
     const merit = short ? iterations : Math.sign(iterations) - 0.5;

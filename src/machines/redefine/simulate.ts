@@ -132,7 +132,8 @@ export function simulateCall(
   configuration: Configuration,
   call: Call,
   { probe, mostRegions = Infinity }: { probe?: Probe; mostRegions?: number },
-): Run & { effects: Effects } {
+): Run & { effects: Effects; unrun: string[] } {
+  const visited = new Set<number>();
   const memory = createMemory(call.memory);
   const evaluate = evaluator(memory);
   let returned: Effects['returned'];
@@ -147,9 +148,14 @@ export function simulateCall(
       let region = 0, count = 0;
       region !== RETURN && count++ < mostRegions;
       region = orchestrator.successor()
-    )
+    ) {
+      visited.add(region);
       orchestrator.run(region);
+    }
     if (program.returns) returned = orchestrator.read(RETURNED)!;
   });
-  return { ...outcome, effects: { returned, stored: memory.stored() } };
+  const unrun = configuration.regions.flatMap(({ hyperOps }, region) =>
+    visited.has(region) ? [] : hyperOps.map((hyperOp) => `HyperOp ${hyperOp}`),
+  );
+  return { ...outcome, effects: { returned, stored: memory.stored() }, unrun };
 }
