@@ -44,7 +44,13 @@ async function execute({ runs, skipped }: Plan, flags: SweepFlags): Promise<Swee
   );
   const workers = workerCount(flags.workers);
   return interruptible((signal) =>
-    runSweep(runs, { ...flags, workers, signal, onProgress: (progress) => (latest = progress) }),
+    runSweep(runs, {
+      ...flags,
+      workers,
+      signal,
+      log,
+      onProgress: (progress) => (latest = progress),
+    }),
   ).finally(live.close);
 }
 
@@ -238,7 +244,7 @@ export function addSweepCommands(program: Command): void {
     .requiredOption('--queue <redis://host:port>', 'the Redis server that holds the runs')
     .option('--workers <n>', 'runs at a time (default: one per core)', atLeastOne)
     .action(async ({ queue, workers }: { queue: string; workers?: number }) => {
-      const { serveQueue } = await import('../experiments/queue.js');
-      await interruptible((signal) => serveQueue(queue, workerCount(workers), signal, log));
+      const { serveQueue } = await import('../experiments/queue-worker.js');
+      await interruptible((signal) => serveQueue(queue, workerCount(workers), { signal, log }));
     });
 }

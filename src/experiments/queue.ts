@@ -1,124 +1,146 @@
 // Runs on other machines, through BullMQ. Jobs carry their inputs and return their results, so
-// nothing but Redis is shared. A job whose worker dies is run again, and recorded once.
-import { setTimeout as sleep } from 'node:timers/promises';
-import { Queue, Worker } from 'bullmq';
-import { Redis } from 'ioredis';
-import { InputError, messageOf } from '../base/errors.js';
-import { range } from '../base/lists.js';
+// nothing but Redis is shared. Redis is not trusted to keep them: the sweep knows which runs it
+// lacks, queues again any that vanish, and records the first answer to each.
+import { Queue } from 'bullmq';
+import { counted } from '../base/wording.js';
 import type { Run } from './plan.js';
+import { PATIENCE, QueueError, withRedis, type Link, type Watch } from './redis-link.js';
 import type { Outcome } from './row.js';
-import { Runner, type Executor } from './runner.js';
+import type { Executor } from './runner.js';
 
-const QUEUE = 'cgra-runs-v1';
+export const QUEUE = 'cgra-runs-v1';
 /** Enough to keep a cluster busy without filling Redis with kernels. */
-const MOST_QUEUED = 2000;
-const POLL_MILLISECONDS = 200;
-/** A worker that has not been heard from for this long has lost its job. */
-const LOCK_MILLISECONDS = 6000;
+const [FEWEST_QUEUED, MOST_QUEUED] = [8, 2000];
+/** Jobs per question, so that each is answered soon even on a slow network. */
+const BATCH = 50;
+/** How often a job may fail in the queue, as by killing its workers, before that is its result. */
+const MOST_FAILURES = 3;
+/** How many checks may find jobs lost without any run ending in between. */
+const MOST_LOSSES = 10;
 
-async function connect(address: string): Promise<Redis> {
-  const url = URL.canParse(address) ? new URL(address) : undefined;
-  if (!url?.hostname || !/^rediss?:$/.test(url.protocol))
-    throw new InputError('the queue must be a redis://HOST:PORT or rediss:// address');
-  let reached = false;
-  let cause: unknown;
-  const redis = new Redis(address, {
-    lazyConnect: true,
-    maxRetriesPerRequest: null,
-    retryStrategy: () => (reached ? 1000 : null),
-  });
-  redis.on('error', (error) => (cause = error));
-  try {
-    await redis.connect();
-  } catch (error) {
-    // The address may hold a password, so only its host is named.
-    throw new InputError(`cannot reach Redis at ${url.host}: ${messageOf(cause ?? error)}`);
+/** What a sweep knows of its jobs. It outlives each link. */
+class Ledger {
+  /** By job id, in order. */
+  private readonly unfinished: Map<string, Run>;
+  /** The unfinished jobs that Redis is thought to hold. */
+  private readonly queued = new Set<string>();
+  private readonly failures = new Map<string, number>();
+  /** Halved when Redis loses jobs, so that a small one can still serve. */
+  private room = MOST_QUEUED;
+  private losses = 0;
+
+  constructor(
+    private readonly prefix: string,
+    runs: readonly Run[],
+    private readonly record: (run: Run, outcome: Outcome) => void,
+  ) {
+    this.unfinished = new Map(runs.map((run) => [prefix + run.id, run]));
   }
-  reached = true;
-  return redis;
+
+  get done(): boolean {
+    return this.unfinished.size === 0;
+  }
+
+  /** Records what has ended, and says whether any run was new. */
+  async collect(link: Link, queue: Queue<Run, Outcome>): Promise<boolean> {
+    const ended = await link.ask(queue.getRanges(['completed', 'failed'], 0, -1));
+    const before = this.unfinished.size;
+    for (const id of ended.filter((each) => each.startsWith(this.prefix))) {
+      const [job, run] = [await link.ask(queue.getJob(id)), this.unfinished.get(id)];
+      const outcome = run && (job?.returnvalue ?? this.failure(id, job?.failedReason));
+      // The journal comes first: if we die before the job is removed, it is merely seen again.
+      if (outcome) {
+        this.record(run, outcome);
+        this.unfinished.delete(id);
+        [this.room, this.losses] = [Math.min(MOST_QUEUED, this.room + 1), 0];
+      }
+      this.queued.delete(id);
+      await link.ask(queue.remove(id));
+    }
+    return this.unfinished.size < before;
+  }
+
+  /** Eviction takes single keys, so a job needs both its data and its place in a list. */
+  async findLost(link: Link, queue: Queue<Run, Outcome>): Promise<number> {
+    const states = ['waiting', 'active', 'completed', 'failed'] as const;
+    const listed = new Set(await link.ask(queue.getRanges([...states], 0, -1)));
+    const ids = [...this.queued];
+    const whole = await link.ask(
+      Promise.all(ids.map((id) => link.redis.hexists(queue.toKey(id), 'data'))),
+    );
+    const lost = ids.filter((id, index) => !listed.has(id) || !whole[index]);
+    if (lost.length === 0) return 0;
+    if (++this.losses > MOST_LOSSES)
+      throw new QueueError(
+        link.trouble('keeps losing jobs (raise its maxmemory, or set its policy to noeviction)')
+          .message,
+      );
+    this.room = Math.max(FEWEST_QUEUED, Math.ceil(this.queued.size / 2));
+    for (const id of lost) {
+      await link.ask(queue.remove(id));
+      this.queued.delete(id);
+    }
+    return lost.length;
+  }
+
+  /** Adding a job that Redis already holds changes nothing, so a batch can safely be repeated. */
+  async add(link: Link, queue: Queue<Run, Outcome>): Promise<boolean> {
+    const batch: { name: string; data: Run; opts: { jobId: string } }[] = [];
+    for (const [jobId, data] of this.unfinished) {
+      if (batch.length >= Math.min(BATCH, this.room - this.queued.size)) break;
+      if (!this.queued.has(jobId)) batch.push({ name: 'run', data, opts: { jobId } });
+    }
+    if (batch.length > 0) await link.ask(queue.addBulk(batch));
+    for (const { opts } of batch) this.queued.add(opts.jobId);
+    return batch.length > 0;
+  }
+
+  private failure(id: string, error?: string): Outcome | undefined {
+    if (!error) return undefined;
+    this.failures.set(id, (this.failures.get(id) ?? 0) + 1);
+    return this.failures.get(id)! < MOST_FAILURES
+      ? undefined
+      : { error, seconds: 0, host: 'unknown' };
+  }
 }
 
-const aborted = (signal: AbortSignal): Promise<void> =>
-  new Promise((resolve) =>
-    signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve()),
-  );
+/** A full or read-only Redis answers every read, so only a write shows that it works. */
+export async function tryWriting(link: Link): Promise<void> {
+  await link.ask(link.redis.set(`${QUEUE}-probe`, '', 'PX', 1000));
+}
 
 /** `sweep` names the output folder's jobs, so that a resumed sweep finds those it left in the queue. */
-export function queueExecutor(address: string, sweep: string): Executor {
-  return async (runs, record, signal) => {
-    const connection = await connect(address);
-    const queue = new Queue<Run, Outcome>(QUEUE, { connection });
-    queue.on('error', () => {});
-    const waiting = runs.toReversed();
-    const queued = new Map<string, Run>();
-    const collect = async (): Promise<void> => {
-      while (!signal.aborted && waiting.length + queued.size > 0) {
-        const batch = waiting
-          .splice(Math.max(0, waiting.length - (MOST_QUEUED - queued.size)))
-          .reverse();
-        for (const run of batch) queued.set(`${sweep}-${run.id}`, run);
-        await queue.addBulk(
-          batch.map((run) => ({ name: 'run', data: run, opts: { jobId: `${sweep}-${run.id}` } })),
-        );
-        const ended = (await queue.getRanges(['completed', 'failed'], 0, -1)).filter((id) =>
-          id.startsWith(`${sweep}-`),
-        );
-        for (const id of ended) {
-          const [job, run] = [await queue.getJob(id), queued.get(id)];
-          // The journal comes first: if we die before the job is removed, it is merely seen again.
-          if (job && run && !signal.aborted)
-            record(
-              run,
-              job.returnvalue ?? { error: job.failedReason, seconds: 0, host: 'unknown' },
-            );
-          if (signal.aborted) return;
-          queued.delete(id);
-          await job?.remove();
-        }
-        if (ended.length === 0) await sleep(POLL_MILLISECONDS);
-      }
-    };
-    try {
-      await Promise.race([collect(), aborted(signal)]);
-    } finally {
-      connection.disconnect();
-    }
-  };
-}
-
-/** Serves the queue until the signal. A run in progress then goes back to the queue. */
-export async function serveQueue(
+export function queueExecutor(
   address: string,
-  workers: number,
-  signal: AbortSignal,
-  log: (line: string) => void,
-): Promise<void> {
-  const connection = await connect(address);
-  const idle = range(workers).map(() => new Runner());
-  const all = [...idle];
-  const worker = new Worker<Run, Outcome>(
-    QUEUE,
-    async ({ data: run }) => {
-      const runner = idle.pop()!;
-      const name = `${run.kernel.name} on ${run.fabric.name} by ${run.options.scheduler}, seed ${run.options.seed}`;
-      log(`started ${name}`);
-      const outcome = await runner.run(run, signal).finally(() => idle.push(runner));
-      // Without an answer the job's lock runs out, and another worker takes it.
-      if (!outcome) return new Promise<never>(() => {});
-      log(`${outcome.result?.status ?? 'error'} ${name}`);
-      return outcome;
-    },
-    {
-      connection,
-      concurrency: workers,
-      lockDuration: LOCK_MILLISECONDS,
-      stalledInterval: LOCK_MILLISECONDS / 3,
-      maxStalledCount: 5,
-    },
-  );
-  worker.on('error', (error) => signal.aborted || log(`queue: ${error.message}`));
-  await aborted(signal);
-  await worker.close(true);
-  for (const runner of all) runner.close();
-  connection.disconnect();
+  sweep: string,
+  { log, patience = PATIENCE }: Omit<Watch, 'signal'>,
+): Executor {
+  return (runs, record, signal) => {
+    const ledger = new Ledger(`${sweep}-`, runs, record);
+    if (ledger.done) return Promise.resolve();
+    return withRedis(address, { signal, log, patience }, async (link, working) => {
+      const queue = new Queue<Run, Outcome>(QUEUE, {
+        connection: link.redis,
+        // Its warning about eviction does not apply.
+        skipVersionCheck: true,
+        // Nobody reads the events, and each holds a copy of a result.
+        streams: { events: { maxLen: 1 } },
+      });
+      queue.on('error', () => {});
+      for (let checked = -Infinity; ;) {
+        // Collecting comes first, since it frees memory.
+        const recorded = await ledger.collect(link, queue);
+        if (ledger.done) return;
+        if (performance.now() - checked >= patience.pause) {
+          const lost = await ledger.findLost(link, queue);
+          if (lost > 0) log(`Redis lost ${counted(lost, 'job')}; queueing again`);
+          await tryWriting(link);
+          checked = performance.now();
+        }
+        const added = await ledger.add(link, queue);
+        working();
+        if (!recorded && !added) await link.rest(patience.pause / 5);
+      }
+    });
+  };
 }

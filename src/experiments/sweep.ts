@@ -1,11 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { InputError } from '../base/errors.js';
 import { formatJson } from '../base/json.js';
 import { groupBy, sum } from '../base/lists.js';
+import { counted } from '../base/wording.js';
 import type { ScheduleResult } from '../workbench/result.js';
 import { OutputFolder, readJournal, readManifest } from './folder.js';
 import { digest } from './names.js';
 import { shardOf, type Run } from './plan.js';
+import type { Patience } from './redis-link.js';
 import { describeHost, rowOf, scheduleFile, type Row } from './row.js';
 import { localExecutor } from './runner.js';
 
@@ -20,6 +23,10 @@ export interface Execution {
   readonly workers: number;
   /** A Redis address; the runs then go to whoever serves that queue. */
   readonly queue?: string;
+  /** How long to wait for that Redis. */
+  readonly patience?: Patience;
+  /** Takes news of that Redis. */
+  readonly log?: (line: string) => void;
   readonly shard?: { readonly index: number; readonly count: number };
   readonly signal: AbortSignal;
   readonly onProgress?: (progress: SweepProgress) => void;
@@ -62,7 +69,7 @@ function estimator(pending: readonly Run[]): (run: Run, seconds: number) => numb
 /** Runs whatever the output folder does not hold yet, recording each run as it ends. */
 export async function runSweep(
   runs: readonly Run[],
-  { output, workers, queue, shard, signal, onProgress }: Execution,
+  { output, workers, queue, patience, log = () => {}, shard, signal, onProgress }: Execution,
 ): Promise<SweepResult> {
   const folder = new OutputFolder(
     output,
@@ -73,7 +80,7 @@ export async function runSweep(
   let done = mine.length - pending.length;
   try {
     const execute = queue
-      ? (await import('./queue.js')).queueExecutor(queue, folder.token)
+      ? (await import('./queue.js')).queueExecutor(queue, folder.token, { log, patience })
       : localExecutor(workers);
     const estimate = estimator(pending);
     onProgress?.({ done, total: mine.length });
@@ -89,6 +96,11 @@ export async function runSweep(
         onProgress?.(progress);
       },
       signal,
+    );
+  } catch (error) {
+    if (!queue || !(error instanceof (await import('./redis-link.js')).QueueError)) throw error;
+    throw new InputError(
+      `${error.message}; ${output} holds ${done} of ${counted(mine.length, 'run')}, and the same command resumes`,
     );
   } finally {
     folder.close();
