@@ -25,7 +25,7 @@ class Ledger {
   /** The unfinished jobs that Redis is thought to hold. */
   private readonly queued = new Set<string>();
   private readonly failures = new Map<string, number>();
-  /** Halved when Redis loses jobs, so that a small one can still serve. */
+  /** Halved when Redis loses jobs or is full, so that a small one can still serve. */
   private room = MOST_QUEUED;
   private losses = 0;
 
@@ -83,6 +83,16 @@ class Ledger {
     return lost.length;
   }
 
+  /** Workers can neither take nor finish a job in a full Redis, so half of ours make way. */
+  async makeRoom(link: Link, queue: Queue<Run, Outcome>): Promise<void> {
+    const waiting = await link.ask(queue.getRanges(['waiting'], 0, -1));
+    const ours = waiting.filter((id) => id.startsWith(this.prefix));
+    this.room = Math.max(1, Math.floor(Math.min(this.room, ours.length) / 2));
+    const surplus = ours.slice(this.room);
+    for (const id of surplus) this.queued.delete(id);
+    await link.ask(Promise.all(surplus.map((id) => queue.remove(id))));
+  }
+
   /** Adding a job that Redis already holds changes nothing, so a batch can safely be repeated. */
   async add(link: Link, queue: Queue<Run, Outcome>): Promise<boolean> {
     const batch: { name: string; data: Run; opts: { jobId: string } }[] = [];
@@ -118,6 +128,7 @@ export function queueExecutor(
   return (runs, record, signal) => {
     const ledger = new Ledger(`${sweep}-`, runs, record);
     if (ledger.done) return Promise.resolve();
+    let previous: Link | undefined;
     return withRedis(address, { signal, log, patience }, async (link, working) => {
       const queue = new Queue<Run, Outcome>(QUEUE, {
         connection: link.redis,
@@ -127,6 +138,9 @@ export function queueExecutor(
         streams: { events: { maxLen: 1 } },
       });
       queue.on('error', () => {});
+      const [first, wasFull] = [!previous, previous?.full];
+      previous = link;
+      if (wasFull) await ledger.makeRoom(link, queue);
       for (let checked = -Infinity; ;) {
         // Collecting comes first, since it frees memory.
         const recorded = await ledger.collect(link, queue);
@@ -135,6 +149,8 @@ export function queueExecutor(
           const lost = await ledger.findLost(link, queue);
           if (lost > 0) log(`Redis lost ${counted(lost, 'job')}; queueing again`);
           await tryWriting(link);
+          // If our own jobs then fill it, fewer may fit.
+          if (first) working();
           checked = performance.now();
         }
         const added = await ledger.add(link, queue);

@@ -15,9 +15,10 @@ export interface Patience {
 
 export const PATIENCE: Patience = { answer: 8000, outage: 30_000, pause: 1000 };
 
+const FULL = /\bOOM\b/;
 /** Redis's error codes. Their messages can quote a whole script, so they are not passed on. */
 const REFUSALS: readonly (readonly [RegExp, string])[] = [
-  [/\bOOM\b/, 'is full (free some memory, or raise its maxmemory)'],
+  [FULL, 'is full (free some memory, or raise its maxmemory)'],
   [/\bREADONLY\b/, 'is read-only (name the primary, not a replica)'],
   [/\bMISCONF\b/, 'refuses writes because it cannot save to its disk'],
   [/\bNOREPLICAS\b/, 'refuses writes because it has too few replicas'],
@@ -36,6 +37,8 @@ export class Link {
   private readonly broken = new AbortController();
   /** Fires when the link fails or is closed. */
   readonly signal = this.broken.signal;
+  /** Redis has refused something for want of memory. */
+  full = false;
 
   constructor(
     private readonly url: URL,
@@ -59,6 +62,7 @@ export class Link {
 
   fail(error: unknown): void {
     const message = messageOf(error) || 'no connection';
+    this.full ||= FULL.test(message);
     const refusal = REFUSALS.find(([code]) => code.test(message))?.[1];
     const cause = message.split(/\n| script: /)[0].slice(0, 120);
     this.broken.abort(

@@ -86,6 +86,17 @@ test('a worker outlives a restart', async () => {
   await scene.finishes(scene.sweep());
 });
 
+test('a sweep that a full Redis ended is resumed by the same call', async () => {
+  const scene = await setting();
+  const ended = scene.sweep(HASTY).catch((error) => error.message);
+  await scene.queued();
+  await scene.call('CONFIG', 'SET', 'maxmemory', 1);
+  expect(await ended).toContain('is full');
+  await scene.call('CONFIG', 'SET', 'maxmemory', 0);
+  scene.serve();
+  await scene.finishes(scene.sweep());
+});
+
 const TROUBLES = {
   'is full': (scene) => scene.call('CONFIG', 'SET', 'maxmemory', 1),
   'refuses writes': (scene) => scene.call('CONFIG', 'SET', 'min-replicas-to-write', 1),
