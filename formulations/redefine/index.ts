@@ -1,7 +1,7 @@
 // The exact model of one HyperOp. It leaves out some contention and lets instructions and packets
 // idle, so every simulated run is one of its solutions, and its optimum is a lower bound.
 import { permutations } from '../../src/base/lists.js';
-import type { Task } from '../../src/compiler/redefine/hyperop.js';
+import type { Task } from '../../src/machines/redefine/hyperop.js';
 import { accessRouter, type RedefineFabric } from '../../src/machines/redefine/fabric.js';
 import type { Plan } from '../../src/machines/redefine/mapping.js';
 import { LOCAL, PORTS } from '../../src/machines/redefine/network/topology.js';

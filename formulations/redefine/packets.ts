@@ -1,6 +1,6 @@
 // The families about results on their way. D(p, q) is the trip between two routers.
 import { permutations, range } from '../../src/base/lists.js';
-import { TRIGGER, isTaskSend, type Send } from '../../src/compiler/redefine/hyperop.js';
+import { TRIGGER, isTaskSend, type Send } from '../../src/machines/redefine/hyperop.js';
 import { accessRouter } from '../../src/machines/redefine/fabric.js';
 import type { Literal } from '../../src/solvers/model.js';
 import type { Instant } from './clock.js';

@@ -1,6 +1,6 @@
 // The decisions of the model of one HyperOp, and the facts about the fabric that its rules use.
 import { groupBy, obtain, permutations } from '../../src/base/lists.js';
-import type { Task } from '../../src/compiler/redefine/hyperop.js';
+import type { Task } from '../../src/machines/redefine/hyperop.js';
 import { accessRouter, type RedefineFabric } from '../../src/machines/redefine/fabric.js';
 import { Topology } from '../../src/machines/redefine/network/topology.js';
 import { ModelBuilder, type Literal, type Rules } from '../../src/solvers/model.js';

@@ -1,47 +1,59 @@
 import { counted } from '../base/wording.js';
-import { compile, type Compiled } from '../compiler/redefine/index.js';
+import { compile } from '../compiler/redefine/index.js';
 import { configure, type Configuration } from '../machines/redefine/configure.js';
 import { redefineFabricSchema, type RedefineFabric } from '../machines/redefine/fabric.js';
+import type { Code } from '../machines/redefine/hyperop.js';
 import {
   plansOf,
   redefineMappingSchema,
+  type Plan,
   type RedefineMapping,
+  type StoredMapping,
 } from '../machines/redefine/mapping.js';
 import { measure } from '../machines/redefine/measure.js';
-import { simulateCall, simulateKernel, type Run } from '../machines/redefine/simulate.js';
+import { simulateCall, simulateKernel } from '../machines/redefine/simulate.js';
+import { loadCode } from '../machines/redefine/stored-code.js';
 import { verifyRedefine } from '../machines/redefine/verify.js';
+import { firstReleaseCode } from '../readers/redefine-v1/index.js';
 import { REDEFINE_SCHEDULERS } from '../schedulers/redefine/index.js';
 import type { Job } from '../schedulers/scheduler.js';
 import type { Machine } from './machine.js';
 
 type RedefineJob = Job<RedefineFabric>;
 
-/** For a job that has a schedule. */
-function compiledOf({ kernel, fabric }: RedefineJob): Compiled {
-  return compile(kernel, fabric) as Compiled;
+/** A result of the first release is given the HyperOps that its placement was made for. */
+function migrated({ kernel, fabric }: RedefineJob, mapping: StoredMapping): RedefineMapping {
+  return {
+    regions: [],
+    presets: [],
+    ...mapping,
+    ...(mapping.hyperOps ? { hyperOps: mapping.hyperOps } : firstReleaseCode(kernel, fabric)),
+  };
 }
 
-function configurationOf(job: RedefineJob, mapping: RedefineMapping): Configuration {
-  const compiled = compiledOf(job);
-  return configure(compiled, job.fabric, plansOf(compiled, job.fabric, mapping), mapping.contexts);
+function opened(job: RedefineJob, stored: StoredMapping): { code: Code; plans: Plan[] } {
+  const mapping = migrated(job, stored);
+  const code = loadCode(job.kernel, job.fabric, mapping);
+  return { code, plans: plansOf(code, job.fabric, mapping) };
 }
 
-function measured(job: RedefineJob, mapping: RedefineMapping): Run {
-  const compiled = compiledOf(job);
-  return measure(
-    job.kernel,
-    compiled,
-    job.fabric,
-    plansOf(compiled, job.fabric, mapping),
-    mapping.contexts,
-  );
+function configurationOf(job: RedefineJob, mapping: StoredMapping): Configuration {
+  const { code, plans } = opened(job, mapping);
+  return configure(code, job.fabric, plans, mapping.contexts);
 }
 
-function describe(job: RedefineJob, mapping: RedefineMapping): string[] {
-  const { hyperOps } = compiledOf(job);
+function describe(job: RedefineJob, mapping: StoredMapping): string[] {
+  const { code, plans } = opened(job, mapping);
+  const { hyperOps } = code;
   const tasks = hyperOps.flatMap((hyperOp) => hyperOp.tasks);
   const elements = new Set(mapping.placement.map(({ resource }) => resource)).size;
-  const { launchCycles, executionCycles, betweenCycles, ...rest } = measured(job, mapping).measured;
+  const { launchCycles, executionCycles, betweenCycles, ...rest } = measure(
+    job.kernel,
+    code,
+    job.fabric,
+    plans,
+    mapping.contexts,
+  ).measured;
   const stalls = Object.entries(rest)
     .filter(([name]) => name.endsWith('Stalls'))
     .sort((left, right) => right[1] - left[1])
@@ -54,18 +66,19 @@ function describe(job: RedefineJob, mapping: RedefineMapping): string[] {
   ];
 }
 
-export const redefine: Machine<RedefineFabric, Compiled, RedefineMapping> = {
+export const redefine: Machine<RedefineFabric, Code, StoredMapping> = {
   objectives: ['cycles'],
   fabricSchema: redefineFabricSchema,
   mappingSchema: redefineMappingSchema,
   pose: ({ kernel, fabric }) => compile(kernel, fabric),
   schedulers: REDEFINE_SCHEDULERS,
   fast: 'list',
-  verify: ({ kernel, fabric }, mapping) => verifyRedefine(kernel, fabric, mapping),
+  verify: (job, mapping) =>
+    verifyRedefine(job.kernel, job.fabric, migrated(job, mapping), job.options.seed),
   simulate: (job, mapping, stimulus, { probe }) =>
     simulateKernel(
       job.kernel,
-      compiledOf(job),
+      opened(job, mapping).code,
       job.fabric,
       configurationOf(job, mapping),
       stimulus,
@@ -76,9 +89,9 @@ export const redefine: Machine<RedefineFabric, Compiled, RedefineMapping> = {
   picture: async (job, mapping, title) =>
     (await import('../render/redefine.js')).drawRedefine(
       job.kernel,
-      compiledOf(job),
+      opened(job, mapping).code,
       job.fabric,
-      mapping,
+      migrated(job, mapping),
       title,
     ),
   describe,

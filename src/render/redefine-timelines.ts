@@ -1,8 +1,7 @@
 // When each instruction of a HyperOp issues. Time runs down, so that a column is as wide as a name.
 import { range, sum } from '../base/lists.js';
 import { counted } from '../base/wording.js';
-import { isTaskSend, type HyperOp } from '../compiler/redefine/hyperop.js';
-import type { Compiled } from '../compiler/redefine/index.js';
+import { isTaskSend, type HyperOp, type Code } from '../machines/redefine/hyperop.js';
 import { entriesByTask, type RedefineMapping } from '../machines/redefine/mapping.js';
 import {
   COLOURS,
@@ -140,13 +139,13 @@ function drawTimeline(
 
 /** The timelines of the HyperOps `shown`, all to one scale. `nodes` finds a kernel node by name. */
 export function drawTimelines(
-  compiled: Compiled,
+  code: Code,
   mapping: RedefineMapping,
   shown: readonly number[],
   nodes: ReadonlyMap<string, number>,
 ): Panel[] {
-  const { hyperOps, regions } = compiled;
-  const entries = entriesByTask(compiled, mapping);
+  const { hyperOps, regions } = code;
+  const entries = entriesByTask(code, mapping);
   const busy = shown.filter((index) => entries[index].length > 0);
   const first = Math.min(...busy.flatMap((index) => entries[index].map(({ time }) => time)));
   const last = Math.max(...busy.map((index) => endOf(hyperOps[index], entries[index])));

@@ -2,8 +2,7 @@
 import { groupBy, range } from '../base/lists.js';
 import { counted, listed } from '../base/wording.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { isTaskSend } from '../compiler/redefine/hyperop.js';
-import type { Compiled } from '../compiler/redefine/index.js';
+import { isTaskSend, type Code } from '../machines/redefine/hyperop.js';
 import { accessRouter, elementName, type RedefineFabric } from '../machines/redefine/fabric.js';
 import { plansOf, type Plan, type RedefineMapping } from '../machines/redefine/mapping.js';
 import { STEP_X, STEP_Y, Topology } from '../machines/redefine/network/topology.js';
@@ -34,7 +33,7 @@ const TRAFFIC = colourOf(0);
 
 /** How many result packets each link carries when every HyperOp runs once, at home. */
 function trafficOf(
-  { hyperOps }: Compiled,
+  { hyperOps }: Code,
   plans: readonly Plan[],
   fabric: RedefineFabric,
   topology: Topology,
@@ -58,9 +57,9 @@ function trafficOf(
   return counts;
 }
 
-function drawFabric(compiled: Compiled, fabric: RedefineFabric, mapping: RedefineMapping): Panel {
+function drawFabric(code: Code, fabric: RedefineFabric, mapping: RedefineMapping): Panel {
   const topology = new Topology(fabric.network);
-  const traffic = trafficOf(compiled, plansOf(compiled, fabric, mapping), fabric, topology);
+  const traffic = trafficOf(code, plansOf(code, fabric, mapping), fabric, topology);
   const centre = (router: number): Position => {
     const [x, y] = topology.position(router);
     return [MARGIN + TILE_WIDTH / 2 + x * PITCH_X, MARGIN + TILE_HEIGHT / 2 + y * PITCH_Y];
@@ -97,7 +96,7 @@ function drawFabric(compiled: Compiled, fabric: RedefineFabric, mapping: Redefin
   });
   const tenants = groupBy(mapping.placement, ({ resource }) => resource);
   const banks = groupBy(
-    compiled.hyperOps.flatMap(({ tasks }) => tasks),
+    code.hyperOps.flatMap(({ tasks }) => tasks),
     ({ bank }) => bank,
   );
   const tiles = range(topology.routers).map((router) => {
@@ -146,12 +145,12 @@ function drawFabric(compiled: Compiled, fabric: RedefineFabric, mapping: Redefin
 
 export function drawRedefine(
   kernel: Kernel,
-  compiled: Compiled,
+  code: Code,
   fabric: RedefineFabric,
   mapping: RedefineMapping,
   title: string,
 ): string {
-  const { hyperOps } = compiled;
+  const { hyperOps } = code;
   const nodes = new Map(
     kernel.nodes.flatMap(({ kind, name }, node) =>
       kind === 'op' && !kernel.program ? [[name, node] as const] : [],
@@ -162,8 +161,8 @@ export function drawRedefine(
     .slice(0, MOST_TIMELINES)
     .sort((left, right) => left - right);
   const panels = [
-    headed('Fabric', drawFabric(compiled, fabric, mapping)),
-    ...drawTimelines(compiled, mapping, shown, nodes),
+    headed('Fabric', drawFabric(code, fabric, mapping)),
+    ...drawTimelines(code, mapping, shown, nodes),
   ];
   return scheduleDocument(title, {
     // A program's nodes are those of one loop, and not what the HyperOps compute.

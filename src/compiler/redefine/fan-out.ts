@@ -1,5 +1,11 @@
 // MOV trees. The consumers with the most work after them stay nearest to the producer.
-import { DESTINATIONS, TRIGGER, isTaskSend, type Send, type Task } from './hyperop.js';
+import {
+  DESTINATIONS,
+  TRIGGER,
+  isTaskSend,
+  type Send,
+  type Task,
+} from '../../machines/redefine/hyperop.js';
 
 /** A destination, or a MOV that serves several. */
 interface Branch {

@@ -1,24 +1,20 @@
 // The compiler's view of any kernel: acyclic regions of dataflow, which run one at a time.
 import { evaluationOrder } from '../../kernel/graph.js';
-import { isUse, type Fixed, type Kernel, type OpNode, type Operand } from '../../kernel/kernel.js';
+import { isUse, type Kernel, type OpNode, type Operand } from '../../kernel/kernel.js';
 import type { Write } from '../../kernel/program/program.js';
-
-/** Where control goes when a region is done. The last exit has no condition. */
-export interface Exit {
-  readonly when?: { readonly variable: string; readonly negated: boolean };
-  /** A region, or RETURN. */
-  readonly to: number;
-}
-
-export const RETURN = -1;
-/** The variable that takes a function's result. */
-export const RETURNED = 'return';
+import {
+  invariantVariable,
+  laneVariable,
+  resultVariable,
+  type Copy,
+  type Exit,
+} from '../../machines/redefine/hyperop.js';
 
 /** `{ invariant: name }` reads what a variable held when the region began. */
 export interface Region {
   readonly name: string;
-  /** Each after those that it depends on. */
-  readonly nodes: readonly OpNode[];
+  /** Each after those that it depends on. `node` is its index in a dataflow graph. */
+  readonly nodes: readonly (OpNode & { readonly node?: number })[];
   readonly orders: readonly { readonly from: number; readonly to: number }[];
   readonly writes: readonly Write[];
   readonly exits: readonly Exit[];
@@ -26,21 +22,14 @@ export interface Region {
 
 export interface Flow {
   readonly regions: readonly Region[];
-  /** Variables that do not start at zero. */
-  readonly presets: ReadonlyMap<string, Fixed>;
-  /** Variables that the host sets before each iteration. */
-  readonly streamed: readonly string[];
+  readonly presets: readonly Copy[];
 }
-
-export const laneVariable = (node: number): string => `lane ${node}`;
-export const resultVariable = (name: string): string => `result ${name}`;
-export const invariantVariable = (name: string): string => `invariant ${name}`;
 
 /** A plain kernel is one region that repeats. A carried value waits in a chain of variables. */
 export function kernelFlow(kernel: Kernel): Flow {
   const order = evaluationOrder(kernel).filter((node) => kernel.nodes[node].kind === 'op');
   const positions = new Map(order.map((node, position) => [node, position]));
-  const [writes, presets] = [[] as Write[], new Map<string, Fixed>()];
+  const [writes, presets] = [[] as Write[], [] as Copy[]];
   const chains = new Map<string, string>();
   const read = (operand: Operand): Operand => {
     if (!isUse(operand))
@@ -60,13 +49,14 @@ export function kernelFlow(kernel: Kernel): Flow {
           variable,
           value: wait + 1 < distance ? { invariant: `${chain} ${wait + 1}` } : value,
         });
-        if (init[wait]) presets.set(variable, init[wait]);
+        if (init[wait]) presets.push({ variable, value: init[wait] });
       }
     }
     return { invariant: `${chains.get(key)} 0` };
   };
   const nodes = order.map((node) => ({
     ...(kernel.nodes[node] as OpNode),
+    node,
     operands: kernel.nodes[node].operands.map(read),
   }));
   kernel.nodes.forEach(({ kind, operands }, node) => {
@@ -78,12 +68,5 @@ export function kernelFlow(kernel: Kernel): Flow {
   const orders = (kernel.orders ?? [])
     .filter(({ from, to, distance }) => distance === 0 && positions.has(from) && positions.has(to))
     .map(({ from, to }) => ({ from: positions.get(from)!, to: positions.get(to)! }));
-  const streamed = kernel.nodes.flatMap(({ kind }, node) =>
-    kind === 'input' ? [laneVariable(node)] : [],
-  );
-  return {
-    regions: [{ name: kernel.name, nodes, orders, writes, exits: [{ to: 0 }] }],
-    presets,
-    streamed,
-  };
+  return { regions: [{ name: kernel.name, nodes, orders, writes, exits: [{ to: 0 }] }], presets };
 }

@@ -1,7 +1,7 @@
-// The part of compilation that is fixed: which HyperOps there are, and their MOV trees. What is
+// HyperOp formation: which HyperOps there are, and their MOV trees. What is
 // left to a scheduler is each instruction's CE, its place in the order, and the contexts.
 import { obtain, range } from '../../base/lists.js';
-import type { Kernel } from '../../kernel/kernel.js';
+import { isUse, type Kernel } from '../../kernel/kernel.js';
 import type { Refusal } from '../../machines/machine.js';
 import {
   hostsUnit,
@@ -10,15 +10,11 @@ import {
   type RedefineFabric,
   type Unit,
 } from '../../machines/redefine/fabric.js';
-import { kernelFlow, type Flow } from './flow.js';
-import type { HyperOp } from './hyperop.js';
+import { lackOf } from '../../machines/redefine/rules/kernel.js';
+import { kernelFlow } from './flow.js';
+import { streamedVariables, type Code, type HyperOp } from '../../machines/redefine/hyperop.js';
 import { formHyperOps, type Siting } from './partition.js';
 import { programFlow } from './predicate.js';
-
-export interface Compiled extends Flow {
-  /** Region by region; within a region, each after those that feed it. */
-  readonly hyperOps: readonly HyperOp[];
-}
 
 /** Arrays take the banks in turn, as they first appear: even rows, and then odd ones. */
 function sitingOn(fabric: RedefineFabric): Siting {
@@ -39,8 +35,8 @@ function sitingOn(fabric: RedefineFabric): Siting {
   };
 }
 
-function compileAfresh(kernel: Kernel, fabric: RedefineFabric): Compiled | Refusal {
-  const { slots, operands } = fabric.element;
+export function compile(kernel: Kernel, fabric: RedefineFabric): Code | Refusal {
+  const { slots } = fabric.element;
   const limits = {
     operations: slots * windowOf(fabric).length,
     inputs: fabric.orchestrator.inputs,
@@ -52,20 +48,14 @@ function compileAfresh(kernel: Kernel, fabric: RedefineFabric): Compiled | Refus
     return unit !== undefined && windowOf(fabric).some((router) => hostsUnit(fabric, unit, router));
   };
   const nodes = flow.regions.flatMap((region) => region.nodes);
-  const stray = [...new Set(nodes.map(({ op }) => op))].find((op) => !isHosted(op));
+  const lack = lackOf(kernel, fabric);
+  if (lack) return { infeasible: lack.reason };
+  // What is left is needed by this translation, and perhaps not by another.
+  const stray = [...new Set([...nodes.map(({ op }) => op), 'move'])].find((op) => !isHosted(op));
   if (stray !== undefined)
-    return { infeasible: `no CE in the window of ${fabric.name} has a unit for ${stray}` };
-  if (!isHosted('move'))
     return {
-      infeasible: `${fabric.name} has no unit for move, which fan-out needs`,
+      infeasible: `the compiler needs ${stray}, and no CE in the window of ${fabric.name} has a unit for it`,
       unproved: true,
-    };
-  const wide = nodes.find(
-    (node) => node.operands.length - Number(node.predicate !== undefined) > operands,
-  );
-  if (wide)
-    return {
-      infeasible: `${wide.name} has ${wide.operands.length} operands, and a slot of ${fabric.name} holds ${operands}`,
     };
   const hyperOps: HyperOp[] = [];
   for (const [index, region] of flow.regions.entries()) {
@@ -77,12 +67,10 @@ function compileAfresh(kernel: Kernel, fabric: RedefineFabric): Compiled | Refus
       };
     for (const hyperOp of formed) hyperOps.push({ ...hyperOp, region: index });
   }
-  return { ...flow, hyperOps };
-}
-
-const compiled = new WeakMap<Kernel, Map<RedefineFabric, Compiled | Refusal>>();
-
-export function compile(kernel: Kernel, fabric: RedefineFabric): Compiled | Refusal {
-  if (!compiled.has(kernel)) compiled.set(kernel, new Map());
-  return obtain(compiled.get(kernel)!, fabric, () => compileAfresh(kernel, fabric));
+  const regions = flow.regions.map(({ name, writes, exits }) => ({
+    name,
+    copies: writes.flatMap(({ variable, value }) => (isUse(value) ? [] : [{ variable, value }])),
+    exits,
+  }));
+  return { regions, hyperOps, presets: flow.presets, streamed: streamedVariables(kernel) };
 }

@@ -7,13 +7,13 @@ import type { Region } from './flow.js';
 import {
   PREDICATE,
   TRIGGER,
-  fitsSlots,
   type Feed,
   type HyperOp,
   type Input,
   type Send,
   type Task,
-} from './hyperop.js';
+} from '../../machines/redefine/hyperop.js';
+import { fitsSlots } from './slots.js';
 
 /** Where an operation can run. */
 export type Siting = (
@@ -119,6 +119,7 @@ function connect(
       const instruction = { op, predicate, array, aliasSet };
       return {
         name,
+        node: region.nodes[node].node,
         instruction,
         operandCount: operands.length,
         ...site(instruction),

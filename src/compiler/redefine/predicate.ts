@@ -5,7 +5,8 @@ import { isUse, type OpNode, type Operand } from '../../kernel/kernel.js';
 import { liveVariables } from '../../kernel/program/control-flow.js';
 import { prune, same } from '../../kernel/program/operands.js';
 import type { Program, Write } from '../../kernel/program/program.js';
-import { RETURN, RETURNED, type Exit, type Flow, type Region } from './flow.js';
+import { RETURN, RETURNED, type Exit } from '../../machines/redefine/hyperop.js';
+import type { Flow, Region } from './flow.js';
 import { memoryOrders } from './memory-order.js';
 import { groupBlocks, type MergeLimits } from './regions.js';
 
@@ -159,5 +160,5 @@ export function programFlow(program: Program, limits: MergeLimits): Flow {
       exits,
     };
   });
-  return { regions, presets: new Map(), streamed: [] };
+  return { regions, presets: [] };
 }

@@ -1,16 +1,18 @@
 // What the hardware is loaded with: instruction words, launch streams and orchestrator tables.
-import { isUse, type Fixed, type Instruction } from '../../kernel/kernel.js';
+import type { Instruction } from '../../kernel/kernel.js';
 import type { Word } from '../../kernel/words.js';
-import type { Exit } from '../../compiler/redefine/flow.js';
 import {
+  type Exit,
   TRIGGER,
   isTaskSend,
+  writtenIn,
+  type Copy,
   type HyperOp,
   type Input,
   type Send,
   type TaskSend,
-} from '../../compiler/redefine/hyperop.js';
-import type { Compiled } from '../../compiler/redefine/index.js';
+  type Code,
+} from './hyperop.js';
 import type { RedefineFabric, Unit } from './fabric.js';
 import type { Plan } from './mapping.js';
 import { Topology } from './network/topology.js';
@@ -61,8 +63,7 @@ export interface HyperOpImage {
 
 export interface RegionImage {
   readonly hyperOps: readonly number[];
-  /** Writes that need no instruction. */
-  readonly copies: readonly { readonly variable: string; readonly value: Fixed }[];
+  readonly copies: readonly Copy[];
   readonly exits: readonly Exit[];
 }
 
@@ -72,8 +73,8 @@ export interface Configuration {
 }
 
 /** The variables that can change from one iteration of a region to the next. */
-export function varyingIn({ regions, streamed }: Compiled, region: number): Set<string> {
-  return new Set([...streamed, ...regions[region].writes.map(({ variable }) => variable)]);
+export function varyingIn(code: Code, region: number): Set<string> {
+  return new Set([...code.streamed, ...writtenIn(code, region)]);
 }
 
 export function encodeHyperOp(
@@ -154,26 +155,21 @@ export function encodeHyperOp(
 }
 
 export function configure(
-  compiled: Compiled,
+  code: Code,
   fabric: RedefineFabric,
   plans: readonly Plan[],
   contexts: readonly number[] | undefined,
 ): Configuration {
   const topology = new Topology(fabric.network);
-  const regions = compiled.regions.map(({ writes, exits }) => ({
+  const regions = code.regions.map(({ copies, exits }) => ({
     hyperOps: [] as number[],
-    copies: writes.flatMap(({ variable, value }) => (isUse(value) ? [] : [{ variable, value }])),
+    copies,
     exits,
   }));
-  const hyperOps = compiled.hyperOps.map((hyperOp, index) => {
+  const varying = regions.map((_, region) => varyingIn(code, region));
+  const hyperOps = code.hyperOps.map((hyperOp, index) => {
     regions[hyperOp.region].hyperOps.push(index);
-    const image = encodeHyperOp(
-      hyperOp,
-      plans[index],
-      fabric,
-      topology,
-      varyingIn(compiled, hyperOp.region),
-    );
+    const image = encodeHyperOp(hyperOp, plans[index], fabric, topology, varying[hyperOp.region]);
     return {
       ...image,
       context: fabric.orchestrator.managedBy === 'compiler' ? contexts?.[index] : undefined,

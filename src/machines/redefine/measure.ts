@@ -2,7 +2,7 @@
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Call } from '../../kernel/program/program.js';
 import { seededCall } from '../../kernel/program/seeded-call.js';
-import type { Compiled } from '../../compiler/redefine/index.js';
+import type { Code } from './hyperop.js';
 import { configure } from './configure.js';
 import type { RedefineFabric } from './fabric.js';
 import type { Plan } from './mapping.js';
@@ -18,12 +18,12 @@ const calls = new WeakMap<Kernel, Call>();
 /** One iteration of a plain kernel, or one call of a function with seeded arguments. */
 export function measure(
   kernel: Kernel,
-  compiled: Compiled,
+  code: Code,
   fabric: RedefineFabric,
   plans: readonly Plan[],
   contexts?: readonly number[],
 ): Run {
-  const configuration = configure(compiled, fabric, plans, contexts);
+  const configuration = configure(code, fabric, plans, contexts);
   const { program, loop, offload } = kernel;
   if (!program) return timeIteration(fabric, configuration);
   if (!calls.has(kernel))

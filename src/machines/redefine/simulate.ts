@@ -13,8 +13,8 @@ import {
   invariantVariable,
   laneVariable,
   resultVariable,
-  type Flow,
-} from '../../compiler/redefine/flow.js';
+  type Code,
+} from './hyperop.js';
 import type { Configuration, InstructionWord } from './configure.js';
 import { Datapath, type Workload } from './engine/datapath.js';
 import { STALLS } from './engine/element.js';
@@ -79,7 +79,7 @@ export function timeIteration(fabric: RedefineFabric, configuration: Configurati
 
 export function simulateKernel(
   kernel: Kernel,
-  { presets }: Flow,
+  { presets }: Code,
   fabric: RedefineFabric,
   configuration: Configuration,
   stimulus: Stimulus,
@@ -99,7 +99,8 @@ export function simulateKernel(
     (orchestrator) => {
       const { variables } = orchestrator;
       for (const [name, word] of stimulus.invariants) variables.set(invariantVariable(name), word);
-      for (const [variable, value] of presets) variables.set(variable, fixedValue(value, stimulus));
+      for (const { variable, value } of presets)
+        variables.set(variable, fixedValue(value, stimulus));
       for (let iteration = 0; iteration < stimulus.iterations; iteration++) {
         for (const node of inputs) {
           const { name, lane } = kernel.nodes[node] as LaneNode;

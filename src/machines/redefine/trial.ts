@@ -1,6 +1,6 @@
 // Times one HyperOp alone on the simulator, quickly enough for a search to ask again and again.
 import { HardwareFault } from '../machine.js';
-import type { Compiled } from '../../compiler/redefine/index.js';
+import type { Code } from './hyperop.js';
 import { encodeHyperOp, varyingIn } from './configure.js';
 import { Datapath } from './engine/datapath.js';
 import { Orchestrator } from './engine/orchestrator.js';
@@ -19,10 +19,10 @@ export interface Trial {
 export type Timer = (plan: Plan, runs?: number) => Trial;
 
 /** Makes a timer for each HyperOp. With several `runs`, it repeats as a loop. */
-export function timersFor(compiled: Compiled, fabric: RedefineFabric): Timer[] {
+export function timersFor(code: Code, fabric: RedefineFabric): Timer[] {
   let datapath = new Datapath(fabric);
-  return compiled.hyperOps.map(({ tasks, inputs, region }) => {
-    const varying = varyingIn(compiled, region);
+  return code.hyperOps.map(({ tasks, inputs, region }) => {
+    const varying = varyingIn(code, region);
     const alone = {
       region,
       tasks: tasks.map((task) => ({

@@ -2,31 +2,43 @@
 import { groupBy } from '../../base/lists.js';
 import { listed } from '../../base/wording.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { isRefusal, type Verdict } from '../machine.js';
+import type { Verdict } from '../machine.js';
 import { judge } from '../rules.js';
-import { feedersOf, isTaskSend, type HyperOp } from '../../compiler/redefine/hyperop.js';
-import { compile, type Compiled } from '../../compiler/redefine/index.js';
-import { elementName, elementsOf, hostsUnit, windowOf, type RedefineFabric } from './fabric.js';
+import { feedersOf, isTaskSend, type HyperOp, type Code } from './hyperop.js';
+import {
+  elementName,
+  elementsOf,
+  hostsUnit,
+  unitFor,
+  windowOf,
+  type RedefineFabric,
+} from './fabric.js';
 import { entriesByTask, plansOf, type Plan, type RedefineMapping } from './mapping.js';
 import { measure } from './measure.js';
+import { computesFunction } from './rules/function.js';
+import { computesGraph } from './rules/graph.js';
+import { banks, limits, wiring } from './rules/hardware.js';
+import { lackOf } from './rules/kernel.js';
+import { whole } from './rules/whole.js';
 import type { Run } from './simulate.js';
+import { danglingIn, loadCode } from './stored-code.js';
 
 function* placement(
-  compiled: Compiled,
+  code: Code,
   fabric: RedefineFabric,
   mapping: RedefineMapping,
 ): Generator<string> {
   const known = new Set(elementsOf(fabric).map((router) => elementName(fabric, router)));
-  const entries = entriesByTask(compiled, mapping);
+  const entries = entriesByTask(code, mapping);
   const matched = new Set(entries.flat());
   for (const entry of mapping.placement) {
     const { name, hyperOp, resource } = entry;
-    const exists = compiled.hyperOps[hyperOp]?.tasks.some((task) => task.name === name);
+    const exists = code.hyperOps[hyperOp]?.tasks.some((task) => task.name === name);
     if (!matched.has(entry))
       yield exists ? `${name} is placed twice` : `HyperOp ${hyperOp} has no instruction ${name}`;
     else if (!known.has(resource)) yield `${name} is on ${resource}, which is no CE`;
   }
-  for (const [index, { tasks }] of compiled.hyperOps.entries()) {
+  for (const [index, { tasks }] of code.hyperOps.entries()) {
     for (const [task, { name }] of tasks.entries())
       if (!entries[index][task]) yield `${name} of HyperOp ${index} is not placed`;
     for (const [order, sharing] of groupBy(entries[index].filter(Boolean), (entry) => entry.order))
@@ -83,7 +95,7 @@ const RULES: Record<string, HyperOpRule> = {
 
 /** Two HyperOps of a region share a context only if nothing reaches the later before the earlier starts. */
 function* contexts(
-  { hyperOps }: Compiled,
+  { hyperOps }: Code,
   fabric: RedefineFabric,
   { contexts: numbers }: RedefineMapping,
 ): Generator<string> {
@@ -109,30 +121,59 @@ function* contexts(
   }
 }
 
+function* units(fabric: RedefineFabric, { hyperOps }: RedefineMapping): Generator<string> {
+  for (const { name, op } of hyperOps.flatMap(({ instructions }) => instructions))
+    if (!unitFor(fabric, op)) yield `${fabric.name} has no unit for ${op}, which ${name} needs`;
+}
+
+/** `seed` gives one of the calls on which a function's HyperOps are tried. */
 export function verifyRedefine(
   kernel: Kernel,
   fabric: RedefineFabric,
   mapping: RedefineMapping,
+  seed: number,
 ): Verdict {
-  const compiled = compile(kernel, fabric);
-  if (isRefusal(compiled))
-    return { violations: [{ rule: 'kernel', message: compiled.infeasible }] };
-  const plans = (): Plan[] => plansOf(compiled, fabric, mapping);
+  const lack = lackOf(kernel, fabric);
+  const unreadable = judge(
+    mapping,
+    [
+      { kernel: () => (lack ? [lack.reason] : []) },
+      {
+        references: () =>
+          [...danglingIn(mapping)].map(({ path, message }) => `${path.join('.')}: ${message}`),
+      },
+      { assignment: () => units(fabric, mapping) },
+    ],
+    () => ({}),
+  );
+  if (!unreadable.metrics) return unreadable;
+  const code = loadCode(kernel, fabric, mapping);
+  const plans = (): Plan[] => plansOf(code, fabric, mapping);
   const eachHyperOp = Object.entries(RULES).map(([rule, check]) => [
     rule,
-    () => plans().flatMap((plan, index) => [...check(compiled.hyperOps[index], plan, fabric)]),
+    () => plans().flatMap((plan, index) => [...check(code.hyperOps[index], plan, fabric)]),
   ]);
   // The hardware routes and issues by itself, so only a run can tell how long a mapping takes.
   let run: Run;
   const progress = (): string[] => {
-    run = measure(kernel, compiled, fabric, plans(), mapping.contexts);
+    run = measure(kernel, code, fabric, plans(), mapping.contexts);
     return run.fault ? [run.fault.message] : [];
   };
   return judge(
     mapping,
     [
-      { placement: () => placement(compiled, fabric, mapping) },
-      { ...Object.fromEntries(eachHyperOp), contexts: () => contexts(compiled, fabric, mapping) },
+      {
+        wiring: () => wiring(code),
+        limits: () => limits(code, fabric),
+        banks: () => banks(code, fabric),
+      },
+      {
+        function: () =>
+          kernel.program ? computesFunction(kernel, code, seed) : computesGraph(kernel, code),
+      },
+      { whole: () => (kernel.program ? [] : whole(kernel, code, fabric)) },
+      { placement: () => placement(code, fabric, mapping) },
+      { ...Object.fromEntries(eachHyperOp), contexts: () => contexts(code, fabric, mapping) },
       { progress },
     ],
     () => ({ cycles: run.cycles }),

@@ -1,6 +1,6 @@
 // Simulated annealing over one HyperOp's plan, with the simulator as its judge.
 import { below, pick, shuffled, type Random } from '../../base/random.js';
-import type { Task } from '../../compiler/redefine/hyperop.js';
+import type { Task } from '../../machines/redefine/hyperop.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan } from '../../machines/redefine/mapping.js';
 import type { Trial } from '../../machines/redefine/trial.js';

@@ -1,10 +1,10 @@
 // From a plan for each HyperOp to a whole mapping, with its simulated time.
 import { transitOn, type Transit } from '../../../formulations/redefine/variables.js';
-import { feedersOf, type HyperOp } from '../../compiler/redefine/hyperop.js';
-import type { Compiled } from '../../compiler/redefine/index.js';
+import { feedersOf, type HyperOp, type Code } from '../../machines/redefine/hyperop.js';
 import { elementName, type RedefineFabric } from '../../machines/redefine/fabric.js';
-import type { Plan, RedefineMapping } from '../../machines/redefine/mapping.js';
+import type { Plan, StoredMapping } from '../../machines/redefine/mapping.js';
 import { measure } from '../../machines/redefine/measure.js';
+import { storeCode } from '../../machines/redefine/stored-code.js';
 import { timersFor, type Timer } from '../../machines/redefine/trial.js';
 import type { Job } from '../scheduler.js';
 import type { Search } from '../search.js';
@@ -36,19 +36,17 @@ export class Assembler {
 
   constructor(
     readonly job: Job<RedefineFabric>,
-    readonly compiled: Compiled,
-    readonly search: Search<RedefineMapping>,
+    readonly code: Code,
+    readonly search: Search<StoredMapping>,
   ) {
-    this.timers = timersFor(compiled, job.fabric);
+    this.timers = timersFor(code, job.fabric);
     this.transit = transitOn(job.fabric);
     this.contexts =
-      job.fabric.orchestrator.managedBy === 'compiler'
-        ? colourContexts(compiled.hyperOps)
-        : undefined;
+      job.fabric.orchestrator.managedBy === 'compiler' ? colourContexts(code.hyperOps) : undefined;
   }
 
   offer(plans: readonly Plan[]): void {
-    const { compiled, search, contexts } = this;
+    const { code, search, contexts } = this;
     const { kernel, fabric } = this.job;
     if (search.best && plans.every((plan, index) => plan === this.offered[index])) return;
     this.offered = plans;
@@ -57,14 +55,14 @@ export class Assembler {
       return void search.notes.add(
         `The HyperOps need ${needed} contexts, and ${fabric.name} has ${fabric.orchestrator.contexts}`,
       );
-    const { cycles, fault } = measure(kernel, compiled, fabric, plans, contexts);
+    const { cycles, fault } = measure(kernel, code, fabric, plans, contexts);
     if (fault) return void search.notes.add(`The simulation stopped: ${fault.message}`);
     if (search.best && cycles >= search.best.metrics.cycles) return;
     const placement = plans.flatMap((plan, hyperOp) => {
       const { issues } = this.timers[hyperOp](plan);
       return plan.sequence.map((task, order) => ({
         kind: 'op' as const,
-        name: compiled.hyperOps[hyperOp].tasks[task].name,
+        name: code.hyperOps[hyperOp].tasks[task].name,
         resource: elementName(fabric, plan.places[task]),
         time: issues[task],
         hyperOp,
@@ -72,18 +70,17 @@ export class Assembler {
         sends: [...plan.sendOrders[task]],
       }));
     });
-    search.offer({ mapping: { placement, contexts }, metrics: { cycles } });
+    search.offer({
+      mapping: { placement, contexts, ...storeCode(code, fabric) },
+      metrics: { cycles },
+    });
   }
 }
 
-/** Whether the kernel's time is that of a single HyperOp run once, which is what the model bounds. */
-export function isOneShot(
-  { kernel }: Job<RedefineFabric>,
-  { hyperOps, regions }: Compiled,
-): boolean {
-  return (
-    hyperOps.length === 1 &&
-    regions.length === 1 &&
-    !(kernel.program && regions[0].exits.some(({ to }) => to === 0))
-  );
+/**
+ * Whether the verifier accepts no other code than this HyperOp, MOV trees apart. A function can be
+ * compiled in any way, and a large graph cut in any way, so the model bounds neither.
+ */
+export function isOneShot({ kernel }: Job<RedefineFabric>, { hyperOps }: Code): boolean {
+  return !kernel.program && hyperOps.length === 1;
 }

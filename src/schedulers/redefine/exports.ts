@@ -3,9 +3,9 @@ import { MOST_TASKS, hyperOpModel } from '../../../formulations/redefine/index.j
 import { transitOn } from '../../../formulations/redefine/variables.js';
 import { InputError } from '../../base/errors.js';
 import type { Metrics } from '../../machines/metrics.js';
-import type { Compiled } from '../../compiler/redefine/index.js';
+import type { Code } from '../../machines/redefine/hyperop.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
-import type { RedefineMapping } from '../../machines/redefine/mapping.js';
+import type { StoredMapping } from '../../machines/redefine/mapping.js';
 import { timersFor } from '../../machines/redefine/trial.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
 import type { Model } from '../../solvers/model.js';
@@ -19,20 +19,18 @@ import { listPlan } from './list.js';
 
 /** The model of the kernel's largest HyperOp that has one, within the list schedule's time. */
 function model(
-  compiled: Compiled,
+  code: Code,
   limits: Metrics,
   { kernel, fabric, options }: Job<RedefineFabric>,
 ): Model {
-  const sizes = compiled.hyperOps.map(({ tasks }) =>
-    tasks.length <= MOST_TASKS ? tasks.length : 0,
-  );
+  const sizes = code.hyperOps.map(({ tasks }) => (tasks.length <= MOST_TASKS ? tasks.length : 0));
   const index = sizes.indexOf(Math.max(1, ...sizes));
   if (index < 0)
     throw new InputError(
       `the exact model takes HyperOps of 1 to ${MOST_TASKS} instructions, and ${kernel.name} has none`,
     );
-  const { tasks } = compiled.hyperOps[index];
-  const { cycles } = timersFor(compiled, fabric)[index](listPlan(tasks, fabric, transitOn(fabric)));
+  const { tasks } = code.hyperOps[index];
+  const { cycles } = timersFor(code, fabric)[index](listPlan(tasks, fabric, transitOn(fabric)));
   const name = `HyperOp ${index} of ${kernel.name} on ${fabric.name}`;
   const encoding = (options.formulation ?? 'timed') as Encoding;
   return hyperOpModel(tasks, fabric, {
@@ -45,15 +43,15 @@ function model(
 
 /** The result file does not keep the outputs and cuts that a proof needed, so they are found again. */
 async function lemmas(
-  compiled: Compiled,
+  code: Code,
   { bound: { cycles } }: Outcome,
   { fabric, options }: Job<RedefineFabric>,
 ): Promise<Lemma[]> {
   if (cycles === undefined) return [];
-  const [{ tasks }] = compiled.hyperOps;
+  const [{ tasks }] = code.hyperOps;
   const incumbent = new Incumbent(
     tasks,
-    timersFor(compiled, fabric)[0],
+    timersFor(code, fabric)[0],
     listPlan(tasks, fabric, transitOn(fabric)),
   );
   incumbent.cycles = cycles;
@@ -70,4 +68,4 @@ async function lemmas(
   return [lemma];
 }
 
-export const EXPORTS: Exports<RedefineFabric, Compiled, RedefineMapping> = { model, lemmas };
+export const EXPORTS: Exports<RedefineFabric, Code, StoredMapping> = { model, lemmas };

@@ -1,5 +1,6 @@
 // What the heuristics know of a HyperOp's graph, and of the slots that are left.
-import { fitsSlots, isTaskSend, type Task } from '../../compiler/redefine/hyperop.js';
+import { fitsSlots } from '../../compiler/redefine/slots.js';
+import { isTaskSend, type Task } from '../../machines/redefine/hyperop.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 
 export interface TaskGraph {

@@ -1,8 +1,8 @@
 import type { Encoding } from '../../../formulations/redefine/clock.js';
 import { ENCODINGS, MOST_TASKS, criticalPath } from '../../../formulations/redefine/index.js';
-import type { Compiled } from '../../compiler/redefine/index.js';
+import type { Code } from '../../machines/redefine/hyperop.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
-import type { Plan, RedefineMapping } from '../../machines/redefine/mapping.js';
+import type { Plan, StoredMapping } from '../../machines/redefine/mapping.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
 import { withSolver } from '../../solvers/session.js';
 import type { Scheduler } from '../scheduler.js';
@@ -13,7 +13,7 @@ import { closeGap } from './exact.js';
 import { listPlan } from './list.js';
 import { threadPlan } from './threads.js';
 
-type RedefineScheduler = Scheduler<RedefineFabric, Compiled, RedefineMapping>;
+type RedefineScheduler = Scheduler<RedefineFabric, Code, StoredMapping>;
 type Heuristic = typeof listPlan;
 
 /** Annealing steps per instruction, and the most instructions that it simulates for one kernel. */
@@ -24,11 +24,11 @@ const LOOP_RUNS = 4;
 /** `auto` calls the solver only for HyperOps that it has a fair chance of settling. */
 const AUTO_TASKS = 20;
 
-function planAll({ compiled, job, transit }: Assembler, heuristic: Heuristic): Plan[] {
-  return compiled.hyperOps.map(({ tasks }) => heuristic(tasks, job.fabric, transit));
+function planAll({ code, job, transit }: Assembler, heuristic: Heuristic): Plan[] {
+  return code.hyperOps.map(({ tasks }) => heuristic(tasks, job.fabric, transit));
 }
 
-function isResident({ compiled: { hyperOps, regions }, job }: Assembler, index: number): boolean {
+function isResident({ code: { hyperOps, regions }, job }: Assembler, index: number): boolean {
   const { region } = hyperOps[index];
   const alone = hyperOps[index - 1]?.region !== region && hyperOps[index + 1]?.region !== region;
   return (
@@ -43,7 +43,7 @@ function isResident({ compiled: { hyperOps, regions }, job }: Assembler, index: 
 function start(assembler: Assembler, heuristics: readonly Heuristic[]): Incumbent[] {
   const mappings = heuristics.map((heuristic) => planAll(assembler, heuristic));
   for (const plans of mappings) assembler.offer(plans);
-  return assembler.compiled.hyperOps.map(({ tasks }, index) => {
+  return assembler.code.hyperOps.map(({ tasks }, index) => {
     const runs = isResident(assembler, index) ? LOOP_RUNS : 1;
     const incumbent = new Incumbent(
       tasks,
@@ -90,9 +90,9 @@ async function solveAll(
   incumbents: readonly Incumbent[],
   polish: boolean,
 ): Promise<void> {
-  const { search, job, compiled } = assembler;
+  const { search, job, code } = assembler;
   const { fabric, options } = job;
-  const whole = isOneShot(job, compiled);
+  const whole = isOneShot(job, code);
   const open = incumbents.filter(
     ({ tasks }, index) => tasks.length <= MOST_TASKS && !isResident(assembler, index),
   );
@@ -151,15 +151,15 @@ function scheduler(
   return {
     summary,
     timeLimit,
-    async run(compiled, search, job) {
-      const [first] = compiled.hyperOps;
-      if (isOneShot(job, compiled) && first.tasks.length <= MOST_TASKS)
+    async run(code, search, job) {
+      const [first] = code.hyperOps;
+      if (isOneShot(job, code) && first.tasks.length <= MOST_TASKS)
         search.prove(
           'cycles',
           criticalPath(first.tasks, job.fabric),
           'the launch and the critical path take that long',
         );
-      await run(new Assembler(job, compiled, search));
+      await run(new Assembler(job, code, search));
     },
   };
 }
@@ -181,8 +181,7 @@ export const REDEFINE_SCHEDULERS: Readonly<Record<string, RedefineScheduler>> = 
       (assembler) =>
         hybrid(
           assembler,
-          (all) =>
-            isOneShot(assembler.job, assembler.compiled) && all[0].tasks.length <= AUTO_TASKS,
+          (all) => isOneShot(assembler.job, assembler.code) && all[0].tasks.length <= AUTO_TASKS,
         ),
     ),
     formulations: ENCODINGS,

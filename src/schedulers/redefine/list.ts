@@ -1,7 +1,7 @@
 // List scheduling by critical path: each instruction goes to the CE where it would finish first.
 // It guesses at times and never looks back, so it proves nothing.
 import type { Transit } from '../../../formulations/redefine/variables.js';
-import { isTaskSend, type Task } from '../../compiler/redefine/hyperop.js';
+import { isTaskSend, type Task } from '../../machines/redefine/hyperop.js';
 import { accessRouter, type RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan } from '../../machines/redefine/mapping.js';
 import { slotBook, taskGraph, urgentFirst } from './graph.js';

@@ -2,7 +2,7 @@
 // partitions go down the columns, and force-directed list scheduling orders each CE.
 import type { Transit } from '../../../formulations/redefine/variables.js';
 import { groupBy, range, sum } from '../../base/lists.js';
-import type { Task } from '../../compiler/redefine/hyperop.js';
+import type { Task } from '../../machines/redefine/hyperop.js';
 import { windowOf, type RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan } from '../../machines/redefine/mapping.js';
 import { slotBook, taskGraph, urgentFirst, type TaskGraph } from './graph.js';

@@ -11,7 +11,7 @@ import {
   verify,
 } from '../../../dist/src/index.js';
 import { compile } from '../../../dist/src/compiler/redefine/index.js';
-import { feedersOf } from '../../../dist/src/compiler/redefine/hyperop.js';
+import { feedersOf } from '../../../dist/src/machines/redefine/hyperop.js';
 import { randomStimulus } from '../../../dist/src/kernel/random-stimulus.js';
 import { redefine } from '../../../dist/src/registry/redefine.js';
 import { runSimulation } from '../../../dist/src/workbench/check.js';

@@ -1,6 +1,6 @@
 // A compute element's slots, and the choice of the next instruction.
 import type { Token } from '../../../kernel/words.js';
-import { PREDICATE } from '../../../compiler/redefine/hyperop.js';
+import { PREDICATE } from '../hyperop.js';
 import type { InstructionWord } from '../configure.js';
 import type { Launch, Packet } from './packet.js';
 

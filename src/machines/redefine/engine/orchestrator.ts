@@ -1,6 +1,6 @@
 // Collects the operands of HyperOps in contexts, and launches those that are ready.
 import type { Token } from '../../../kernel/words.js';
-import { RETURN } from '../../../compiler/redefine/flow.js';
+import { RETURN } from '../hyperop.js';
 import type { Configuration, RegionImage } from '../configure.js';
 import type { Datapath } from './datapath.js';
 import { Launcher } from './launcher.js';

@@ -1,4 +1,4 @@
-// A HyperOp as the schedulers get it: instructions, and who sends what to whom.
+// A HyperOp while it is formed: instructions, and who sends what to whom.
 import type { Instruction } from '../../kernel/kernel.js';
 import type { Unit } from '../../machines/redefine/fabric.js';
 
@@ -30,10 +30,11 @@ export interface Task {
   readonly unit: Unit;
   /** The CEs of the window that have the unit. */
   readonly hosts: readonly number[];
-  /** Of a load or store: the access router of its array's bank. */
+  /** Of a load or store: the row of its array's bank. */
   readonly bank?: number;
   readonly feeds: readonly Feed[];
   readonly sends: readonly Send[];
+  readonly node?: number;
   /** A MOV that the compiler added for fan-out. */
   readonly inserted?: boolean;
 }
@@ -52,16 +53,6 @@ export interface HyperOp {
 
 export function isTaskSend(send: Send): send is TaskSend {
   return 'task' in send;
-}
-
-/** The HyperOps that write into this one's context. */
-export function feedersOf({ inputs, after }: HyperOp): number[] {
-  return [
-    ...new Set([
-      ...inputs.flatMap((input) => ('hyperOp' in input ? [input.hyperOp] : [])),
-      ...after,
-    ]),
-  ];
 }
 
 /** Whether the tasks can all have a slot, by Hall's condition on each set of hosts. */
