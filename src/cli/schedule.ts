@@ -5,6 +5,7 @@ import { counted, duration, table } from '../base/wording.js';
 import { metricLabel } from '../machines/metrics.js';
 import type { Machine } from '../registry/index.js';
 import type { Progress } from '../schedulers/search.js';
+import { loopLines } from '../workbench/loops.js';
 import type { ScheduleResult } from '../workbench/result.js';
 import { protectFiles } from './files.js';
 import {
@@ -74,7 +75,9 @@ function summary(result: ScheduleResult, machine: Machine): string[] {
   const heading = `${kernel.name} on ${fabric.name}${fifo}: ${status}, by ${options.scheduler} in ${duration(result.seconds)}`;
   return [
     heading,
-    ...[...details, ...result.notes.map((note) => `note: ${note}`)].map((line) => `  ${line}`),
+    ...[...loopLines(result), ...details, ...result.notes.map((note) => `note: ${note}`)].map(
+      (line) => `  ${line}`,
+    ),
   ];
 }
 

@@ -158,7 +158,10 @@ const boundsOf = (row: Row): Record<string, number> =>
   Object.fromEntries(Object.entries(row.bound).map(([name, value]) => [`bound_${name}`, value]));
 
 /** Columns that only sweeps of C files have. */
-const readingOf = ({ flags }: Row): Record<string, string> => ({ ...(flags && { flags }) });
+const readingOf = ({ loop, flags }: Row): Record<string, string> => ({
+  ...(loop && { loop }),
+  ...(flags && { flags }),
+});
 
 function cellsOf(row: Row): Record<string, unknown> {
   return {

@@ -3,13 +3,17 @@ import { statSync } from 'node:fs';
 import { InputError } from '../base/errors.js';
 import { groupBy } from '../base/lists.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { takesOptions } from '../readers/index.js';
+import { optionsFor } from '../readers/index.js';
+import { namedLoops } from '../readers/loop-names.js';
 import { flagsOf, readOptionsIn, type ReadOptions } from '../readers/options.js';
 import { kernelFilesIn, kernelSource, loadKernel } from '../workbench/load.js';
 import { digest, loadDistinct } from './names.js';
 import type { Axes } from './suite.js';
 
 type KernelAxes = Pick<Axes, 'kernels' | keyof ReadOptions>;
+
+/** Is told of what is left out, and why. */
+type Skip = (what: string) => void;
 
 interface Reading {
   readonly file: string;
@@ -31,17 +35,57 @@ function kernelFiles(name: string): string[] {
   return certain.length > 0 ? certain : files;
 }
 
-/** The options go to the C files of a sweep. If it has none, loading refuses them. */
-async function readingsOf({ kernels = [], unroll, ...axes }: KernelAxes): Promise<Reading[]> {
+/** One reading for each innermost loop that can be mapped. */
+async function eachLoop({ file, options }: Reading, skip: Skip): Promise<Reading[]> {
+  const { program } = await loadKernel(file, { ...options, loop: undefined });
+  const readings: Reading[] = [];
+  for (const { name } of namedLoops(program!).filter(({ innermost }) => innermost)) {
+    const chosen = { ...options, function: program!.name, loop: name };
+    const reading = { file, options: optionsFor(kernelSource(file), chosen) };
+    if (await loads(reading, skip)) readings.push(reading);
+  }
+  return readings;
+}
+
+async function loads({ file, options }: Reading, skip: Skip): Promise<boolean> {
+  try {
+    await loadKernel(file, options);
+    return true;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    skip(error.message);
+    return false;
+  }
+}
+
+/** Each option goes to the files that it applies to. One that applies to none is refused. */
+async function readingsOf(
+  { kernels = [], unroll, ...axes }: KernelAxes,
+  skip: Skip,
+): Promise<Reading[]> {
   const files = kernels.flatMap(kernelFiles);
-  const ways = [unroll].flat().map((factor) => readOptionsIn({ ...axes, unroll: factor }));
-  const asked = flagsOf(ways[0]).length > 0;
-  const takers = new Set(files.filter((file) => asked && takesOptions(kernelSource(file))));
-  return files.flatMap((file) =>
-    takers.size > 0 && !takers.has(file)
-      ? [{ file, options: {} }]
-      : ways.map((options) => ({ file, options })),
-  );
+  const readings: Reading[] = [];
+  for (const factor of [unroll].flat()) {
+    const asked = readOptionsIn({ ...axes, unroll: factor });
+    const flags = flagsOf(asked);
+    const own = files.map((file) => ({
+      file,
+      options: flags.length > 0 ? optionsFor(kernelSource(file), asked) : {},
+    }));
+    const used = new Set(own.flatMap(({ options }) => flagsOf(options)));
+    const idle = flags.find((flag) => !used.has(flag));
+    if (idle) throw new InputError(`no kernel here is a C file, so ${idle} does not apply`);
+    for (const reading of own) {
+      // C++ in a folder is often no kernel but a test bench or a generator.
+      const doubtful = !kernels.includes(reading.file) && /\.c(pp|c|xx)$/i.test(reading.file);
+      const whole = { ...reading.options, ...(asked.loop === 'all' && { loop: undefined }) };
+      if (doubtful && !(await loads({ ...reading, options: whole }, skip))) continue;
+      readings.push(
+        ...(reading.options.loop === 'all' ? await eachLoop(reading, skip) : [reading]),
+      );
+    }
+  }
+  return readings;
 }
 
 /** Where one file is read in several ways, the flags in which they differ go into the name. */
@@ -52,10 +96,13 @@ function suffixOf({ options }: Reading, ofFile: readonly Reading[]): string {
 }
 
 /** The kernels of each sweep. */
-export async function sweepKernels(sweeps: readonly KernelAxes[]): Promise<Kernel[][]> {
+export async function sweepKernels(
+  sweeps: readonly KernelAxes[],
+  skip: Skip = () => {},
+): Promise<Kernel[][]> {
   const keyOf = (reading: Reading): string => JSON.stringify(reading);
   const bySweep: Reading[][] = [];
-  for (const sweep of sweeps) bySweep.push(await readingsOf(sweep));
+  for (const sweep of sweeps) bySweep.push(await readingsOf(sweep, skip));
   const readings = new Map(bySweep.flat().map((reading) => [keyOf(reading), reading]));
   const byFile = groupBy(readings.values(), ({ file }) => file);
   const suffix = (reading: Reading): string => suffixOf(reading, byFile.get(reading.file)!);
@@ -68,5 +115,5 @@ export async function sweepKernels(sweeps: readonly KernelAxes[]): Promise<Kerne
     },
     (key) => readings.get(key)!.file + suffix(readings.get(key)!),
   );
-  return bySweep.map((own) => own.map((reading) => kernels.get(keyOf(reading))!));
+  return bySweep.map((own) => [...new Set(own.map(keyOf))].map((key) => kernels.get(key)!));
 }

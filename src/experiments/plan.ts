@@ -89,14 +89,14 @@ function checkNames(sweep: Sweep, machines: ReadonlySet<Machine>): void {
 }
 
 export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
-  const kernels = await sweepKernels(sweeps);
+  const skipped = new Set<string>();
+  const kernels = await sweepKernels(sweeps, (what) => skipped.add(what));
   const fabrics = await loadDistinct(
     sweeps.flatMap((sweep) => (sweep.fabrics ?? []).filter((each) => typeof each === 'string')),
     loadFabric,
   );
   const digests = new Map<object, string>();
   const runs = new Map<string, Run>();
-  const skipped = new Set<string>();
   for (const [index, sweep] of sweeps.entries()) {
     checkLimit('runs in one sweep', sweep.seeds ?? 1, MOST_RUNS);
     const machines = new Set<Machine>();

@@ -14,6 +14,8 @@ export const rowSchema = z.object({
   kernel: z.string(),
   /** How a C file was read, as on the command line. */
   flags: z.string().optional(),
+  /** The loop that was mapped, as `--loop` takes it. */
+  loop: z.string().optional(),
   fabric: z.string(),
   machine: z.string(),
   fifo: z.number().optional(),
@@ -58,6 +60,10 @@ export function rowOf(
     id,
     kernel: kernel.name,
     flags: kernel.readWith && flagsOf(kernel.readWith).join(' '),
+    loop: result?.loops
+      ?.filter(({ mapped }) => mapped)
+      .map(({ name }) => name)
+      .join(' '),
     fabric: fabric.name,
     machine: fabric.machine,
     fifo: 'fifo' in fabric ? Number(fabric.fifo) : undefined,

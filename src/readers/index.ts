@@ -3,15 +3,18 @@ import { BYTE_MARK } from '../base/encodings.js';
 import { InputError } from '../base/errors.js';
 import { cleanText, type Source } from '../base/files.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { flagsOf, type KernelSource, type ReadOptions } from './options.js';
+import { flagsOf, readOptionsIn, type KernelSource, type ReadOptions } from './options.js';
 
 interface KernelFormat {
   readonly extensions: readonly string[];
   /** Recognises the content of a file whose extension says nothing. */
   readonly looksLike: RegExp;
-  readonly takesOptions?: boolean;
+  /** The options that apply to it. */
+  readonly takes?: readonly (keyof ReadOptions)[];
   read(source: KernelSource, name: string, options: ReadOptions): Promise<Kernel>;
 }
+
+const LOOP_OPTIONS = ['loop', 'noAlias', 'unroll', 'reorderFloats'] as const;
 
 /** Readers load on demand. Where bundled kernels share a name, the earlier format has it. */
 const FORMATS: readonly KernelFormat[] = [
@@ -32,7 +35,7 @@ const FORMATS: readonly KernelFormat[] = [
   },
   {
     extensions: ['.c', '.cpp', '.cc', '.cxx', '.h', '.hpp'],
-    takesOptions: true,
+    takes: ['function', 'includeDirs', 'define', 'undefine', ...LOOP_OPTIONS],
     looksLike:
       /^[ \t]*#include\b|\b(void|char|short|int|unsigned|float|double|\w+_t)[\s*]+\w+\s*\(/m,
     read: async (source, name, options) =>
@@ -40,8 +43,10 @@ const FORMATS: readonly KernelFormat[] = [
   },
   {
     extensions: ['.lst'],
+    takes: LOOP_OPTIONS,
     looksLike: /^[ \t]*\.listing\b/im,
-    read: async (source, name) => (await import('./listing/index.js')).readListing(source, name),
+    read: async (source, name, options) =>
+      (await import('./listing/index.js')).readListing(source, name, options),
   },
   {
     extensions: ['.csv', '.json'],
@@ -69,17 +74,21 @@ function formatOf({ file, text }: Source): KernelFormat {
   return format;
 }
 
-export function takesOptions(source: Source): boolean {
-  return formatOf(source).takesOptions ?? false;
+/** Those of the options that apply to a file. */
+export function optionsFor(source: Source, options: ReadOptions): ReadOptions {
+  const { takes = [] } = formatOf(source);
+  return readOptionsIn(Object.fromEntries(takes.map((name) => [name, options[name]])));
 }
 
 /** Reads a kernel in any format. It is named after its file. */
 export async function readKernel(given: KernelSource, options: ReadOptions = {}): Promise<Kernel> {
   const [{ file }, text] = [given, cleanText(given.text)];
   const format = formatOf({ file, text });
-  const [idle] = format.takesOptions ? [] : flagsOf({ ...options, function: undefined });
+  const taken = flagsOf(optionsFor({ file, text }, options));
+  const idle = flagsOf({ ...options, function: undefined }).find((flag) => !taken.includes(flag));
   if (idle) throw new InputError(`this is no C file, so ${idle} does not apply`, { file });
-  const kernel = await format.read({ ...given, text }, basename(file, extname(file)), options);
+  const read = await format.read({ ...given, text }, basename(file, extname(file)), options);
+  const kernel = taken.length > 0 ? { ...read, readWith: options } : read;
   if (!text.includes(BYTE_MARK) || !JSON.stringify(kernel).includes(BYTE_MARK)) return kernel;
   const note =
     `the file's code page is unknown, so names show its bytes as ${BYTE_MARK}HH; ` +

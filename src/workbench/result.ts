@@ -16,6 +16,16 @@ import type { Ran } from './simulation-report.js';
 
 export const RESULT_FORMAT = { format: 'cgra-schedule', version: 1 } as const;
 
+/** A loop of the kernel's function, or of one that it calls. */
+export interface LoopEntry {
+  /** As `--loop` takes it. */
+  readonly name: string;
+  readonly line: number;
+  /** 1 for an outermost loop. */
+  readonly depth: number;
+  readonly mapped: boolean;
+}
+
 export interface ScheduleResult {
   readonly format: 'cgra-schedule';
   readonly version: 1;
@@ -43,6 +53,8 @@ export interface ScheduleResult {
   };
   /** Assumptions, open questions and other things worth knowing. */
   readonly notes: readonly string[];
+  /** For a C function or a listing. */
+  readonly loops?: readonly LoopEntry[];
   readonly placement?: readonly Placement[];
   /** Each change of the incumbent or the bound. */
   readonly history: readonly Progress[];
@@ -81,6 +93,9 @@ export const resultSchema = z.looseObject({
   seconds: z.number(),
   simulation: z.looseObject({ passed: z.boolean() }).optional(),
   notes: z.array(z.string()),
+  loops: z
+    .array(z.object({ name: z.string(), line: z.int(), depth: z.int(), mapped: z.boolean() }))
+    .optional(),
   history: z.array(z.object({ seconds: z.number(), best: metrics.optional(), bound: metrics })),
   options: optionsSchema,
   packageVersion: z.string(),

@@ -3,6 +3,7 @@ import { isRefusal } from '../machines/machine.js';
 import { Search, type Progress } from '../schedulers/search.js';
 import { simulate } from './check.js';
 import { prepareJob } from './job.js';
+import { loopEntries } from './loops.js';
 import type { JobRequest } from './request.js';
 import { RESULT_FORMAT, hasSchedule, type ScheduleResult } from './result.js';
 
@@ -59,6 +60,7 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
       ...search.notes,
       ...(pinned && best ? ['The status and bounds hold under the given pins'] : []),
     ],
+    ...(kernel.program && { loops: loopEntries(kernel, machine) }),
     ...(best?.mapping ?? { placement: [], routes: [] }),
     history: search.history.map((event) => ({ ...event, seconds: rounded(event.seconds) })),
     options,

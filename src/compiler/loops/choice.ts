@@ -71,18 +71,3 @@ export function withDirectives(kernel: Kernel, more: Directives): Kernel {
   if (said.length === 0) return kernel;
   return { ...kernel, directives: { ...kernel.directives, ...Object.fromEntries(said) } };
 }
-
-/** The kernel of the first innermost loop below a line, if one is given. */
-export function hotLoopKernel(
-  name: string,
-  program: Program,
-  file: string,
-  below?: number,
-): Kernel {
-  if (below === undefined) return programKernel(name, program, file);
-  const [first] = listLoops(program)
-    .filter(({ innermost, line }) => innermost && line > below)
-    .sort((left, right) => left.line - right.line);
-  if (first) return programKernel(name, program, file, { loop: first.header });
-  throw new InputError(`${program.name} has no loop to map below this line`, { file, line: below });
-}

@@ -3,7 +3,8 @@ import { Language, Parser, type TreeCursor } from 'web-tree-sitter';
 import { InputError, quote, type Place } from '../../base/errors.js';
 import { packagePath } from '../../base/files.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
-import type { Preprocessed } from './preprocess.js';
+import type { Outline } from './function-choice.js';
+import type { Preprocessed } from './preprocessor/index.js';
 
 export interface Syntax {
   /** The grammar's name for the construct; for punctuation and keywords, their text. */
@@ -13,6 +14,7 @@ export interface Syntax {
   readonly named: boolean;
   readonly text: string;
   readonly place: Required<Place>;
+  readonly rows: readonly [number, number];
   readonly children: readonly Syntax[];
 }
 
@@ -51,7 +53,48 @@ export function descendants(node: Syntax): Syntax[] {
   return [node, ...node.children.flatMap(descendants)];
 }
 
-function copyTree(cursor: TreeCursor, source: Preprocessed, depth: number): Syntax {
+export function outlinesOf(root: Syntax): Outline[] {
+  const definitions = parts(root).filter(({ type }) => type === 'function_definition');
+  return definitions.map((definition) => {
+    const [nodes, declarator] = [descendants(definition), field(definition, 'declarator')];
+    const calls = nodes.filter(({ type }) => type === 'call_expression');
+    return {
+      name: descendants(declarator).find(({ type }) => type === 'identifier')?.text ?? '',
+      rows: field(definition, 'body').rows,
+      callees: calls.map((call) => field(call, 'function').text),
+      loops: nodes.some(({ type }) => type === 'for' || type === 'while'),
+    };
+  });
+}
+
+interface Rows {
+  readonly text: string;
+  placeOf(row: number): Required<Place>;
+}
+
+/** One token on each row. The parser keeps no table of type names, so scalar typedefs are replaced. */
+function rowsOf({ tokens }: Preprocessed): Rows {
+  const names = new Map([
+    ['_Bool', 'bool'],
+    ['__restrict', 'restrict'],
+    ['__restrict__', 'restrict'],
+  ]);
+  const rows: string[] = [];
+  for (const { text } of tokens) {
+    const start = text === ';' ? rows.findLastIndex((row) => !/^\w[\w ]*$/.test(row)) + 1 : -1;
+    rows.push(names.get(text) ?? text);
+    if (rows[start] !== 'typedef' || rows.length - start < 4) continue;
+    names.set(rows.at(-2)!, rows.slice(start + 1, -2).join(' '));
+    rows.fill('', start);
+  }
+  const nowhere = { file: '', line: 1, column: 1 };
+  return {
+    text: rows.join('\n'),
+    placeOf: (row) => (tokens[row] ?? tokens.at(-1))?.place ?? nowhere,
+  };
+}
+
+function copyTree(cursor: TreeCursor, source: Rows, depth: number): Syntax {
   const { nodeType: type, nodeIsNamed: named, nodeIsMissing, currentFieldName } = cursor;
   const place = source.placeOf(cursor.startPosition.row);
   const text = source.text.slice(cursor.startIndex, cursor.endIndex);
@@ -69,12 +112,14 @@ function copyTree(cursor: TreeCursor, source: Preprocessed, depth: number): Synt
   }
   if (type === 'ERROR')
     throw new InputError(`syntax error at ${quote(text.replaceAll('\n', ' '))}`, place);
-  return { type, field: currentFieldName ?? undefined, named, text, place, children };
+  const rows = [cursor.startPosition.row, cursor.endPosition.row] as const;
+  return { type, field: currentFieldName ?? undefined, named, text, place, rows, children };
 }
 
 let grammar: Promise<Language> | undefined;
 
-export async function parse(source: Preprocessed): Promise<Syntax> {
+export async function parse(preprocessed: Preprocessed): Promise<Syntax> {
+  const source = rowsOf(preprocessed);
   grammar ??= Parser.init().then(() => Language.load(packagePath('dist', 'tree-sitter-c.wasm')));
   const language = await grammar;
   const parser = new Parser().setLanguage(language);

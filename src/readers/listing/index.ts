@@ -16,6 +16,8 @@ import {
   type ProgramArray,
 } from '../../kernel/program/program.js';
 import { parseScalar, readSample } from '../../kernel/program/scalars.js';
+import { loopNamed } from '../loop-names.js';
+import type { ReadOptions } from '../options.js';
 import {
   COMPARED,
   COMPARES,
@@ -210,7 +212,7 @@ class ListingReader {
   }
 }
 
-export function readListing(source: Source, name: string): Kernel {
+export function readListing(source: Source, name: string, options: ReadOptions = {}): Kernel {
   const { file } = source;
   const reader = new ListingReader();
   reader.read(parseListing(source));
@@ -231,5 +233,7 @@ export function readListing(source: Source, name: string): Kernel {
       : 'a jump or move can be reached before any compare';
     throw new InputError(problem, reads.get(unset) ?? { file });
   }
-  return programKernel(name, program, file);
+  const { noAlias, unroll, reorderFloats } = options;
+  const loop = options.loop === undefined ? undefined : loopNamed(program, `${options.loop}`, file);
+  return programKernel(name, program, file, { loop, noAlias, unroll, reorderFloats });
 }

@@ -132,7 +132,10 @@ export class Directives implements Environment {
     const line = presumed
       ? written.map((token) => {
           const { line: number, column } = token.place;
-          return { ...token, place: { file: presumed.file, line: number + presumed.shift, column } };
+          return {
+            ...token,
+            place: { file: presumed.file, line: number + presumed.shift, column },
+          };
         })
       : written;
     const [first, word] = line;

@@ -1,10 +1,20 @@
 // Keeps track of where gcc, with the system's own headers, might have read a file differently.
-import type { Place } from '../../../base/errors.js';
+import { InputError, type Place } from '../../../base/errors.js';
 import { listed } from '../../../base/wording.js';
 import type { Token } from './lexer.js';
 import { FOREIGN_NAMES } from './predefined.js';
 
 const MOST_WARNINGS = 10;
+
+/** A header that was left out is the likely cause of whatever goes wrong later. */
+export function withMissingHeaders(error: unknown, missing: Iterable<string>): unknown {
+  const names = listed([...missing].map((name) => `<${name}>`));
+  if (!names || !(error instanceof InputError)) return error;
+  return new InputError(
+    `${error.problem} (not found, and left out: ${names}; see -I)`,
+    error.place,
+  );
+}
 
 export class Doubts {
   /** Headers in angle brackets that are neither built in nor in a folder of `-I`. */

@@ -4,6 +4,7 @@ import { LIMITS, checkLimit } from '../../../base/limits.js';
 import type { KernelSource, ReadOptions } from '../../options.js';
 import { impliedConstants, macrosOf } from './definitions.js';
 import { Directives, LOOP_CALL } from './directives.js';
+import { withMissingHeaders } from './doubts.js';
 import { Expander, Macros } from './expander.js';
 import { OPERATOR_NAMES } from './headers.js';
 import { linesOf, pragmaToken, refuse, type Token } from './lexer.js';
@@ -64,9 +65,7 @@ function completed(tokens: readonly Token[], cplusplus: boolean): Token[] {
   return tokens.flatMap((token) => (implied.has(token.text) ? macros.expand([token]) : token));
 }
 
-export function preprocess(source: KernelSource, options: ReadOptions = {}): Preprocessed {
-  const cplusplus = isCplusplus(source.file);
-  const directives = new Directives(source, options, cplusplus);
+function expandAll(directives: Directives): Token[] {
   const expander = new Expander((use) => directives.token(use), directives.macros);
   const stream: Token[] = [];
   let characters = 0;
@@ -77,6 +76,18 @@ export function preprocess(source: KernelSource, options: ReadOptions = {}): Pre
     checkLimit('tokens', stream.push(token), LIMITS.tokens, token.place);
     checkLimit('characters', (characters += token.text.length), LIMITS.fileBytes, token.place);
     takeLoopCall(stream);
+  }
+  return stream;
+}
+
+export function preprocess(source: KernelSource, options: ReadOptions = {}): Preprocessed {
+  const cplusplus = isCplusplus(source.file);
+  const directives = new Directives(source, options, cplusplus);
+  let stream: Token[];
+  try {
+    stream = expandAll(directives);
+  } catch (error) {
+    throw withMissingHeaders(error, directives.doubts.missing);
   }
   const [tokens, pragmas]: [Token[], Pragma[]] = [[], []];
   for (const token of completed(stream, cplusplus)) {
