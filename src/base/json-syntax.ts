@@ -1,10 +1,10 @@
 // Parses JSON as people write it, and finds where in the text a value stands.
 import { createRequire } from 'node:module';
+import { isDeepStrictEqual } from 'node:util';
 import type * as Jsonc from 'jsonc-parser';
 import { InputError, quote } from './errors.js';
 import { placeAt, type Source } from './files.js';
 import { LIMITS, checkLimit } from './limits.js';
-import { range } from './lists.js';
 
 /** Loaded on demand: plain JSON without mistakes never needs it. */
 const jsonc = (): typeof Jsonc => createRequire(import.meta.url)('jsonc-parser');
@@ -26,11 +26,14 @@ function skipped(text: string, start: number): number {
   return end < 0 ? text.length : end + closer.length - 1;
 }
 
-/** Refuses a file that is past a limit. Gives its text with long runs of blanks broken by lines. */
-function withinLimits(source: Source): string {
+/**
+ * Refuses a file that is past a limit. Gives its text with long runs of blanks broken by lines, and
+ * how many keys it has.
+ */
+function withinLimits(source: Source): { text: string; keys: number } {
   const { text } = source;
   const pieces: string[] = [];
-  let [depth, values, blanks, copied] = [0, 1, 0, 0];
+  let [depth, values, blanks, copied, keys] = [0, 1, 0, 0, 0];
   for (let at = 0; at < text.length; at++) {
     const character = text[at];
     blanks = character === ' ' || character === '\t' ? blanks + 1 : 0;
@@ -38,6 +41,7 @@ function withinLimits(source: Source): string {
       pieces.push(text.slice(copied, at));
       copied = at + 1;
     } else if (character === '"' || character === '/') at = skipped(text, at);
+    else if (character === ':') keys++;
     else if (character === ']' || character === '}') depth--;
     else if (character === ',' || character === '[' || character === '{') {
       if (character !== ',' && ++depth > LIMITS.nesting)
@@ -45,23 +49,41 @@ function withinLimits(source: Source): string {
       checkLimit('values', ++values, LIMITS.values, () => placeAt(source, at));
     }
   }
-  return [...pieces, text.slice(copied)].join('\n');
+  return { text: [...pieces, text.slice(copied)].join('\n'), keys };
+}
+
+function keysIn(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 0;
+  const items = Array.isArray(value) ? value : Object.values(value);
+  let keys = Array.isArray(value) ? 0 : items.length;
+  for (const item of items) keys += keysIn(item);
+  return keys;
 }
 
 function parseLeniently(source: Source, text: string, numbersAsText: boolean): unknown {
-  // An object is held as its keys and values in turn, until it ends.
+  // An object is held as each key, its offset and its value in turn, until it ends.
   const open: unknown[][] = [[]];
   const add = (value: unknown): void => void open.at(-1)!.push(value);
   const begin = (): void => void open.push([]);
   const visitor: Jsonc.JSONVisitor = {
     onArrayBegin: begin,
     onObjectBegin: begin,
-    onObjectProperty: add,
+    onObjectProperty: (key, offset) => void open.at(-1)!.push(key, offset),
     // The copy has no spare room, which matters for a million short lists.
     onArrayEnd: () => add(open.pop()!.slice()),
     onObjectEnd: () => {
       const items = open.pop()!;
-      add(Object.fromEntries(range(items.length / 2).map((at) => items.slice(2 * at, 2 * at + 2))));
+      const fields = new Map<string, unknown>();
+      for (let at = 0; at < items.length; at += 3) {
+        const [key, offset, value] = items.slice(at, at + 3) as [string, number, unknown];
+        if (fields.has(key) && !isDeepStrictEqual(fields.get(key), value))
+          throw new InputError(
+            `${quote(key)} is given twice, with different values; keep one`,
+            placeAt(source, offset),
+          );
+        fields.set(key, value);
+      }
+      add(Object.fromEntries(fields));
     },
     onLiteralValue: (value, offset, length) =>
       add(numbersAsText && typeof value === 'number' ? text.slice(offset, offset + length) : value),
@@ -84,10 +106,12 @@ function parseLeniently(source: Source, text: string, numbersAsText: boolean): u
  * back as it was written, so that 64-bit words keep every digit.
  */
 export function parseJson(source: Source, numbersAsText = false): unknown {
-  const text = withinLimits(source);
+  const { text, keys } = withinLimits(source);
   if (!numbersAsText) {
     try {
-      return JSON.parse(text);
+      const data: unknown = JSON.parse(text);
+      // Otherwise a key is repeated, which JSON.parse passes over.
+      if (keysIn(data) === keys) return data;
     } catch {
       // The lenient parser below accepts the text or says where it is wrong.
     }
@@ -109,6 +133,6 @@ export function offsetOf(source: Source, path: readonly (string | number)[]): nu
     onObjectBegin: begin,
     onLiteralValue: (_value, ...position) => begin(...position),
   };
-  jsonc().visit(withinLimits(source), visitor, LENIENT);
+  jsonc().visit(withinLimits(source).text, visitor, LENIENT);
   return nearest?.offset;
 }

@@ -9,24 +9,38 @@ export { parseJson } from './json-syntax.js';
 /** In a longer file, listing every fault can take more memory than there is. */
 const LONGEST_FULLY_CHECKED = 100_000;
 
-/** An error about the value at `path` in a JSON file, placed at the nearest part that exists. */
-export function jsonError(source: Source, path: readonly PropertyKey[], cause: string): InputError {
-  const steps = path.map((step) => (typeof step === 'number' ? step : String(step)));
-  const label = steps.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`)).join('');
-  const offset = offsetOf(source, steps);
-  const place = offset === undefined ? { file: source.file } : placeAt(source, offset);
-  return new InputError(label ? `${label.replace(/^\./, '')}: ${cause}` : cause, place);
+/** A path as a program would write it: `peTypes.alu[2]`. */
+export function fieldName(path: readonly PropertyKey[]): string {
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
+  return steps.join('').replace(/^\./, '');
 }
 
-/** Checks `data`, found at `prefix` in `source`, against a schema; reports the first fault. */
+/** An error about the value at `path`. In a file, it is placed at the nearest part that exists. */
+export function jsonError(
+  source: Source | undefined,
+  path: readonly PropertyKey[],
+  cause: string,
+): InputError {
+  const problem = path.length > 0 ? `${fieldName(path)}: ${cause}` : cause;
+  if (!source) return new InputError(problem);
+  const steps = path.map((step) => (typeof step === 'number' ? step : String(step)));
+  const offset = offsetOf(source, steps);
+  const place = offset === undefined ? { file: source.file } : placeAt(source, offset);
+  return new InputError(problem, place);
+}
+
+/**
+ * Checks `data`, found at `prefix` in `source`, against a schema; reports the first fault. An
+ * object that a program hands in has no source.
+ */
 export function validate<Data>(
   schema: z.ZodType<Data>,
   data: unknown,
-  source: Source,
+  source: Source | undefined,
   prefix: readonly PropertyKey[] = [],
 ): Data {
   const parsed = schema.safeParse(data, {
-    ...(source.text.length > LONGEST_FULLY_CHECKED && { abortEarly: true }),
+    ...(source && source.text.length > LONGEST_FULLY_CHECKED && { abortEarly: true }),
     error: (issue) => {
       if (issue.code === 'invalid_type' && issue.input === undefined)
         return 'this field is missing';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { protectFiles } from './files.js';
-import { deliver } from './output.js';
+import { deliver, log } from './output.js';
 import { readOptionsOf, withReadFlags, type ReadFlags } from './read-flags.js';
 
 async function run(name: string, flags: ReadFlags & { output?: string }): Promise<void> {
@@ -9,8 +9,9 @@ async function run(name: string, flags: ReadFlags & { output?: string }): Promis
     import('../workbench/load.js'),
     import('../readers/graphs/write-dot.js'),
   ]);
-  const text = writeDot(await loadKernel(name, readOptionsOf(flags)));
-  deliver(text, flags.output);
+  const kernel = await loadKernel(name, readOptionsOf(flags));
+  for (const note of kernel.assumptions ?? []) log(`note: ${note}`);
+  deliver(writeDot(kernel), flags.output);
 }
 
 export function addConvertCommand(program: Command): void {

@@ -9,7 +9,7 @@ import {
   withProblemFlags,
   type ProblemFlags,
 } from './options.js';
-import { deliver } from './output.js';
+import { deliver, log } from './output.js';
 
 interface Flags extends ProblemFlags {
   readonly format?: string;
@@ -19,12 +19,13 @@ interface Flags extends ProblemFlags {
 
 async function run(name: string, flags: Flags): Promise<void> {
   protectFiles([name, flags.fabric, flags.profile], [flags.output]);
-  const { exportModel } = await import('../workbench/model.js');
+  const { modelText } = await import('../workbench/model.js');
   const format = flags.format ?? (extname(flags.output ?? '').slice(1) || 'lp');
-  const text = await exportModel(
+  const { text, notes } = await modelText(
     { ...(await problemRequest(name, flags)), limits: flags.limit },
     format as ModelFormat,
   );
+  for (const note of notes) log(`note: ${note}`);
   deliver(text, flags.output);
 }
 

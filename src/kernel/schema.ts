@@ -40,17 +40,25 @@ const node = z.discriminatedUnion('kind', [
   }),
 ]);
 
+/** Each place that refers to a node, and the node. */
+function* referencesOf(kernel: Kernel): Generator<[path: (string | number)[], node: number]> {
+  for (const [at, { operands }] of kernel.nodes.entries())
+    for (const [slot, each] of operands.entries())
+      if (isUse(each)) yield [['nodes', at, 'operands', slot], each.node];
+  for (const [at, { value }] of (kernel.results ?? []).entries())
+    if (isUse(value)) yield [['results', at, 'value'], value.node];
+  for (const [at, order] of (kernel.orders ?? []).entries())
+    for (const end of ['from', 'to'] as const) yield [['orders', at, end], order[end]];
+}
+
 /** What makes a well-typed kernel meaningless, if anything. */
 function faultOf(kernel: Kernel): string | undefined {
-  const { nodes, orders = [], results = [] } = kernel;
+  const { nodes, results = [] } = kernel;
   const operands = [
     ...nodes.flatMap((each) => each.operands),
     ...results.map(({ value }) => value),
   ];
   const used = operands.filter(isUse).map((use) => use.node);
-  const referenced = [...used, ...orders.flatMap(({ from, to }) => [from, to])];
-  const missing = referenced.find((target) => target >= nodes.length);
-  if (missing !== undefined) return `there is no node ${missing}`;
   if (used.some((target) => nodes[target].kind === 'output')) return 'an output is used as a value';
   const keys = nodes.map(
     (each) => `${each.kind} ${each.name} ${each.kind === 'op' ? '' : each.lane}`,
@@ -76,7 +84,10 @@ export const kernelSchema: z.ZodType<Kernel> = z
     ...programFields(fixedSchema),
   })
   .superRefine((kernel, context) => {
-    const message =
-      context.issues.length > 0 ? undefined : (faultOf(kernel) ?? programFaultOf(kernel));
+    if (context.issues.length > 0) return;
+    for (const [path, target] of referencesOf(kernel))
+      if (target >= kernel.nodes.length)
+        return context.addIssue({ code: 'custom', path, message: `there is no node ${target}` });
+    const message = faultOf(kernel) ?? programFaultOf(kernel);
     if (message) context.addIssue({ code: 'custom', message });
   });

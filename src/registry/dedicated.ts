@@ -19,6 +19,7 @@ import { describePasses } from '../compiler/dora/steps.js';
 import { streamResults } from '../compiler/stream-results.js';
 import { firstMisfit } from '../schedulers/dedicated/dora.js';
 import type { Machine } from './machine.js';
+import { operationNames } from '../machines/dedicated/operations.js';
 
 /** The paper's fabrics if the kernel fits one; otherwise a uniform one with room to route. */
 async function fabricFor(kernel: Kernel, load: (name: string) => Promise<Fabric>): Promise<Fabric> {
@@ -40,6 +41,7 @@ async function fabricFor(kernel: Kernel, load: (name: string) => Promise<Fabric>
 export const dedicated: Machine<DedicatedFabric, DedicatedLadder, DedicatedMapping> = {
   objectives: ['mismatch', 'latency'],
   fabricSchema: dedicatedFabricSchema,
+  operationNames,
   mappingSchema: dedicatedMappingSchema,
   pose: ({ kernel, fabric, options }) => dedicatedLadder(kernel, fabric, options),
   schedulers: DEDICATED_SCHEDULERS,

@@ -1,5 +1,5 @@
 import { listed } from '../base/wording.js';
-import { garpFabricSchema, type GarpFabric } from '../machines/garp/fabric.js';
+import { garpFabricSchema, timingsOf, type GarpFabric } from '../machines/garp/fabric.js';
 import { configureGarp, garpMappingSchema, type GarpMapping } from '../machines/garp/mapping.js';
 import { moduleName } from '../machines/garp/modules.js';
 import { simulateGarp } from '../machines/garp/simulate.js';
@@ -16,6 +16,7 @@ function graphFor({ kernel, fabric, options }: Job<GarpFabric>): ModuleGraph {
 export const garp: Machine<GarpFabric, ModuleGraph, GarpMapping> = {
   objectives: ['ii', 'registers', 'latency'],
   fabricSchema: garpFabricSchema,
+  operationNames: (fabric) => [timingsOf(fabric)],
   mappingSchema: garpMappingSchema,
   pose(job) {
     const graph = graphFor(job);

@@ -1,4 +1,4 @@
-import { gridFabricSchema, gridMappingSchema } from '../machines/grid/fabric.js';
+import { gridFabricSchema, hiddenLinks, gridMappingSchema } from '../machines/grid/fabric.js';
 import type { GridFabric, GridMapping } from '../machines/grid/fabric.js';
 import { configureGrid, simulateGrid } from '../machines/grid/simulate.js';
 import { verifyGrid } from '../machines/grid/verify.js';
@@ -9,6 +9,7 @@ import type { Machine } from './machine.js';
 export const grid: Machine<GridFabric, Circuit, GridMapping> = {
   objectives: ['cost'],
   fabricSchema: gridFabricSchema,
+  fabricNotes: hiddenLinks,
   mappingSchema: gridMappingSchema,
   pose: ({ kernel, fabric }) => circuitOf(kernel, fabric),
   schedulers: GRID_SCHEDULERS,

@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import type { InputError } from '../base/errors.js';
 import type { Source } from '../base/files.js';
 import type { Pass } from '../compiler/pass.js';
 import type { Stimulus } from '../kernel/interpreter.js';
@@ -14,6 +15,7 @@ import type {
 import type { Exports } from '../schedulers/exports.js';
 import type { Proofs } from '../schedulers/proofs.js';
 import type { Job, Scheduler } from '../schedulers/scheduler.js';
+import type { NameTable } from '../machines/operation-names.js';
 
 /** One call of a kernel's whole program, run by the machine itself. */
 export type ProgramSimulation = Omit<Simulation, 'response'> & {
@@ -21,6 +23,12 @@ export type ProgramSimulation = Omit<Simulation, 'response'> & {
   /** The names of the parts of the mapping that this call never ran. */
   readonly unrun?: readonly string[];
 };
+
+/** What is known of a fabric's file, which the fabric itself does not hold. */
+export interface Origin {
+  readonly errorAt: (path: readonly (string | number)[], cause: string) => InputError;
+  readonly notes?: readonly string[];
+}
 
 /** Everything that the commands need to know about one kind of machine. */
 export interface Machine<
@@ -31,6 +39,10 @@ export interface Machine<
   /** The metrics to minimise, most important first. */
   readonly objectives: readonly string[];
   readonly fabricSchema: z.ZodType<Own>;
+  /** Where its fabrics name operations. */
+  operationNames?(fabric: Own): NameTable[];
+  /** What in a well-formed fabric has no effect. */
+  fabricNotes?(fabric: Own): string[];
   /** The fields that a schedule adds to the result file. */
   readonly mappingSchema: z.ZodType<Mapping>;
   /** The problem in the terms of this machine's schedulers and models. */
@@ -79,7 +91,7 @@ export interface Machine<
   /** For an entry with `generators`. */
   generate?(family: string, width: number, height: number): Own;
   /** For an entry with a `fileFormat`. */
-  readFabric?(source: Source, name: string): Own;
+  readFabric?(source: Source, name: string): { fabric: Own } & Origin;
   withFifo?(fabric: Own, fifo: number): Own;
   /** The first machine supplies the fabric for kernels that name no default. */
   fabricFor?(kernel: Kernel, load: (name: string) => Promise<Fabric>): Promise<Fabric>;

@@ -1,7 +1,7 @@
 import { counted } from '../base/wording.js';
 import { compile } from '../compiler/redefine/index.js';
 import { configure, type Configuration } from '../machines/redefine/configure.js';
-import { redefineFabricSchema, type RedefineFabric } from '../machines/redefine/fabric.js';
+import { redefineFabricSchema, unitNames, type RedefineFabric } from '../machines/redefine/fabric.js';
 import type { Code } from '../machines/redefine/hyperop.js';
 import {
   plansOf,
@@ -69,6 +69,7 @@ function describe(job: RedefineJob, mapping: StoredMapping): string[] {
 export const redefine: Machine<RedefineFabric, Code, StoredMapping> = {
   objectives: ['cycles'],
   fabricSchema: redefineFabricSchema,
+  operationNames: (fabric) => [unitNames(fabric)],
   mappingSchema: redefineMappingSchema,
   pose: ({ kernel, fabric }) => compile(kernel, fabric),
   schedulers: REDEFINE_SCHEDULERS,

@@ -14,10 +14,12 @@ import type { Ladder } from '../problem/ladder.js';
 import { timeSharedLadder } from '../problem/time-shared/ladder.js';
 import { TIME_SHARED_SCHEDULERS } from '../schedulers/time-shared/index.js';
 import type { Machine } from './machine.js';
+import { operationNames } from '../machines/time-shared/pes.js';
 
 export const timeShared: Machine<TimeSharedFabric, Ladder<TimeSharedMapping>, TimeSharedMapping> = {
   objectives: ['ii', 'latency'],
   fabricSchema: timeSharedFabricSchema,
+  operationNames,
   mappingSchema: timeSharedMappingSchema,
   pose: ({ kernel, fabric, options }) => timeSharedLadder(kernel, fabric, options),
   schedulers: TIME_SHARED_SCHEDULERS,

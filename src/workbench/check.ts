@@ -1,6 +1,7 @@
 // Judging a schedule: the machine's verifier, then its simulator against the interpreter.
 import { z } from 'zod';
 import { InputError } from '../base/errors.js';
+import { fieldName } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import { counted } from '../base/wording.js';
 import { firstDifference } from '../kernel/difference.js';
@@ -10,11 +11,12 @@ import type { Kernel } from '../kernel/kernel.js';
 import { assumptionsOf } from '../kernel/operations/index.js';
 import { randomStimulus } from '../kernel/random-stimulus.js';
 import type { Probe, Verdict, Violation } from '../machines/machine.js';
-import { machineNamed } from '../registry/index.js';
+import { machineNamed, type Machine } from '../registry/index.js';
 import { stimulusFrom, type Inputs } from '../readers/inputs/stimulus.js';
 import { outputsOf } from '../readers/inputs/outputs.js';
 import { checkOptions, seedSchema } from './request.js';
-import { hasSchedule, requireResult, type ScheduleResult } from './result.js';
+import { nameViolations } from './fabric-names.js';
+import { givenResult, hasSchedule, type ScheduleResult } from './result.js';
 import type { SimulationReport } from './simulation-report.js';
 
 const DEFAULT_ITERATIONS = 32;
@@ -39,14 +41,29 @@ const optionsSchema = z
 
 /** Checks a schedule against its machine's rules, and its metrics against the recomputed ones. */
 export async function verify(result: ScheduleResult): Promise<Verdict> {
-  requireResult(result);
+  return judgeResult(await givenResult(result));
+}
+
+/** `verify`, for a result whose kernel and fabric are known to be well formed. */
+async function judgeResult(result: ScheduleResult): Promise<Verdict> {
+  const machine = await machineNamed(result.fabric.machine);
+  const verdict = judgeSchedule(machine, result);
+  const misread = nameViolations(machine, result, !verdict.metrics);
+  return misread.length > 0 ? { violations: [...verdict.violations, ...misread] } : verdict;
+}
+
+function judgeSchedule(machine: Machine, result: ScheduleResult): Verdict {
   if (!hasSchedule(result))
     return {
       violations: [
         { rule: 'status', message: `the result holds no schedule: its status is ${result.status}` },
       ],
     };
-  const machine = await machineNamed(result.fabric.machine);
+  const [malformed] = machine.mappingSchema.safeParse(result).error?.issues ?? [];
+  if (malformed) {
+    const message = `${fieldName(malformed.path)}: ${malformed.message}`;
+    return { violations: [{ rule: 'format', message }] };
+  }
   const { violations, metrics } = machine.verify(result, result);
   if (!metrics) return { violations };
   const wrong: Violation[] = Object.entries(metrics)
@@ -80,7 +97,7 @@ function checkRunSize({ name, nodes }: Kernel, iterations: number): void {
     );
 }
 
-/** `simulate`, for callers that read inputs from a file or watch the signals. */
+/** `simulate`, for a result that was just made or loaded. It can also watch the signals. */
 export async function runSimulation(
   result: ScheduleResult,
   {
@@ -99,7 +116,7 @@ export async function runSimulation(
   }
   const { kernel } = result;
   const notes = [...assumptionsOf(kernel), ...(inputs?.notes ?? [])];
-  const [violation] = (await verify(result)).violations;
+  const [violation] = (await judgeResult(result)).violations;
   if (violation)
     return {
       passed: false,
@@ -161,9 +178,9 @@ export async function simulate(
   result: ScheduleResult,
   options: SimulateOptions = {},
 ): Promise<SimulationReport> {
-  requireResult(result);
+  const checked = await givenResult(result);
   checkOptions(optionsSchema, options);
-  return runSimulation(result, {
+  return runSimulation(checked, {
     ...options,
     inputs: options.inputs && { values: options.inputs },
   });

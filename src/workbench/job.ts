@@ -1,19 +1,24 @@
 // Turns what a user asks for into a job with every default filled in and every name checked.
 import { availableParallelism } from 'node:os';
 import { InputError, unknownName } from '../base/errors.js';
+import { validate } from '../base/json.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { kernelSchema } from '../kernel/schema.js';
 import { runPasses, type Pass } from '../compiler/pass.js';
 import type { Fabric } from '../machines/machine.js';
 import { flagsOf, readOptionsIn } from '../readers/options.js';
 import { machineNamed, type Machine } from '../registry/index.js';
 import type { Job } from '../schedulers/scheduler.js';
 import { findSolver } from '../solvers/catalog.js';
-import { defaultFabric, loadFabric, loadKernel } from './load.js';
+import { checkNames } from './fabric-names.js';
+import { defaultFabric, givenFabric, loadFabric, loadKernel } from './load.js';
 import { checkOptions, requestSchema, type JobRequest } from './request.js';
 
 export interface PreparedJob {
   readonly machine: Machine;
   readonly job: Job<Fabric>;
+  /** On how the fabric was read. */
+  readonly notes?: readonly string[];
 }
 
 export function formulationsOf({ schedulers }: Machine): string[] {
@@ -58,12 +63,15 @@ async function kernelOf({ kernel, ...request }: JobRequest): Promise<Kernel> {
 
 export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
   checkOptions(requestSchema, request);
+  if (typeof request.kernel !== 'string')
+    validate(kernelSchema, request.kernel, undefined, ['kernel']);
   const kernel = await kernelOf(request);
   const given =
     typeof request.fabric === 'string'
       ? await loadFabric(request.fabric)
-      : (request.fabric ?? (await defaultFabric(kernel)));
+      : await (request.fabric ? givenFabric(request.fabric) : defaultFabric(kernel));
   const machine = await machineNamed(given.machine);
+  const notes = checkNames(machine, given, kernel);
   const fabric = withFifo(machine, given, request.fifo);
 
   const names = Object.keys(machine.schedulers);
@@ -116,5 +124,5 @@ export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
       : (await import('../readers/inputs/call.js')).profileOf(kernel, request.profile);
   const context = { fabric, off, forbid: options.forbid, profile };
   const compiled = await runPasses(machine.passes ?? [], kernel, context);
-  return { machine, job: { kernel: compiled, fabric, options } };
+  return { machine, job: { kernel: compiled, fabric, options }, notes };
 }

@@ -1,5 +1,6 @@
 // For research and teaching: change a model or bring your own scheduler, and have the same
 // verifier and simulator judge the outcome. Nothing made here is ever called optimal.
+import { z } from 'zod';
 import { InputError, unknownName } from '../base/errors.js';
 import { packageVersion } from '../base/files.js';
 import type { Violation } from '../machines/machine.js';
@@ -17,8 +18,9 @@ import {
   type Rules,
 } from '../solvers/model.js';
 import { withSolver } from '../solvers/session.js';
-import { simulate } from './check.js';
+import { runSimulation } from './check.js';
 import { buildModel, prepareModelJob, type ModelRequest } from './model.js';
+import { checkOptions, requestSchema } from './request.js';
 import { RESULT_FORMAT, type ScheduleResult } from './result.js';
 
 /** A legal schedule as a result, or else why there is none. */
@@ -62,8 +64,12 @@ export interface Lab extends Pick<ScheduleResult, 'kernel' | 'fabric'> {
 
 const DEFAULT_SECONDS = 60;
 
+const settingsSchema = requestSchema
+  .pick({ solver: true, signal: true })
+  .extend({ name: z.string().optional(), timeLimit: z.number().min(0).optional() });
+
 export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<Lab> {
-  const { machine, job } = await prepareModelJob(request);
+  const { machine, job, notes: onFabric = [] } = await prepareModelJob(request);
   const { kernel, fabric } = job;
 
   const judge = async (
@@ -102,7 +108,7 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
       bound: {},
       reasons: {},
       seconds,
-      notes: [],
+      notes: onFabric,
       history,
     } as const;
     const result = {
@@ -113,7 +119,10 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
       kernel,
       fabric,
     };
-    const { passed, reason, ran, cycles, iterations, measured, notes } = await simulate(result);
+    const { passed, reason, ran, cycles, iterations, measured, notes } = await runSimulation(
+      result,
+      {},
+    );
     if (!passed)
       return { status: 'illegal', mapping, violations: [{ rule: 'simulation', message: reason! }] };
     return {
@@ -144,7 +153,9 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
           if (!known.includes(name)) throw unknownName('constraint family', name, known);
         return wrap(restrictTo(current, ({ family }) => !families.includes(family)));
       },
-      async solve({ name = 'lab', solver, timeLimit = DEFAULT_SECONDS, signal } = {}) {
+      async solve(settings = {}) {
+        checkOptions(settingsSchema, settings);
+        const { name = 'lab', solver, timeLimit = DEFAULT_SECONDS, signal } = settings;
         if (!open)
           throw new InputError(
             `the models of ${fabric.name} can be read and exported, but not solved after a change`,
@@ -170,7 +181,9 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
           };
         return judge(name, mapping, (performance.now() - started) / 1000, open.claims(values));
       },
-      async relax({ solver = DEFAULT_MILP_SOLVER, timeLimit = DEFAULT_SECONDS, signal } = {}) {
+      async relax(settings = {}) {
+        checkOptions(settingsSchema, settings);
+        const { solver = DEFAULT_MILP_SOLVER, timeLimit = DEFAULT_SECONDS, signal } = settings;
         const { values } = await withSolver(solver, (opened) =>
           opened.solve(relax(current), { seconds: timeLimit }, signal),
         );

@@ -12,6 +12,7 @@ import { sizeFrom } from '../machines/layout.js';
 import { FABRIC_FORMAT, type Fabric } from '../machines/machine.js';
 import { MACHINES, machineNamed } from '../registry/index.js';
 import { checkReadOptions } from './request.js';
+import { ORIGINS } from './fabric-names.js';
 
 /** The kernel files in a folder and below it, in a fixed order. Headers there are not kernels. */
 export function kernelFilesIn(folder: string): string[] {
@@ -93,7 +94,7 @@ export async function loadKernel(from: string | Source, options?: ReadOptions): 
 /** Checks fabric data, found at `path` in `source`, against its machine's schema. */
 export async function checkFabric(
   data: unknown,
-  source: Source,
+  source: Source | undefined,
   path: readonly string[] = [],
 ): Promise<Fabric> {
   const name = String((data as Partial<Fabric> | null)?.machine);
@@ -105,6 +106,15 @@ export async function checkFabric(
       `expected one of ${names.join(', ')}${didYouMean(name, names)}`,
     );
   return validate((await machineNamed(name)).fabricSchema, data, source, path);
+}
+
+/** A checked copy of a fabric that a program hands in, which may leave out the file's header. */
+export async function givenFabric(given: Fabric): Promise<Fabric> {
+  const fields = Object.entries(given).filter(([, value]) => value !== undefined);
+  const data = { ...FABRIC_FORMAT, ...Object.fromEntries(fields) };
+  const fabric = await checkFabric(data, undefined, ['fabric']);
+  if (ORIGINS.has(given)) ORIGINS.set(fabric, ORIGINS.get(given)!);
+  return fabric;
 }
 
 /** The fabric that a name such as `torus:4x4` stands for, if it is such a name. */
@@ -138,10 +148,17 @@ export async function loadFabric(from: string | Source): Promise<Fabric> {
       fileFormat &&
       (fileFormat.extension === extension.toLowerCase() || fileFormat.looksLike.test(source.text)),
   );
-  if (foreign) return (await foreign.load()).readFabric!(source, basename(source.file, extension));
+  if (foreign) {
+    const machine = await foreign.load();
+    const { fabric, ...origin } = machine.readFabric!(source, basename(source.file, extension));
+    ORIGINS.set(fabric, origin);
+    return fabric;
+  }
   const data = parseJson(source);
   checkFormat(data, FABRIC_FORMAT.format, FABRIC_FORMAT.version, source);
-  return checkFabric(data, source);
+  const fabric = await checkFabric(data, source);
+  ORIGINS.set(fabric, { errorAt: (path, cause) => jsonError(source, path, cause) });
+  return fabric;
 }
 
 /** A bundled fabric that suits the kernel. */

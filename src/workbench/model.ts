@@ -21,12 +21,12 @@ export async function prepareModelJob({
   formulation,
   ...request
 }: Omit<ModelRequest, 'limits'>): Promise<PreparedJob> {
-  const { machine, job } = await prepareJob(request);
+  const { machine, job, notes } = await prepareJob(request);
   const known = formulationsOf(machine);
   if (formulation !== undefined && !known.includes(formulation))
     throw unknownName('formulation', formulation, known);
   const options = { ...job.options, formulation: formulation ?? known[0] };
-  return { machine, job: { ...job, options } };
+  return { machine, job: { ...job, options }, notes };
 }
 
 /** `open` is there if the machine can turn any solution of the model into a schedule. */
@@ -45,13 +45,21 @@ export async function buildModel(
   return 'decode' in built ? { model: built.model, open: built } : { model: built };
 }
 
-/** The model that a solver would get, as text in one of the solvers' own formats or as Markdown. */
-export async function exportModel(
-  { limits, ...request }: ModelRequest,
+/** `exportModel`, with the notes on how the kernel and the fabric were read. */
+export async function modelText(
+  given: ModelRequest,
   format: ModelFormat,
-): Promise<string> {
+): Promise<{ text: string; notes: string[] }> {
   if (!Object.hasOwn(MODEL_WRITERS, format))
-    throw unknownName('model format', format, Object.keys(MODEL_WRITERS));
-  const { model } = await buildModel(await prepareModelJob(request), limits);
-  return MODEL_WRITERS[format](model);
+    throw unknownName('model format', String(format), Object.keys(MODEL_WRITERS));
+  const { limits, ...request } = { ...given };
+  const prepared = await prepareModelJob(request);
+  const { model } = await buildModel(prepared, limits);
+  const notes = [...(prepared.notes ?? []), ...(prepared.job.kernel.assumptions ?? [])];
+  return { text: MODEL_WRITERS[format](model), notes };
+}
+
+/** The model that a solver would get, as text in one of the solvers' own formats or as Markdown. */
+export async function exportModel(request: ModelRequest, format: ModelFormat): Promise<string> {
+  return (await modelText(request, format)).text;
 }

@@ -11,7 +11,7 @@ import type { Placement } from '../machines/placement.js';
 import { machineNamed } from '../registry/index.js';
 import type { Options } from '../schedulers/scheduler.js';
 import type { Progress, Question, Status } from '../schedulers/search.js';
-import { checkFabric, givenSource } from './load.js';
+import { checkFabric, givenFabric, givenSource } from './load.js';
 import type { Ran } from './simulation-report.js';
 
 export const RESULT_FORMAT = { format: 'cgra-schedule', version: 1 } as const;
@@ -110,6 +110,33 @@ export function hasSchedule({ status }: Pick<ScheduleResult, 'status'>): boolean
 export function requireResult(result: ScheduleResult): void {
   if (result?.format !== RESULT_FORMAT.format)
     throw new InputError('expected a result, as schedule() and loadResult() give');
+}
+
+/** A result that a program puts together need not say how it was found. */
+const givenSchema = resultSchema
+  .partial({
+    version: true,
+    reasons: true,
+    seconds: true,
+    notes: true,
+    history: true,
+    packageVersion: true,
+  })
+  .extend({ options: optionsSchema.partial() });
+
+/** Checks a result that a program hands in as its file would be, apart from the schedule itself. */
+export async function givenResult(result: ScheduleResult): Promise<ScheduleResult> {
+  requireResult(result);
+  validate(givenSchema, result, undefined);
+  return { ...result, fabric: await givenFabric(result.fabric) };
+}
+
+/** Like `givenResult`, and with the form of the schedule, if it has one. */
+export async function wellFormedResult(given: ScheduleResult): Promise<ScheduleResult> {
+  const result = await givenResult(given);
+  const { mappingSchema } = await machineNamed(result.fabric.machine);
+  if (hasSchedule(result)) validate(mappingSchema, result, undefined);
+  return result;
 }
 
 export function requireSchedule(result: ScheduleResult): void {

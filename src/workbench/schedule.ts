@@ -1,7 +1,7 @@
 import { packageVersion } from '../base/files.js';
 import { isRefusal } from '../machines/machine.js';
 import { Search, type Progress } from '../schedulers/search.js';
-import { simulate } from './check.js';
+import { runSimulation } from './check.js';
 import { prepareJob } from './job.js';
 import { loopEntries } from './loops.js';
 import type { JobRequest } from './request.js';
@@ -20,7 +20,7 @@ const rounded = (seconds: number): number => Number(seconds.toFixed(5));
  * the simulator has computed the interpreter's values; a scheduler that fails either is an error.
  */
 export async function schedule(request: ScheduleRequest): Promise<ScheduleResult> {
-  const { machine, job } = await prepareJob(request);
+  const { machine, job, notes: onFabric = [] } = await prepareJob(request);
   const { kernel, fabric, options } = job;
   const { signal, onProgress } = request;
   const search = new Search<object>({
@@ -57,7 +57,10 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
     seconds: rounded(seconds),
     simulation: undefined,
     notes: [
+      ...onFabric,
       ...search.notes,
+      // With a schedule, the simulation gives these.
+      ...(best ? [] : (kernel.assumptions ?? [])),
       ...(pinned && best ? ['The status and bounds hold under the given pins'] : []),
     ],
     ...(kernel.program && { loops: loopEntries(kernel, machine) }),
@@ -69,7 +72,15 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
     fabric,
   };
   if (!hasSchedule(found)) return found;
-  const { passed, reason: fault, ran, cycles, iterations, measured, notes } = await simulate(found);
+  const {
+    passed,
+    reason: fault,
+    ran,
+    cycles,
+    iterations,
+    measured,
+    notes,
+  } = await runSimulation(found, {});
   if (!passed)
     throw new Error(`${options.scheduler} produced a wrong schedule for ${kernel.name}: ${fault}`);
   return {

@@ -70,3 +70,5 @@ export function resultType(op: string): ValueType | undefined {
   if (/^f\d\d\.(eq|ne|[lg][te])$/.test(op)) return 'i32';
   return /^(i32|f32|f64)\./.exec(op)?.[1] as ValueType | undefined;
 }
+
+export const OPCODES: readonly string[] = [...OPERATIONS.keys()];

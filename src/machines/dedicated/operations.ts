@@ -2,6 +2,7 @@
 import { operationKey } from '../../kernel/operations/index.js';
 import type { DedicatedFabric } from './fabric.js';
 import type { Point } from '../layout.js';
+import { RANK, bestMatch, keyedEntries, offerEntries, type NameTable } from '../operation-names.js';
 
 export interface Timing {
   readonly latency: number;
@@ -63,17 +64,34 @@ const WIDER_UNITS: readonly [RegExp, string][] = [
   [/^f(32|64)\.sqrt$/, 'Sqrt'],
 ];
 
-/** The names under which a PE type may offer `op`, as keys. */
+/** The names under which a PE type may offer `op`. */
 function unitsFor(op: string): string[] {
   const wider = WIDER_UNITS.filter(([pattern]) => pattern.test(op)).flatMap(([, names]) =>
     names.split(' '),
   );
-  return [op, ...wider].map(operationKey);
+  return [op, ...wider];
 }
 
+function offersOf({ peTypes }: DedicatedFabric, type: string): NameTable<boolean> {
+  const names = peTypes[type].map((name) => (/^all$/i.test(name) ? 'ALL' : name));
+  return { entries: offerEntries(names, ['peTypes', type]), units: true, exempt: ['Copy', 'move'] };
+}
+
+function timingsOf({ timing }: DedicatedFabric): NameTable<Omit<Timing, 'interval'>> {
+  return { entries: keyedEntries(timing, ['timing']), units: true };
+}
+
+export function operationNames(fabric: DedicatedFabric): NameTable[] {
+  return [timingsOf(fabric), ...Object.keys(fabric.peTypes).map((type) => offersOf(fabric, type))];
+}
+
+/** An entry for the operation itself decides; then a wider unit on offer; then a class. */
 export function typeRuns(fabric: DedicatedFabric, type: string, op: string): boolean {
-  const offered = ['copy', ...fabric.peTypes[type].map(operationKey)];
-  return offered.includes('all') || unitsFor(op).some((unit) => offered.includes(unit));
+  const offers = offersOf(fabric, type);
+  if (offers.exempt!.includes(op)) return true;
+  const [own, ...wider] = unitsFor(op).map((unit) => bestMatch(offers, unit));
+  if (own && own.rank < RANK.class) return own.value;
+  return wider.some((unit) => unit?.value && unit.rank < RANK.class) || (own?.value ?? false);
 }
 
 export function peRuns(fabric: DedicatedFabric, [x, y]: Point, op: string): boolean {
@@ -81,10 +99,13 @@ export function peRuns(fabric: DedicatedFabric, [x, y]: Point, op: string): bool
 }
 
 export function timingOf(fabric: DedicatedFabric, op: string): Timing {
-  const given = Object.entries(fabric.timing ?? {});
+  const timings = timingsOf(fabric);
+  const own = bestMatch(timings, op);
   for (const unit of unitsFor(op)) {
-    const timing = given.find(([name]) => operationKey(name) === unit)?.[1] ?? BUILT_IN.get(unit);
-    if (timing) return { interval: 1, ...timing };
+    const given = bestMatch(timings, unit);
+    if (given && given.rank < RANK.class) return { interval: 1, ...given.value };
+    const builtIn = BUILT_IN.get(operationKey(unit));
+    if (builtIn && !own) return builtIn;
   }
-  return { latency: 1, interval: 1 };
+  return { latency: 1, interval: 1, ...own?.value };
 }

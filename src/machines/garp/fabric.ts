@@ -1,9 +1,8 @@
 // Garp: one module to a row, never time-shared, around a single address bus.
 import { z } from 'zod';
-import { didYouMean, quote } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { OPERATION_NAMES } from '../../kernel/operations/index.js';
 import { fabricHeader } from '../machine.js';
+import { keyedEntries, type NameTable } from '../operation-names.js';
 
 export const garpFabricSchema = z.strictObject({
   ...fabricHeader('garp'),
@@ -11,16 +10,13 @@ export const garpFabricSchema = z.strictObject({
   queues: z.int().min(0).max(64).describe('Streams that need no address bus'),
   timing: z
     .record(z.string(), z.strictObject({ latency: z.int().min(1).max(LIMITS.latency) }))
-    .superRefine((timing, context) => {
-      for (const name of Object.keys(timing).filter((each) => !OPERATION_NAMES.includes(each)))
-        context.addIssue({
-          code: 'custom',
-          path: [name],
-          message: `unknown operation ${quote(name)}${didYouMean(name, OPERATION_NAMES)}`,
-        });
-    })
     .default({})
     .describe('By operation; those not named take 1 cycle'),
 });
 
 export type GarpFabric = Readonly<z.infer<typeof garpFabricSchema>>;
+
+/** A streamed input or output takes one cycle. */
+export function timingsOf({ timing }: GarpFabric): NameTable<{ latency: number }> {
+  return { entries: keyedEntries(timing, ['timing']), exempt: ['input', 'output'] };
+}

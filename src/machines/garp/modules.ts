@@ -9,7 +9,8 @@ import {
   type OpNode,
   type Use,
 } from '../../kernel/kernel.js';
-import type { GarpFabric } from './fabric.js';
+import { bestMatch } from '../operation-names.js';
+import { timingsOf, type GarpFabric } from './fabric.js';
 
 export interface GarpModule {
   /** A kernel node, or the Exit, which ends the loop and latches its live values. */
@@ -56,9 +57,9 @@ export function effectsOf({ nodes }: Kernel): number[] {
   );
 }
 
-export function latencyOf({ nodes }: Kernel, { timing }: GarpFabric, { node }: Role): number {
+export function latencyOf({ nodes }: Kernel, fabric: GarpFabric, { node }: Role): number {
   const own = node === 'exit' ? undefined : nodes[node];
-  return own?.kind === 'op' && Object.hasOwn(timing, own.op) ? timing[own.op].latency : 1;
+  return own?.kind === 'op' ? (bestMatch(timingsOf(fabric), own.op)?.value.latency ?? 1) : 1;
 }
 
 /** A streamed input or output comes from memory too. */

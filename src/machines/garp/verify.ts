@@ -53,6 +53,8 @@ function* placement({ kernel, modules, resources, byNode }: Subject): Iterable<s
     modules.some(({ node }) => node !== 'exit' && !kernel.nodes[node])
   )
     return yield 'a module is repeated, or is no node of the kernel';
+  for (const each of modules.filter(({ time, chain }) => time < 0 || chain < 0))
+    yield `${moduleName(kernel, each)} has a negative time or chain`;
   for (const [row, resource] of resources.entries())
     if (resource !== `row:${row}`)
       yield `${moduleName(kernel, modules[row])} is listed on row:${row}, not ${resource}`;

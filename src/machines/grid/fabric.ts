@@ -60,6 +60,15 @@ export function linkCost({ links }: GridFabric, from: Cell, to: Cell): number | 
   return links.find(({ offset: [a, b] }) => (a === x && b === y) || (a === y && b === x))?.cost;
 }
 
+/** A link that repeats an earlier one, or its reflection, at another cost. */
+export function hiddenLinks(fabric: GridFabric): string[] {
+  return fabric.links
+    .filter(({ offset, cost }) => linkCost(fabric, [0, 0], offset) !== cost)
+    .map(
+      ({ offset, cost }) => `the link [${offset}] is given twice, so its cost ${cost} is left out`,
+    );
+}
+
 /** The edges that need a route, in the order of `routes`. */
 export function wiresOf(kernel: Kernel): Edge[] {
   const isOperation = (node: number): boolean => kernel.nodes[node].kind === 'op';

@@ -1,6 +1,8 @@
 // The resource manager: it admits kernels onto the CRs that they name, and returns their outputs.
 import { InputError } from '../../base/errors.js';
+import { validate } from '../../base/json.js';
 import { range } from '../../base/lists.js';
+import { admissionSchema, submissionsSchema } from './arguments.js';
 import { execute, type ExecuteOptions, type Execution } from './execute.js';
 import type { HyperOp, Resource } from './program.js';
 import { encodeSignal, type Signal } from './signals.js';
@@ -93,6 +95,8 @@ function track(submission: Submission, id: number, fabric: AdmissionOptions): Tr
 
 /** In each cycle: flushes, then outputs, then programming, then requests. */
 export function admit(submissions: readonly Submission[], fabric: AdmissionOptions): Admission {
+  validate(submissionsSchema, submissions, undefined, ['submissions']);
+  validate(admissionSchema, fabric, undefined, ['fabric']);
   const size = fabric.columns * fabric.rows;
   const kernels = submissions.map((submission, id) => track(submission, id, fabric));
   const owners = new Map<number, Tracked>();

@@ -1,5 +1,7 @@
 // Runs a kernel of hyperOps on a rectangle of compute resources, and says what it left undone.
 import { InputError } from '../../base/errors.js';
+import { validate } from '../../base/json.js';
+import { dataSchema, hyperOpSchema } from './arguments.js';
 import { IllegalUse, type Finding, type HyperOp } from './program.js';
 import { Run, type Launch } from './run.js';
 
@@ -56,10 +58,10 @@ function leftovers({ contexts, locks, outputs }: Run): Finding[] {
 }
 
 /** Runs `start` on CR (0, 0), and then whatever becomes ready, until nothing does. */
-export function execute(
-  start: HyperOp,
-  { inputs = [], memory = [], ...given }: ExecuteOptions = {},
-): Execution {
+export function execute(start: HyperOp, options: ExecuteOptions = {}): Execution {
+  validate(hyperOpSchema, start, undefined, ['start']);
+  validate(dataSchema, options, undefined, ['options']);
+  const { inputs = [], memory = [], ...given } = options;
   const settings = { ...DEFAULTS, ...given };
   for (const [name, value] of Object.entries(settings)) {
     if (!Object.hasOwn(DEFAULTS, name)) throw new InputError(`there is no option ${name}`);

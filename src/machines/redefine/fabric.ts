@@ -1,14 +1,15 @@
 import { z } from 'zod';
 import { LIMITS } from '../../base/limits.js';
-import { range } from '../../base/lists.js';
+import { obtain, range } from '../../base/lists.js';
 import { fabricHeader } from '../machine.js';
 import { networkSchema } from './network/topology.js';
+import { bestMatch, type NameTable } from '../operation-names.js';
 
 const cycles = z.int().min(0).max(LIMITS.latency);
 
 const unitSchema = z.strictObject({
   name: z.string(),
-  /** Operation names, in which `*` stands for any text. The first unit that matches is used. */
+  /** Operation names, in which `*` stands for any text. The most specific match counts. */
   operations: z.array(z.string().regex(/^\*?[^*]*\*?$/, 'a * may stand only at the start or end')),
   latency: cycles.min(1),
   pipelined: z.boolean().optional(),
@@ -84,14 +85,19 @@ export function windowOf(fabric: RedefineFabric): number[] {
   );
 }
 
-function matches(pattern: string, op: string): boolean {
-  const text = pattern.replaceAll('*', '');
-  if (pattern.startsWith('*')) return pattern.endsWith('*') ? op.includes(text) : op.endsWith(text);
-  return pattern.endsWith('*') ? op.startsWith(text) : op === text;
+export function unitNames({ units }: RedefineFabric): NameTable<Unit> {
+  const entries = units.flatMap((value, unit) =>
+    value.operations.map((name, at) => ({ name, value, path: ['units', unit, 'operations', at] })),
+  );
+  return { entries, units: true, patterns: true };
 }
 
-export function unitFor({ units }: RedefineFabric, op: string): Unit | undefined {
-  return units.find(({ operations }) => operations.some((pattern) => matches(pattern, op)));
+/** Compilers and simulators ask for every instruction. */
+const FOUND = new WeakMap<RedefineFabric, Map<string, Unit | undefined>>();
+
+export function unitFor(fabric: RedefineFabric, op: string): Unit | undefined {
+  if (!FOUND.has(fabric)) FOUND.set(fabric, new Map());
+  return obtain(FOUND.get(fabric)!, op, () => bestMatch(unitNames(fabric), op)?.value);
 }
 
 export function hostsUnit(fabric: RedefineFabric, { hosts }: Unit, router: number): boolean {

@@ -1,9 +1,8 @@
 // What the fabric file says about each PE.
 import type { KernelNode } from '../../kernel/kernel.js';
-import { operationKey } from '../../kernel/operations/index.js';
-import { operationOf } from '../../kernel/operations/spellings.js';
 import { gridPoints, peName, type Point } from '../layout.js';
 import type { TimeSharedFabric } from './fabric.js';
+import { bestMatch, keyedEntries, offerEntries, type NameTable } from '../operation-names.js';
 
 export interface Pe {
   readonly name: string;
@@ -71,32 +70,44 @@ export function operationName(node: KernelNode): string {
   return node.kind === 'op' ? node.op : node.kind;
 }
 
-export function usesMemoryPort(op: string): boolean {
-  return ['load', 'store', 'input', 'output'].includes(op);
+export { usesMemoryPort } from '../operation-names.js';
+
+/** Every PE can move a value, in one cycle. */
+const exempt = ['move'];
+
+function offersOf({ peTypes }: TimeSharedFabric, type: string): NameTable<boolean> {
+  const path = ['peTypes', type, 'operations'];
+  return { entries: offerEntries(peTypes[type].operations, path), exempt };
 }
 
-/** `i32.mul` answers to its own name, to `mul`, and to any graph file's opcode for it. */
-function answersTo(op: string, name: string): boolean {
-  if (name === 'ALL' || name === (usesMemoryPort(op) ? 'MEMORY' : 'ALU')) return true;
-  return operationKey(name) === operationKey(op) || operationOf(name) === op;
+type Timings = NameTable<NonNullable<TimeSharedFabric['timing']>[string]>;
+
+/** A PE type's own timings, or without a type those of the whole fabric. */
+function timingsOf({ peTypes, timing }: TimeSharedFabric, type?: string): Timings {
+  const entries =
+    type === undefined
+      ? keyedEntries(timing, ['timing'])
+      : keyedEntries(peTypes[type].timing, ['peTypes', type, 'timing']);
+  return { entries, exempt };
 }
 
-/** Every PE can move a value. */
+export function operationNames(fabric: TimeSharedFabric): NameTable[] {
+  const types = Object.keys(fabric.peTypes);
+  return [
+    timingsOf(fabric),
+    ...types.flatMap((type) => [offersOf(fabric, type), timingsOf(fabric, type)]),
+  ];
+}
+
 export function typeRuns(fabric: TimeSharedFabric, type: string, op: string): boolean {
-  const { operations } = fabric.peTypes[type];
-  const removed = operations.some(
-    (name) => name.length > 1 && name.startsWith('-') && answersTo(op, name.slice(1)),
-  );
-  return op === 'move' || (!removed && operations.some((name) => answersTo(op, name)));
+  return exempt.includes(op) || (bestMatch(offersOf(fabric, type), op)?.value ?? false);
 }
 
+/** Of two entries that are equally specific, the PE type's wins over the fabric's. */
 export function timingOf(fabric: TimeSharedFabric, type: string, op: string): Timing {
-  const entries = [fabric.peTypes[type].timing, fabric.timing].flatMap((timing) =>
-    Object.entries(timing ?? {}),
-  );
-  const [unit, timing] = (op === 'move'
-    ? undefined
-    : entries.find(([name]) => answersTo(op, name))) ?? [op, { latency: 1 }];
+  const entries = [...timingsOf(fabric, type).entries, ...timingsOf(fabric).entries];
+  const match = bestMatch({ entries, exempt }, op);
+  const [unit, timing] = [match?.name ?? op, match?.value ?? { latency: 1 }];
   const busy = (row: string): number[] =>
     [...row.replaceAll(' ', '')].flatMap((cell, cycle) => ('.0'.includes(cell) ? [] : [cycle]));
   return {

@@ -2,6 +2,7 @@ import { InputError, didYouMean, quote } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
 import { range } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import { isUse, type Kernel, type KernelNode, type Operand } from '../../kernel/kernel.js';
 import { canonicalOperation } from '../../kernel/operations/index.js';
 import { readConstant } from './constants.js';
@@ -168,12 +169,14 @@ class DfgReader {
 
 /** Reads the stream-dataflow `.dfg` format, in its 2017 and 2018 dialects. */
 export function readDfg(source: Source, name: string): Kernel {
-  const reader = new DfgReader(new TokenReader(source, dfgTokens(source)));
+  const hints = new Set<string>();
+  const reader = new DfgReader(new TokenReader(source, dfgTokens(source, hints)));
   reader.readAll();
   if (!reader.nodes.some((node) => node.kind === 'output')) {
     throw new InputError('the kernel has no output; add a line such as "Output: y"', {
       file: source.file,
     });
   }
-  return { name, nodes: reader.nodes };
+  const assumptions = [`ignored, as hints to other tools: ${listed([...hints])}`];
+  return { name, nodes: reader.nodes, ...(hints.size > 0 && { assumptions }) };
 }

@@ -2,12 +2,12 @@ import { InputError, quote } from '../../base/errors.js';
 import { placeAt, type Source } from '../../base/files.js';
 import { NAME, scan, type Lexicon, type Token } from '../tokens.js';
 
-/** Other pragmas are hints to other compilers, and pass as comments. */
 const LEXICON: Lexicon = {
   end: /[\n;]/y,
   punctuation: /[:=,()[\]]/y,
   name: NAME,
   pragma: /#[ \t]*pragma[ \t]+group[ \t]+temporal/iy,
+  hint: /#[ \t]*pragma\b.*/iy,
   blank: /[^\S\n]+|(?:#|\/\/).*/y,
   rule: /-{3,}/y,
   number: /[+-]?(?:0x\w*|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?\w*)/iy,
@@ -21,8 +21,8 @@ function problemWith({ kind, text }: Token): string | undefined {
   return `unexpected character ${quote(text)}${hint}`;
 }
 
-/** A line break ends a statement, except inside brackets. */
-export function* dfgTokens(source: Source): Generator<Token> {
+/** A line break ends a statement, except inside brackets. Other tools' pragmas go to `hints`. */
+export function* dfgTokens(source: Source, hints: Set<string>): Generator<Token> {
   let depth = 0;
   for (const token of scan(source, LEXICON)) {
     const { text, offset } = token;
@@ -30,6 +30,7 @@ export function* dfgTokens(source: Source): Generator<Token> {
     if (problem) throw new InputError(problem, placeAt(source, offset));
     if (text === '(' || text === '[') depth++;
     else if (text === ')' || text === ']') depth--;
-    if (text !== '\n' || depth === 0) yield token;
+    if (token.kind === 'hint') hints.add(quote(text.trim()));
+    else if (text !== '\n' || depth === 0) yield token;
   }
 }

@@ -38,7 +38,14 @@ const KEYS = [
 ];
 
 /** Reads a Softbrain or DySER `.sbmodel` file. The FIFO length is not in it, and starts at 3. */
-export function readSbmodel(source: Source, name: string): DedicatedFabric {
+export function readSbmodel(
+  source: Source,
+  name: string,
+): {
+  fabric: DedicatedFabric;
+  notes: string[];
+  errorAt: (path: readonly PropertyKey[], cause: string) => InputError;
+} {
   const { file } = source;
   const fields: Record<string, unknown> = {
     ioLayout: 'open_splyser',
@@ -53,6 +60,9 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
   };
   /** The line that set each field, layout row and port. */
   const lines = new Map<unknown, number>();
+  /** The value of each key so far, with its label if it has one. */
+  const given = new Map<string, string>();
+  const notes: string[] = [];
   let inLayout = false;
 
   for (const [index, raw] of source.text.split('\n').entries()) {
@@ -78,13 +88,22 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
     }
     const colon = text.indexOf(':');
     if (colon < 0) fail(`expected "key: value", found ${quote(text)}`);
-    const [word, label] = text.slice(0, colon).trim().split(/\s+/);
+    const [word, label, extra] = text.slice(0, colon).trim().split(/\s+/);
     const [key, value] = [word.toLowerCase(), text.slice(colon + 1).trim()];
     const items = value
       .split(',')
       .map((item) => item.split(':')[0].trim())
       .filter(Boolean);
     inLayout = key.endsWith('_layout') && FIXED.has(key);
+    const stray = /^(fu_type|vport_)/.test(key) ? extra : label;
+    if (stray && KEYS.includes(key) && !IGNORED.includes(key))
+      fail(`unexpected ${quote(stray)} before the colon`);
+    const subject = label ? `${key} ${label}` : key;
+    if ((given.get(subject) ?? value) !== value && !IGNORED.includes(key))
+      notes.push(
+        `line ${place.line} of ${name} gives ${subject} again, and replaces the earlier one`,
+      );
+    given.set(subject, value);
 
     if (NUMBERS.has(key)) {
       fields[NUMBERS.get(key)!] = whole(value);
@@ -101,6 +120,7 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
         .find((item) => item.split(':').length > 2 || /\s/.test(item.split(':')[0].trim()));
       if (joined) fail(`a comma is missing in ${quote(joined.trim())}`);
       peTypes.set(label ?? fail('FU_TYPE needs a name'), items);
+      lines.set(items, place.line);
     } else if (key === 'vport_in' || key === 'vport_out') {
       const port = { id: whole(label), lanes: items.map(whole) };
       ports[key === 'vport_in' ? 'inputPorts' : 'outputPorts'].set(port.id, port);
@@ -132,7 +152,9 @@ export function readSbmodel(source: Source, name: string): DedicatedFabric {
     peTypes: Object.fromEntries(peTypes),
     layout: layout.map((row) => row.map(spelling)),
   });
-  if (parsed.success) return parsed.data;
+  const errorAt = ([, type]: readonly PropertyKey[], cause: string): InputError =>
+    new InputError(cause, { file, line: lines.get(peTypes.get(String(type))) });
+  if (parsed.success) return { fabric: parsed.data, notes, errorAt };
   const [{ path, message, code }] = parsed.error.issues;
   const line = lines.get(lists[String(path[0])]?.[Number(path[1])]) ?? lines.get(path[0]);
   throw new InputError(code === 'custom' ? message : `${String(path[0])}: ${message}`, {

@@ -1,4 +1,4 @@
-// A look over a DOT file for what Graphviz would drop in silence, or take minutes over.
+// A look over a DOT file for what Graphviz would drop or reorder in silence, or take minutes over.
 import type { Place } from '../../base/errors.js';
 import { placeAt, type Source } from '../../base/files.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
@@ -19,7 +19,21 @@ const LEXICON: Lexicon = {
 const KEYWORD = /^(strict|digraph|graph|subgraph|node|edge)$/i;
 
 const isId = ({ kind }: Token): boolean => ['name', 'string', 'html'].includes(kind);
-const idOf = ({ kind, text }: Token): string => (kind === 'name' ? text : text.slice(1, -1));
+const idOf = ({ kind, text }: Token): string =>
+  kind === 'name' ? text : text.slice(1, -1).replace(/\\(")|\\\n|(\\[^])/g, '$1$2');
+
+/** An edge as the file writes it. Graphviz makes one edge of those that share ends and a key. */
+export interface WrittenEdge {
+  readonly tail: string;
+  readonly head: string;
+  key?: string;
+}
+
+/** An attribute that is given two values. */
+export interface Replacement {
+  readonly owner: string;
+  readonly key: string;
+}
 
 /** Mistakes of syntax are passed over, for Graphviz to report. */
 class Outline {
@@ -28,7 +42,10 @@ class Outline {
   private readonly attributes = new Set<string>();
   private readonly members = new Map<string, Set<string>>();
   private subgraphs = 0;
-  private edges = 0;
+  /** The attributes that each node has been given by name. */
+  private readonly given = new Map<string, Map<string, string>>();
+  readonly edges: WrittenEdge[] = [];
+  readonly replaced: Replacement[] = [];
 
   constructor(private readonly tokens: TokenReader) {}
 
@@ -49,16 +66,38 @@ class Outline {
   /** Up to the closing brace. An arrow joins every node on its left to every one on its right. */
   private readBody(members: Set<string>, depth: number): void {
     const { tokens } = this;
-    let tails = 0;
+    let tails = new Set<string>();
+    let statement: WrittenEdge[] = [];
     while (tokens.peek().kind !== 'eof' && !tokens.accept('}')) {
+      if (tokens.sees('[')) {
+        this.applyAttributes(tails, statement);
+        continue;
+      }
       const first = tokens.peek();
       if (first.kind === 'arrow') tokens.take();
+      else [tails, statement] = [new Set(), []];
       const heads = this.readOperand(depth);
-      if (first.kind === 'arrow') this.edges += tails * heads.size;
-      this.check('edges', this.edges, LIMITS.edges, first);
+      this.check('edges', this.edges.length + tails.size * heads.size, LIMITS.edges, first);
+      for (const tail of tails)
+        for (const head of heads) statement.push(this.edges[this.edges.push({ tail, head }) - 1]);
       for (const node of heads) members.add(node);
-      tails = heads.size;
+      tails = heads;
     }
+  }
+
+  /** The attribute lists that end a statement, which are for its edges if it has any. */
+  private applyAttributes(nodes: ReadonlySet<string>, edges: readonly WrittenEdge[]): void {
+    const [first] = edges.length > 0 ? [] : nodes;
+    const owner = edges.length > 0 ? `${edges[0].tail} -> ${edges[0].head}` : first;
+    const fresh = (): Map<string, string> => new Map();
+    const given = first === undefined ? fresh() : obtain(this.given, first, fresh);
+    while (this.tokens.accept('['))
+      for (const [key, value] of this.readAttributes()) {
+        if (owner !== undefined && (given.get(key) ?? value) !== value)
+          this.replaced.push({ owner, key });
+        given.set(key, value);
+      }
+    for (const edge of edges) edge.key = given.get('key');
   }
 
   /** Takes at least one token, and gives the nodes of a subgraph or of a list such as `a, b`. */
@@ -68,8 +107,7 @@ class Outline {
     const nodes = new Set<string>();
     if (token.text === '{' || /^subgraph$/i.test(token.text))
       return this.readSubgraph(token, depth);
-    if (token.text === '[') this.readAttributes();
-    else if (token.text === '"') this.refuseString(token);
+    if (token.text === '"') this.refuseString(token);
     else if (tokens.accept('=')) this.readAttribute(token);
     else {
       for (; isId(token) && !KEYWORD.test(token.text); token = tokens.take()) {
@@ -93,7 +131,9 @@ class Outline {
 
   private readNode(token: Token): string {
     const { tokens, mentions } = this;
-    const [name, declared] = [idOf(token), tokens.sees('[')];
+    let name = idOf(token);
+    while (tokens.accept('+')) name += idOf(tokens.take());
+    const declared = tokens.sees('[');
     if (!mentions.has(name) || (declared && !mentions.get(name)!.declared))
       mentions.set(name, { offset: token.offset, declared });
     this.check('nodes', mentions.size, LIMITS.nodes, token);
@@ -101,20 +141,23 @@ class Outline {
     return name;
   }
 
-  private readAttributes(): void {
+  private *readAttributes(): Generator<[key: string, value: string]> {
     const { tokens } = this;
     while (tokens.peek().kind !== 'eof' && !tokens.accept(']')) {
       const token = tokens.take();
-      if (tokens.accept('=')) this.readAttribute(token);
+      if (tokens.accept('=')) yield [idOf(token).toLowerCase(), this.readAttribute(token)];
     }
   }
 
-  private readAttribute(key: Token): void {
+  private readAttribute(key: Token): string {
     this.check('kinds of attribute', this.attributes.add(idOf(key)).size, MOST_ATTRIBUTES, key);
+    let text = '';
     do {
       const value = this.tokens.take();
       if (value.text === '"') this.refuseString(value);
+      text += idOf(value);
     } while (this.tokens.accept('+'));
+    return text;
   }
 
   private refuseString(quote: Token): never {
@@ -127,6 +170,11 @@ export interface Outlined {
   /** With the same lines, but no long comment: Graphviz takes time for the square of its length. */
   readonly text: string;
   readonly placeOf: (node: string) => Place;
+  /** In the order of their first mention. */
+  readonly nodes: readonly string[];
+  /** In the order of the file, which Graphviz does not keep. */
+  readonly edges: readonly WrittenEdge[];
+  readonly replaced: readonly Replacement[];
 }
 
 /** Refuses a file that is past a limit. */
@@ -154,5 +202,7 @@ export function checkOutline(source: Source): Outlined {
     const mention = outline.mentions.get(node);
     return mention ? placeAt(source, mention.offset) : { file };
   };
-  return { text: pieces.join('') + text.slice(copied), placeOf };
+  const { mentions, edges, replaced } = outline;
+  const nodes = [...mentions.keys()];
+  return { text: pieces.join('') + text.slice(copied), placeOf, nodes, edges, replaced };
 }

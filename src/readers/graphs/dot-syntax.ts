@@ -2,7 +2,8 @@
 import { Graphviz } from '@hpcc-js/wasm-graphviz';
 import { InputError, messageOf, type Place } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
-import { checkOutline } from './dot-outline.js';
+import { groupBy } from '../../base/lists.js';
+import { checkOutline, type Outlined } from './dot-outline.js';
 
 /** Keys are in lower case, values trimmed, and empty ones left out. */
 export type Attributes = ReadonlyMap<string, string>;
@@ -14,11 +15,17 @@ export interface DotGraph {
     readonly attributes: Attributes;
     readonly place: () => Place;
   }[];
+  /** In the order of the file. */
   readonly edges: readonly {
     readonly from: number;
     readonly to: number;
     readonly attributes: Attributes;
   }[];
+  /** The attributes of the graph and of each subgraph. */
+  readonly graphs: readonly Attributes[];
+  readonly replaced: Outlined['replaced'];
+  /** Edges that are written more often than the graph has them. */
+  readonly merged: readonly string[];
 }
 
 type Item = Record<string, unknown> & { _gvid: number };
@@ -34,9 +41,31 @@ function attributesOf(item: Item): Attributes {
   );
 }
 
+/** Graphviz lists edges by their nodes, and only those between the same two as they were written. */
+function inFileOrder(
+  edges: DotGraph['edges'],
+  names: readonly string[],
+  outline: Outlined,
+): Pick<DotGraph, 'edges' | 'merged'> {
+  const byName = new Map(names.map((name, index) => [name, index]));
+  // Graphviz may respell a name, but not move it.
+  const indices = new Map(outline.nodes.map((name, index) => [name, byName.get(name) ?? index]));
+  const waiting = groupBy(edges.toReversed(), ({ from, to }) => `${from} ${to}`);
+  const [keyed, merged] = [new Set<string>(), new Set<string>()];
+  const ordered = outline.edges.flatMap(({ tail, head, key }) => {
+    const ends = `${indices.get(tail)} ${indices.get(head)}`;
+    const edge = keyed.has(`${ends} ${key}`) ? undefined : waiting.get(ends)?.pop();
+    if (key !== undefined) keyed.add(`${ends} ${key}`);
+    if (!edge) merged.add(`${tail} -> ${head}`);
+    return edge ?? [];
+  });
+  return { edges: [...ordered, ...[...waiting.values()].flat()], merged: [...merged] };
+}
+
 export async function parseDot(source: Source): Promise<DotGraph> {
   const { file } = source;
-  const { text, placeOf } = checkOutline(source);
+  const outline = checkOutline(source);
+  const { text, placeOf, replaced } = outline;
   let json: string;
   try {
     // The layout is thrown away, so it is the cheapest one, whatever the file asks for.
@@ -56,7 +85,7 @@ export async function parseDot(source: Source): Promise<DotGraph> {
   }
   if (!json.trim()) throw new InputError('expected "digraph { ... }"', { file });
   // Graphviz leaves control characters in its strings unescaped.
-  const graph = JSON.parse(json.replace(/\p{Cc}/gu, ' ')) as {
+  const graph = JSON.parse(json.replace(/\p{Cc}/gu, ' ')) as Item & {
     directed: boolean;
     _subgraph_cnt: number;
     objects?: Item[];
@@ -65,18 +94,19 @@ export async function parseDot(source: Source): Promise<DotGraph> {
   if (!graph.directed)
     throw new InputError('the graph is undirected; write "digraph" and "->"', { file });
   const { _subgraph_cnt: subgraphs, objects = [], edges = [] } = graph;
-  return {
-    nodes: objects.slice(subgraphs).map((item) => ({
-      name: String(item.name),
+  const nodes = objects.slice(subgraphs).map((item) => ({
+    name: String(item.name),
+    attributes: attributesOf(item),
+    place: () => placeOf(String(item.name)),
+  }));
+  const listed = edges
+    .sort((left, right) => left._gvid - right._gvid)
+    .map((item) => ({
+      from: Number(item.tail) - subgraphs,
+      to: Number(item.head) - subgraphs,
       attributes: attributesOf(item),
-      place: () => placeOf(String(item.name)),
-    })),
-    edges: edges
-      .sort((left, right) => left._gvid - right._gvid)
-      .map((item) => ({
-        from: Number(item.tail) - subgraphs,
-        to: Number(item.head) - subgraphs,
-        attributes: attributesOf(item),
-      })),
-  };
+    }));
+  const names = nodes.map(({ name }) => name);
+  const graphs = [graph, ...objects.slice(0, subgraphs)].map(attributesOf);
+  return { nodes, ...inFileOrder(listed, names, outline), graphs, replaced };
 }

@@ -2,10 +2,13 @@
 import { InputError, quote, unknownName } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { groupBy } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { canonicalOperation } from '../../kernel/operations/index.js';
 import { markBackEdges } from './back-edges.js';
 import { parseDot, type Attributes, type DotGraph } from './dot-syntax.js';
+import { unreadAttributes } from './dot-unread.js';
+import { isCommutative } from '../../kernel/operations/families.js';
 import { operationOf } from '../../kernel/operations/spellings.js';
 import { completeSketch } from './sketch-kernel.js';
 import { wholeNumber, type DataType, type Sketch, type SketchNode, type Wire } from './sketch.js';
@@ -158,29 +161,47 @@ function foldPhis(sketch: Sketch): Sketch {
   return { ...sketch, nodes, wires: [...wires] };
 }
 
+/** Says where only the order of the edges tells one operand from another, and it matters. */
+function orderNotes({ nodes, wires }: Sketch): string[] {
+  const loose = wires.filter(({ slot }) => slot === undefined);
+  const readings = [...groupBy(loose, ({ to }) => to)].flatMap(([to, operands]) => {
+    const { name, op } = nodes[to];
+    const sources = operands.map(
+      ({ from, distance }) => nodes[from].name + (distance ? `[-${distance}]` : ''),
+    );
+    const matters = op !== undefined && !isCommutative(op) && new Set(sources).size > 1;
+    return matters ? [`${name} (${sources.join(', ')})`] : [];
+  });
+  if (readings.length === 0) return [];
+  return [
+    `operands are taken in the order of the edges, which matters for ${listed(readings)}; ` +
+      `write operand=0 and operand=1 to choose`,
+  ];
+}
+
 export async function readDot(source: Source, name: string): Promise<Kernel> {
   const graph = await parseDot(source);
   const dialect = detectDialect(graph);
   const nodes = graph.nodes.map((node) => readNode(node, dialect));
   const wires = graph.edges.map((edge) => readWire(edge, graph, nodes));
-  const unordered =
-    dialect === 'express'
-      ? ['the file does not order operands, so they are taken in the order of its edges']
-      : [];
   const sketch: Sketch = {
     nodes,
     wires,
-    assumptions: unordered,
+    assumptions: [],
     arraysAlias: !graph.nodes.some(({ attributes }) => attributes.has('sram')),
   };
   // A file that marks any carried data edge is taken to mark them all.
   const marksCarried = graph.edges.some(
-    ({ attributes }, index) => attributes.has('distance') && wires[index].slot !== 'order',
+    ({ attributes }, index) =>
+      first(attributes, 'distance', 'dist') && wires[index].slot !== 'order',
   );
   const mayHideCycles = !marksCarried && (dialect === 'opcode' || dialect === 'cgra-me-2');
-  return completeSketch(
-    foldPhis(mayHideCycles ? markBackEdges(sketch) : sketch),
-    name,
-    source.file,
-  );
+  const marked = mayHideCycles ? markBackEdges(sketch) : sketch;
+  const folded = foldPhis(marked);
+  const assumptions = [
+    ...orderNotes(folded),
+    ...unreadAttributes(graph, nodes, marked.wires),
+    ...folded.assumptions,
+  ];
+  return completeSketch({ ...folded, assumptions }, name, source.file);
 }

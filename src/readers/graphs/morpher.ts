@@ -5,6 +5,7 @@ import { LIMITS, checkLimit } from '../../base/limits.js';
 import { append } from '../../base/lists.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { operationOf } from '../../kernel/operations/spellings.js';
+import { unreadParts } from './morpher-unread.js';
 import { completeSketch } from './sketch-kernel.js';
 import { wholeNumber, type SketchNode, type Wire } from './sketch.js';
 import { parseXml, placeOf, textOf, within, type Element } from './xml-syntax.js';
@@ -125,12 +126,14 @@ class MorpherReader {
 
 export function readMorpher(source: Source, name: string): Kernel {
   const { file, text } = source;
-  const elements = within(parseXml(source), 'node');
+  const root = parseXml(source);
+  const elements = within(root, 'node');
   if (elements.length === 0)
     throw new InputError('expected a Morpher graph: <DFG> with <Node> elements', { file });
   if (!/<\/dfg\s*>/i.test(text))
     throw new InputError('the file ends before </DFG>', placeAt(source, text.trimEnd().length));
   checkLimit('nodes', elements.length, LIMITS.nodes, () => placeOf(source, elements[LIMITS.nodes]));
   const { nodes, wires, assumptions } = new MorpherReader(source, elements);
+  assumptions.push(...unreadParts(root, elements));
   return completeSketch({ nodes, wires, assumptions, arraysAlias: false }, name, file);
 }

@@ -5,7 +5,7 @@ import { placeAt, type Source } from '../../base/files.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
 
 export type Element = ReturnType<typeof DomUtils.getElementsByTagName>[number];
-type Parent = Element | DomHandler['root'];
+export type Parent = Element | DomHandler['root'];
 
 const MOST_ELEMENTS = 250_000;
 
@@ -16,9 +16,16 @@ export function parseXml(source: Source): Parent {
   const handler = new DomHandler(undefined, { xmlMode: true, withStartIndices: true });
   const place = (): Place => placeAt(source, parser.startIndex);
   let [elements, depth] = [0, 0];
+  const given = new Map<string, string>();
   const parser: Parser = new Parser(
     {
       onparserinit: (own) => handler.onparserinit(own),
+      onopentagname: () => given.clear(),
+      onattribute: (name, value) => {
+        if ((given.get(name) ?? value) !== value)
+          throw new InputError(`${name}= is given twice, with different values`, place());
+        given.set(name, value);
+      },
       onopentag: (name, attributes) => {
         checkLimit('elements', ++elements, MOST_ELEMENTS, place);
         if (++depth > LIMITS.nesting)
@@ -37,7 +44,7 @@ export function parseXml(source: Source): Parent {
   return handler.root;
 }
 
-export function within(parent: Parent, tag: string): Element[] {
+export function within(parent: Parent, tag: string | (() => boolean)): Element[] {
   return DomUtils.getElementsByTagName(tag, parent);
 }
 

@@ -46,6 +46,8 @@ function columnsOf(kernel: Kernel): Map<string, Column> {
 class InputTable {
   readonly header: CsvRow;
   readonly body: readonly CsvRow[];
+  /** The rows above the header that are more than a title. */
+  readonly passedOver: readonly CsvRow[];
   /** Where in a row each input stands. */
   readonly found = new Map<Column, number>();
   private readonly byLowerCase: Map<string, [string, Column][]>;
@@ -62,6 +64,9 @@ class InputTable {
     const start = rows.findIndex(({ cells }) => cells.some((title) => this.columnOf(title)));
     this.header = rows[Math.max(0, start)];
     this.body = rows.slice(Math.max(0, start) + 1);
+    this.passedOver = rows
+      .slice(0, Math.max(0, start))
+      .filter(({ cells }) => cells.some(holdsNumber));
     this.withPoint = withPoint;
     this.header.cells.forEach((title, index) => {
       const column = this.columnOf(title);
@@ -160,7 +165,12 @@ function csvInputs(source: Source, kernel: Kernel): Inputs {
   return {
     values: Object.fromEntries(inputs.map(([name, parts]) => [name, valueOf(parts)])),
     errorAt,
-    notes: skipped.map((title) => `The column ${quote(title)} is no input, and was left out`),
+    notes: [
+      ...skipped.map((title) => `The column ${quote(title)} is no input, and was left out`),
+      ...table.passedOver
+        .slice(0, 1)
+        .map(({ line }) => `Numbers above the header, from line ${line}, were left out`),
+    ],
   };
 }
 

@@ -97,14 +97,16 @@ function readArray(kernel: Kernel, inputs: Inputs, name: string, given: unknown)
     throw errorIn(inputs, [name], 'expected a list, or an object keyed by address');
   if ((Array.isArray(given) ? given : Object.keys(given)).length > LIMITS.iterations)
     throw errorIn(inputs, [name], `too many cells: the limit is ${LIMITS.iterations}`);
-  const cells = Object.entries(given).map(([address, value]) => {
+  const cells = new Map<Word, Word>();
+  for (const [address, value] of Object.entries(given)) {
     const path = [name, Array.isArray(given) ? Number(address) : address];
-    return [
-      wordAt(inputs, path, () => parseWord(address)),
-      wordAt(inputs, path, () => parseWord(value, typeOf(kernel, name))),
-    ] as const;
-  });
-  return new Map(cells);
+    const cell = wordAt(inputs, path, () => parseWord(address));
+    const word = wordAt(inputs, path, () => parseWord(value, typeOf(kernel, name)));
+    if ((cells.get(cell) ?? word) !== word)
+      throw errorIn(inputs, path, `address ${cell} is given twice, with different values`);
+    cells.set(cell, word);
+  }
+  return cells;
 }
 
 /** Every port must be given. Invariants that are not stay seeded, as do arrays that are not. */

@@ -75,8 +75,14 @@ class ListingReader {
   }
 
   private directive({ word, operands, place }: Line): void {
-    if (word === '.sample')
-      return void this.sample.push(...readSample(this, operands.join(), place));
+    if (word === '.sample') {
+      for (const [name, value] of readSample(this, operands.join(), place)) {
+        if (this.sample.some(([other, earlier]) => other === name && earlier !== value))
+          this.fail(`${name} is given two sample values`);
+        this.sample.push([name, value]);
+      }
+      return;
+    }
     if (!['.in', '.out', '.array'].includes(word))
       throw unknownName('directive', word, ['.in', '.out', '.array', '.sample'], place);
     for (const operand of operands) {

@@ -77,6 +77,8 @@ function weightsKernel(matrix: Matrix, name: string, place: Place): Kernel {
   ];
   if (matrix.notes?.length)
     assumptions.push(`left out, because they hold words and no weights: ${listed(matrix.notes)}`);
+  if (matrix.unread?.length)
+    assumptions.push(`left out, because only the weights are read: ${listed(matrix.unread)}`);
   const total = outputs.find((output) => /^(grand )?(total|sum)$/i.test(output));
   if (total) assumptions.push(`the row ${quote(total)} is read as an output like the others`);
   const ports = nodes.filter(({ kind }) => kind !== 'op');

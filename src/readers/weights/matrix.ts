@@ -12,6 +12,8 @@ export interface Matrix {
   readonly outputs?: readonly string[];
   /** The titles of columns that were passed over because they hold only words. */
   readonly notes?: readonly string[];
+  /** The other fields of a JSON file, such as a bias. */
+  readonly unread?: readonly string[];
 }
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
@@ -146,7 +148,7 @@ function matrixInJson(source: Source): Matrix {
       [...path, ragged],
       `this row has ${weights[ragged].length} weights, and the first has ${weights[0].length}`,
     );
-  return { weights };
+  return { weights, unread: key ? Object.keys(data!).filter((other) => other !== key) : [] };
 }
 
 export function readMatrix(source: Source): Matrix {
