@@ -1,7 +1,11 @@
 import { counted } from '../base/wording.js';
 import { compile } from '../compiler/redefine/index.js';
 import { configure, type Configuration } from '../machines/redefine/configure.js';
-import { redefineFabricSchema, unitNames, type RedefineFabric } from '../machines/redefine/fabric.js';
+import {
+  redefineFabricSchema,
+  unitNames,
+  type RedefineFabric,
+} from '../machines/redefine/fabric.js';
 import type { Code } from '../machines/redefine/hyperop.js';
 import {
   plansOf,

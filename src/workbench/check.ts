@@ -16,7 +16,7 @@ import { stimulusFrom, type Inputs } from '../readers/inputs/stimulus.js';
 import { outputsOf } from '../readers/inputs/outputs.js';
 import { checkOptions, seedSchema } from './request.js';
 import { nameViolations } from './fabric-names.js';
-import { givenResult, hasSchedule, type ScheduleResult } from './result.js';
+import { asksTooMuch, givenResult, hasSchedule, type ScheduleResult } from './result.js';
 import type { SimulationReport } from './simulation-report.js';
 
 const DEFAULT_ITERATIONS = 32;
@@ -41,7 +41,13 @@ const optionsSchema = z
 
 /** Checks a schedule against its machine's rules, and its metrics against the recomputed ones. */
 export async function verify(result: ScheduleResult): Promise<Verdict> {
-  return judgeResult(await givenResult(result));
+  try {
+    return await judgeResult(await givenResult(result));
+  } catch (error) {
+    const verdict = (await asksTooMuch(result)) ? await judgeResult(result) : undefined;
+    if (!verdict || verdict.metrics) throw error;
+    return verdict;
+  }
 }
 
 /** `verify`, for a result whose kernel and fabric are known to be well formed. */

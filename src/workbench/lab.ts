@@ -108,7 +108,7 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
       bound: {},
       reasons: {},
       seconds,
-      notes: onFabric,
+      notes: [],
       history,
     } as const;
     const result = {
@@ -129,7 +129,11 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
       status: 'legal',
       mapping,
       violations: [],
-      result: { ...result, notes, simulation: { passed, ran, cycles, iterations, ...measured } },
+      result: {
+        ...result,
+        notes: [...onFabric, ...notes],
+        simulation: { passed, ran, cycles, iterations, ...measured },
+      },
     };
   };
 

@@ -131,6 +131,26 @@ export async function givenResult(result: ScheduleResult): Promise<ScheduleResul
   return { ...result, fabric: await givenFabric(result.fabric) };
 }
 
+/**
+ * Whether a result would be well formed but for a count of 0 registers or a cycle of ordering edges.
+ * No file may have those, but a verifier can say which rule they make a schedule break.
+ */
+export async function asksTooMuch(result: ScheduleResult): Promise<boolean> {
+  try {
+    const { kernel, fabric } = result;
+    const none = Object.entries(fabric).filter(([key, n]) => key.endsWith('Registers') && n === 0);
+    const orders = kernel.orders?.map((order) => ({ ...order, distance: order.distance || 1 }));
+    await givenResult({
+      ...result,
+      kernel: { ...kernel, orders },
+      fabric: { ...fabric, ...Object.fromEntries(none.map(([key]) => [key, 1])) },
+    });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Like `givenResult`, and with the form of the schedule, if it has one. */
 export async function wellFormedResult(given: ScheduleResult): Promise<ScheduleResult> {
   const result = await givenResult(given);
