@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import * as library from '../dist/src/index.js';
 import { verifyGarp } from '../dist/src/machines/garp/verify.js';
 import { admit, execute, hyperOp } from '../dist/src/manycore.js';
+import { machineNamed } from '../dist/src/registry/index.js';
 import { ROOT, scratch } from './support.js';
 
 const { InputError, loadResult, picture, schedule, simulate, verify, writeComparison } = library;
@@ -50,6 +51,15 @@ test("negative times break Garp's own rules too", async () => {
   expect((await verify(early)).violations[0].message).toMatch(/placement\[0\].time/);
   expect(verifyGarp(early.kernel, early.fabric, early).violations[0].message).toMatch(/negative/);
 });
+
+test.each(['garp', 'streaming', 'time-shared'])(
+  "%s's own rules refuse an II of 0",
+  async (name) => {
+    const result = { ...(await stored(name)), ii: 0 };
+    const { violations } = (await machineNamed(name)).verify(result, result);
+    expect(violations[0].message).toBe('the II must be at least 1');
+  },
+);
 
 test("an object needs neither a file's header nor its history", async () => {
   const bare = { ...fabric, format: undefined, version: undefined };

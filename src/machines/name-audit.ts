@@ -17,7 +17,10 @@ const FOREIGN = `FRed32x2 FltCplxToFx FxAdd32x2 FxExp16x4 FxExp64 FxMul32x2 FxRe
 const USUAL = 'mac fma fmac madd msub mulh nand xnor rol ror exp log sin cos tanh relu gep br ret';
 
 const KNOWN = [...OPERATION_NAMES, 'input', 'output', ...FOREIGN];
-const SUGGESTED = [...WORDS.family.keys(), ...CLASSES, ...OPCODES, ...KNOWN];
+const SUGGESTED = [...WORDS.family.keys(), ...CLASSES, ...KNOWN, ...OPCODES];
+
+const SPELT_OUT =
+  /^(add(?=er|ition)|sub(?=tract)|mul(?=tipl)|div(?=i[ds])|rem(?=ainder)|mod(?=ul))/;
 
 const stemOf = (name: string): string => operationKey(name).replace(/(8|16|32|64)(x\d+)?$/, '');
 const STEMS = new Set([...KNOWN.map(stemOf), ...USUAL.split(' ')]);
@@ -26,6 +29,8 @@ const STEMS = new Set([...KNOWN.map(stemOf), ...USUAL.split(' ')]);
 function likelyFix(name: string, used: readonly string[]): string | undefined {
   const letters = (text: string): string => [...text].sort().join('');
   const written = name.replaceAll('*', '').toLowerCase();
+  const [short] = SPELT_OUT.exec(written) ?? [];
+  if (short && /^[a-z]+$/.test(written)) return short;
   // Such as Sub32x2: a unit that other hardware has, in a width that we lack.
   if (STEMS.has(stemOf(written)) && !name.includes('*')) return undefined;
   let [fix, least]: [string | undefined, number] = [undefined, written.length < 6 ? 2 : 3];
@@ -57,7 +62,7 @@ export function auditNames(tables: readonly NameTable[], { nodes }: Kernel): Nam
     const covers = (name: string, op: string): boolean => rankOf(name, op, table) !== undefined;
     for (const { name, path, value } of table.entries) {
       const exempt = table.exempt?.find((op) => (rankOf(name, op, table) ?? Infinity) < RANK.class);
-      if (exempt && value !== true && used.includes(exempt))
+      if (exempt && value !== true)
         notes.add(`the fabric's entry for ${quote(name)} has no effect: ${exempt} is built in`);
       // Units take scalar operations under any width, so only .dfg ones can be missed.
       const missed = used.filter((op) => !op.includes('.') && !covers(name, op));
@@ -80,7 +85,7 @@ export function auditNames(tables: readonly NameTable[], { nodes }: Kernel): Nam
       const [best, ...tied] = bestMatches(table, op);
       if (!best) continue;
       const rival = tied.find(({ value }) => !isDeepStrictEqual(value, best.value));
-      if (rival)
+      if (rival && !table.ordered)
         faults.push({
           path: [...rival.path],
           message:

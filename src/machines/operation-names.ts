@@ -31,6 +31,8 @@ export interface NameTable<Value = unknown> {
   readonly units?: boolean;
   /** A `*` at either end of a name stands for any text. */
   readonly patterns?: boolean;
+  /** Of equally specific entries the first counts, so that they may disagree. */
+  readonly ordered?: boolean;
   /** Operations on which the entries have no effect. */
   readonly exempt?: readonly string[];
 }

@@ -31,8 +31,9 @@ export function nameViolations(
 ): Violation[] {
   const { faults, rulings } = auditNames(machine.operationNames?.(fabric) ?? [], kernel);
   const advice = '; a result that was made without this rule must be scheduled again';
-  return [
+  const messages = [
     ...faults.filter(({ bears }) => bears),
     ...(broken ? rulings : []).map(({ path, message }) => ({ path, message: message + advice })),
-  ].map(({ path, message }) => ({ rule: 'fabric', message: `${fieldName(path)}: ${message}` }));
+  ].map(({ path, message }) => `${fieldName(path)}: ${message}`);
+  return [...new Set(messages)].map((message) => ({ rule: 'fabric', message }));
 }

@@ -76,6 +76,19 @@ test('a removal takes the family away, but for a more specific offer', async () 
   expect((await run('udiv', 'torus:2x2', offering('ALL', '-div', 'udiv'))).metrics.ii).toBe(1);
 });
 
+test.each([
+  [{ ALU: { latency: 1 } }, 3],
+  [{ mul: { latency: 2 } }, 2],
+])("a PE type's timing %j against the fabric's for mul gives II %i", async (timing, ii) => {
+  const peTypes = { full: { operations: ['ALL'], timing } };
+  const { metrics } = await run('mul', 'torus:2x2', { peTypes, timing: { mul: { latency: 3 } } });
+  expect(metrics.ii).toBe(ii);
+});
+
+test.each(['mlu', 'multiply', 'MULL'])('%s is a slip for mul', async (name) => {
+  await expect(run('mul', 'torus:2x2', offering('ALL', `-${name}`))).rejects.toThrow('"mul"?');
+});
+
 test('a slip in a file has its line', async () => {
   const json = readFileSync(join(ROOT, 'models/teaching2x2.json'), 'utf8');
   const model = 'width: 1\nheight: 1\nFU_TYPE A: Mull64:1\nSB_LAYOUT: FULL\nA\n';

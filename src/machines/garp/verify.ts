@@ -47,12 +47,13 @@ function readsOf({ kernel, fabric, ii, modules, byNode }: Subject): Read[] {
 }
 
 /** Every effect has one module, and so has everything that a module reads. */
-function* placement({ kernel, modules, resources, byNode }: Subject): Iterable<string> {
+function* placement({ kernel, ii, modules, resources, byNode }: Subject): Iterable<string> {
   if (
     byNode.size < modules.length ||
     modules.some(({ node }) => node !== 'exit' && !kernel.nodes[node])
   )
     return yield 'a module is repeated, or is no node of the kernel';
+  if (ii < 1) yield 'the II must be at least 1';
   for (const each of modules.filter(({ time, chain }) => time < 0 || chain < 0))
     yield `${moduleName(kernel, each)} has a negative time or chain`;
   for (const [row, resource] of resources.entries())

@@ -33,6 +33,7 @@ function placement({ kernel, fabric, tasks, ii }: Subject): string[] {
       kind === 'input' && (kernel.nodes[node!]?.kind !== 'input' || tasks[node!].time !== time);
     return stray ? [`${label} is not in the cycle in which an input is read`] : [];
   });
+  if (ii < 1) return ['the II must be at least 1'];
   return ii > fabric.contexts
     ? [`II ${ii} needs more than the ${fabric.contexts} contexts`]
     : faults;

@@ -91,11 +91,21 @@ function timingsOf({ peTypes, timing }: TimeSharedFabric, type?: string): Timing
   return { entries, exempt };
 }
 
+/** Of two entries that are equally specific, the PE type's wins over the fabric's. */
+function allTimingsOf(fabric: TimeSharedFabric, type: string): Timings {
+  const entries = [...timingsOf(fabric, type).entries, ...timingsOf(fabric).entries];
+  return { entries, exempt, ordered: true };
+}
+
 export function operationNames(fabric: TimeSharedFabric): NameTable[] {
   const types = Object.keys(fabric.peTypes);
   return [
     timingsOf(fabric),
-    ...types.flatMap((type) => [offersOf(fabric, type), timingsOf(fabric, type)]),
+    ...types.flatMap((type) => [
+      offersOf(fabric, type),
+      timingsOf(fabric, type),
+      allTimingsOf(fabric, type),
+    ]),
   ];
 }
 
@@ -103,10 +113,8 @@ export function typeRuns(fabric: TimeSharedFabric, type: string, op: string): bo
   return exempt.includes(op) || (bestMatch(offersOf(fabric, type), op)?.value ?? false);
 }
 
-/** Of two entries that are equally specific, the PE type's wins over the fabric's. */
 export function timingOf(fabric: TimeSharedFabric, type: string, op: string): Timing {
-  const entries = [...timingsOf(fabric, type).entries, ...timingsOf(fabric).entries];
-  const match = bestMatch({ entries, exempt }, op);
+  const match = bestMatch(allTimingsOf(fabric, type), op);
   const [unit, timing] = [match?.name ?? op, match?.value ?? { latency: 1 }];
   const busy = (row: string): number[] =>
     [...row.replaceAll(' ', '')].flatMap((cell, cycle) => ('.0'.includes(cell) ? [] : [cycle]));

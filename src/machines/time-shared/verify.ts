@@ -43,6 +43,7 @@ function timingAt({ kernel, fabric, pes, placed }: Subject, node: number): Timin
 /** The II fits the context memory, and each node sits on a PE that can run it. */
 function* placement(subject: Subject): Iterable<string> {
   const { kernel, fabric, pes, placed, ii } = subject;
+  if (ii < 1) yield 'the II must be at least 1';
   if (ii > fabric.contexts) yield `II ${ii} needs more than the ${fabric.contexts} contexts`;
   for (const [node, { resource, time }] of placed.entries()) {
     const [pe, op] = [pes.get(resource), operationName(kernel.nodes[node])];
