@@ -127,6 +127,24 @@ export const arrival: StreamingFamily = (model, { fabric: { width } }, sketch, {
   });
 };
 
+export const order: StreamingFamily = (model, { orders }, sketch, { tasks }) => {
+  const rules = model.family({
+    name: 'order',
+    formula: String.raw`\mathit{at}_{v,t} \Rightarrow \bigvee_{s < t + d \cdot II} \mathit{at}_{u,s} \quad \text{for each ordering edge } u \to v \text{ of distance } d`,
+    explanation:
+      'A task fires after those that it must follow. Time on a circle has no order, so proofs do without this.',
+  });
+  for (const { from, to, distance } of sketch.wrap ? [] : orders)
+    for (const [time, then] of tasks[to].at) {
+      const earlier = [...tasks[from].at].filter(([start]) => start < time + distance * sketch.ii);
+      rules.implies(
+        sketch.tasks[to].name,
+        then,
+        earlier.map(([, fires]) => fires),
+      );
+    }
+};
+
 export const capacity: StreamingFamily = (
   model,
   { fabric: { height, width } },

@@ -2,7 +2,7 @@ import { obtain } from '../../src/base/lists.js';
 import type { Via } from '../../src/machines/streaming/fabric.js';
 import type { Binding, Block, Link, Plan, Task } from '../../src/problem/streaming/block.js';
 import { ModelBuilder, type Model, type Values, type Variable } from '../../src/solvers/model.js';
-import { arrival, capacity, limits, operands, placement, registers } from './families.js';
+import { arrival, capacity, limits, operands, order, placement, registers } from './families.js';
 import type { Sketch } from './sketch.js';
 import { streamingVariables, type StreamingVariables } from './variables.js';
 
@@ -90,7 +90,7 @@ export function streamingModel(
 ): { model: Model; decode(values: Values): [Plan, Binding] } {
   const builder = new ModelBuilder(name);
   const variables = streamingVariables(builder, block.fabric, sketch);
-  for (const family of [placement, operands, arrival, capacity, registers, limits])
+  for (const family of [placement, operands, arrival, order, capacity, registers, limits])
     family(builder, block, sketch, variables);
   return { model: builder.build(), decode: (values) => decode(block, sketch, variables, values) };
 }

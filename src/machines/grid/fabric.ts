@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { LIMITS } from '../../base/limits.js';
-import { edgesOf, labelOf, type Edge, type Kernel } from '../../kernel/kernel.js';
+import { edgesOf, type Edge, type Kernel } from '../../kernel/kernel.js';
 import { fabricHeader } from '../machine.js';
 import { placementSchema, routeEnds } from '../placement.js';
-import { carriedValue } from '../support.js';
+import { carriedValue, openOrders, orderDemand } from '../support.js';
 
 const side = z.int().min(1).max(LIMITS.fabricSide);
 const price = z.int().min(0).max(1_000_000);
@@ -75,10 +75,13 @@ export function wiresOf(kernel: Kernel): Edge[] {
   return edgesOf(kernel).filter(({ from, to }) => isOperation(from) && isOperation(to));
 }
 
-/** What in the kernel a grid has no hardware for, if anything. */
+/** What in the kernel a grid has no hardware for, if anything. Its iterations never overlap. */
 export function beyondGrid(kernel: Kernel, fabric: GridFabric): string | undefined {
-  const order = kernel.orders?.find(({ distance }) => distance === 0);
-  if (!order) return carriedValue(kernel, fabric);
-  const [from, to] = [order.from, order.to].map((node) => labelOf(kernel.nodes[node]));
-  return `${to} must follow ${from} though no data passes, and cells of ${fabric.name} wait only for operands`;
+  const carried = carriedValue(kernel, fabric);
+  if (carried) return carried;
+  const order = openOrders(kernel).find(({ distance }) => distance === 0);
+  return (
+    order &&
+    `${orderDemand(kernel, order)} though no data passes, and cells of ${fabric.name} wait only for operands`
+  );
 }

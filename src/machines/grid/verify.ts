@@ -24,9 +24,10 @@ function hopCosts(fabric: GridFabric, path: readonly string[]): (number | undefi
 
 /** An operation takes a cell, and an input or output the port. */
 function* placement({ kernel, fabric, placed, labels }: Subject): Iterable<string> {
-  for (const [node, { resource }] of placed.entries())
+  for (const [node, { resource, time }] of placed.entries())
     if (kernel.nodes[node].kind === 'op' ? !cellNamed(fabric, resource) : resource !== PORT)
       yield `${labels[node]} cannot sit on ${resource}`;
+    else if (time < 0) yield `${labels[node]} cannot fire in cycle ${time}`;
 }
 
 /** Each edge between two operations has a route over links. */

@@ -4,7 +4,7 @@ import type { Verdict } from '../machine.js';
 import type { Metrics } from '../metrics.js';
 import { matchPlacements } from '../placement.js';
 import { judge, LAST_CYCLE, preliminaries, Tally } from '../rules.js';
-import { beyondStreams } from '../support.js';
+import { beyondPorts, openOrders, orderDemand } from '../support.js';
 import type { StreamingFabric, StreamingMapping, Via } from './fabric.js';
 import { sumsOf } from './sums.js';
 import { originOf, tasksOf, type PlacedTask } from './tasks.js';
@@ -64,6 +64,13 @@ function arrival({ tasks, routes }: Subject): string[] {
       ? []
       : [`${describe(source)} cannot reach ${describe(sink)} via "${via}"`];
   });
+}
+
+/** Every cycle is fixed, so an ordering edge needs no hardware, only times that keep it. */
+function order({ kernel, tasks, ii }: Subject): string[] {
+  return openOrders(kernel)
+    .filter(({ from, to, distance }) => tasks[to].time + distance * ii <= tasks[from].time)
+    .map((broken) => orderDemand(kernel, broken));
 }
 
 /** Each node gets its own operands, except that a sum need only add each of its terms once. */
@@ -136,9 +143,9 @@ export function verifyStreaming(
   return judge(
     { ...mapping, kernel, fabric, tasks },
     [
-      ...preliminaries(beyondStreams(kernel, fabric), faults),
+      ...preliminaries(beyondPorts(kernel, fabric), faults),
       { placement },
-      { arrival },
+      { arrival, order },
       { operands },
       { capacity },
     ],

@@ -1,12 +1,12 @@
 // A kernel on a streaming array, and a schedule for it before and after binding.
 import { sum } from '../../base/lists.js';
 import { counted } from '../../base/wording.js';
-import { isUse, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
+import { isUse, uniqueLabels, type Kernel, type Order } from '../../kernel/kernel.js';
 import type { Refusal } from '../../machines/machine.js';
 import { nodeReference } from '../../machines/placement.js';
 import type { StreamingFabric, StreamingMapping, Via } from '../../machines/streaming/fabric.js';
 import { sumsOf, type Sum } from '../../machines/streaming/sums.js';
-import { beyondStreams } from '../../machines/support.js';
+import { beyondPorts, openOrders } from '../../machines/support.js';
 import type { Candidate } from '../ladder.js';
 
 export interface Block {
@@ -18,6 +18,8 @@ export interface Block {
   readonly consumers: readonly (readonly number[])[];
   readonly constants: readonly number[];
   readonly sums: readonly Sum[];
+  /** The ordering edges that the data do not keep by themselves. */
+  readonly orders: readonly Order[];
   readonly operations: number;
   /** No II is lower, for the given reason. */
   readonly mii: number;
@@ -53,7 +55,7 @@ export interface Binding {
 }
 
 export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusal {
-  const beyond = beyondStreams(kernel, fabric);
+  const beyond = beyondPorts(kernel, fabric);
   if (beyond) return { infeasible: beyond };
   const { nodes } = kernel;
   const { height, width, localRegisters, contexts } = fabric;
@@ -101,10 +103,17 @@ export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusa
     consumers,
     constants,
     sums: sumsOf(kernel),
+    orders: openOrders(kernel),
     operations: count('op'),
     mii,
     miiReason,
   };
+}
+
+export function keepsOrders({ orders }: Block, { ii, tasks }: Plan): boolean {
+  return orders.every(
+    ({ from, to, distance }) => tasks[from].time < tasks[to].time + distance * ii,
+  );
 }
 
 export function figuresOf({ ii, tasks, links }: Plan): { ii: number; cops: number; mcids: number } {

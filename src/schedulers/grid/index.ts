@@ -1,5 +1,5 @@
 import { counted } from '../../base/wording.js';
-import type { GridFabric, GridMapping } from '../../machines/grid/fabric.js';
+import { overriddenLinks, type GridFabric, type GridMapping } from '../../machines/grid/fabric.js';
 import { candidateOf, rectanglesOf } from '../../problem/grid/circuit.js';
 import type { Circuit, Layout } from '../../problem/grid/circuit.js';
 import { withSolver } from '../../solvers/session.js';
@@ -122,6 +122,7 @@ const exactly: Method = async (circuit, search, options) => {
 
 function onCircuit(method: Method): GridScheduler['run'] {
   return async (circuit, search, { options }) => {
+    for (const note of overriddenLinks(circuit.fabric)) search.notes.add(note);
     const { length } = circuit.names;
     if (length === 0) {
       search.prove('cost', 0, 'the kernel has no operations');

@@ -1,6 +1,6 @@
 // BandMap and SparseMap: schedule from the least II, bind, and raise the II when either fails.
 import { pick } from '../../base/random.js';
-import { candidateOf, figuresOf } from '../../problem/streaming/block.js';
+import { candidateOf, figuresOf, keepsOrders } from '../../problem/streaming/block.js';
 import type { Binding, Block, Plan } from '../../problem/streaming/block.js';
 import { bind } from './binding.js';
 import { heightsOf, scheduleOperations } from './operations.js';
@@ -47,7 +47,8 @@ export function scheduleAt(
 ): Timetable | undefined {
   const table = new Timetable(block, ii, reserved);
   const detours = scheduleReads(block, table, heuristic);
-  return detours && scheduleOperations(block, table, detours, heuristic) ? table : undefined;
+  const complete = detours && scheduleOperations(block, table, detours, heuristic);
+  return complete && keepsOrders(block, table) ? table : undefined;
 }
 
 export function tabuBinder({ block, search }: Standing): Binder {

@@ -1,15 +1,28 @@
 // Schedules what follows the inputs: operations by height, sums as rebuilt trees, and outputs.
+import { groupBy } from '../../base/lists.js';
 import { evaluationOrder } from '../../kernel/graph.js';
+import type { Order } from '../../kernel/kernel.js';
 import type { Sum } from '../../machines/streaming/sums.js';
 import type { Block } from '../../problem/streaming/block.js';
 import type { Detours } from './reads.js';
 import type { Timetable } from './timetable.js';
 
+/** The ordering edges within one iteration, by one of their ends. */
+function ordersBy(end: 'from' | 'to', { orders }: Block): Map<number, Order[]> {
+  return groupBy(
+    orders.filter(({ distance }) => distance === 0),
+    (order) => order[end],
+  );
+}
+
 /** By node: the length of the longest path from it. */
-export function heightsOf({ kernel, consumers }: Block): number[] {
+export function heightsOf(block: Block): number[] {
+  const leaving = ordersBy('from', block);
   const heights: number[] = [];
-  for (const node of evaluationOrder(kernel).reverse())
-    heights[node] = Math.max(0, ...consumers[node].map((next) => heights[next] + 1));
+  for (const node of evaluationOrder(block.kernel).reverse()) {
+    const followers = [...block.consumers[node], ...(leaving.get(node) ?? []).map(({ to }) => to)];
+    heights[node] = Math.max(0, ...followers.map((next) => heights[next] + 1));
+  }
   return heights;
 }
 
@@ -63,6 +76,7 @@ export function scheduleOperations(
 ): boolean {
   const { kernel, producers, consumers } = block;
   const heights = heightsOf(block);
+  const entering = ordersBy('to', block);
   const sums = new Map(
     rebuild ? block.sums.flatMap((each) => each.adders.map((adder) => [adder, each])) : [],
   );
@@ -76,7 +90,9 @@ export function scheduleOperations(
     const sum = sums.get(node);
     if (sum) return node !== sum.adders.at(-1) || rebuildSum(table, sum, fits);
     const sources = producers[node].map((from) => sourceOf(from, node));
-    const ready = Math.max(0, ...sources.map((from) => table.tasks[from].time + 1));
+    const earlier = (entering.get(node) ?? []).map(({ from }) => from);
+    const awaited = [...sources, ...earlier].filter((from) => table.tasks[from]);
+    const ready = Math.max(0, ...awaited.map((from) => table.tasks[from].time + 1));
     const time = table.first(ready, (each) => fits(node, each));
     if (time !== undefined) table.enter({ kind: 'op', time }, sources, node);
     return time !== undefined;

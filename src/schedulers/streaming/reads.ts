@@ -63,11 +63,14 @@ function seat(
   time: number,
   detours: Detours,
 ): void {
-  const { kernel, consumers, producers, fabric } = block;
+  const { kernel, consumers, producers, orders, fabric } = block;
   const all = consumers[input];
-  // An operation with other operands cannot be sure to have them in this cycle.
+  // An operation that waits for anything else cannot be sure to have it in this cycle.
   const ready = all.filter(
-    (node) => kernel.nodes[node].kind === 'op' && producers[node].length === 1,
+    (node) =>
+      kernel.nodes[node].kind === 'op' &&
+      producers[node].length === 1 &&
+      !orders.some(({ to, distance }) => to === node && distance === 0),
   );
   const buses = policy.multicast ? table.free('input', time) : 1;
   const seats = Math.min(buses * fabric.height, table.free('op', time));

@@ -1,3 +1,4 @@
+import { counted } from '../../base/wording.js';
 import type { StreamingMapping } from '../../machines/streaming/fabric.js';
 import type { Candidate } from '../../problem/ladder.js';
 import type { Block } from '../../problem/streaming/block.js';
@@ -28,8 +29,11 @@ export class Standing {
 
   raise(objective: Objective, value: number, reason: string): void {
     this.floors.set(this.keyOf(objective), { value, reason });
-    if (this.floor('ii') > this.block.fabric.contexts) this.search.refute(reason);
-    else this.publish();
+    const { name, contexts } = this.block.fabric;
+    if (this.floor('ii') <= contexts) return this.publish();
+    this.search.refute(
+      `${name} has ${counted(contexts, 'context')}, and no II up to that has a schedule: at the last, ${reason}`,
+    );
   }
 
   offer(candidate: Candidate<StreamingMapping>): void {
