@@ -26,19 +26,22 @@ function occupantsOf({ on, gate, passes }: GridVariables, cell: number): Variabl
   return [...on, ...(passes.length > 0 ? passes : gate.flat())].map((row) => row[cell]);
 }
 
-const capacity: GridFamily = (model, { names, wires }, variables) => {
+const capacity: GridFamily = (model, { names, wires }, variables, allowances) => {
   const rules = model.family({
     name: 'capacity',
     formula: String.raw`\sum_{v} \mathit{on}_{v,c} + \sum_{e,k} \mathit{gate}_{e,k,c} \le 1 \quad \forall c`,
     explanation:
       'A cell has one occupant. Where passgates are shared, those of one value count once.',
   });
-  const { cells, gate, passes } = variables;
+  const { cells, gate, passes, boxes } = variables;
   cells.forEach((at, cell) => {
     const occupants = occupantsOf(variables, cell);
+    rules.atMost(`cell:${at}`, 1, occupants);
     // With no cell to spare, saying that each is taken saves the solver from counting.
-    if (cells.length === names.length) rules.exactly(`cell:${at}`, 1, occupants);
-    else rules.atMost(`cell:${at}`, 1, occupants);
+    allowances.forEach(({ width, height }, box) => {
+      if (width * height === names.length && at[0] < width && at[1] < height)
+        rules.implies(`cell:${at}`, boxes[box], occupants);
+    });
     if (passes.length === 0) return;
     wires.forEach(({ from }, wire) => {
       for (const row of gate[wire]) rules.implies(names[from], row[cell], [passes[from][cell]]);
@@ -91,7 +94,7 @@ const cost: GridFamily = (model, circuit, variables, allowances) => {
     explanation:
       'All occupants lie in one rectangle, whose area leaves enough of the cost limit for passgates and links.',
   });
-  const { cells, longer, passes, tolls, pays } = variables;
+  const { cells, longer, passes, tolls, pays, boxes } = variables;
   const { passgate, empty } = circuit.fabric.costs;
   const step = costStep(circuit);
   const gates =
@@ -110,12 +113,11 @@ const cost: GridFamily = (model, circuit, variables, allowances) => {
         hop.map((pay, level): Term => [(tolls[level] - (tolls[level - 1] ?? 0)) / step, pay]),
       ),
   ].filter(([weight]) => weight > 0);
-  const boxes = allowances.map(({ width, height }) => model.binary(`box(${width},${height})`));
   rules.exactly('the rectangle', 1, boxes);
   allowances.forEach((allowance, box) => {
     const subject = `${allowance.width}x${allowance.height}`;
     const when = boxes.length > 1 ? [boxes[box]] : undefined;
-    if (spending.length > 0)
+    if (spending.length > 0 && allowance.budget < Infinity)
       rules.linear(subject, spending, '<=', Math.floor(allowance.budget / step), when);
     const room = mostPassgates(circuit, allowance);
     if (room * (passgate - empty) < allowance.budget && gates.length > 0)
@@ -131,22 +133,22 @@ const cost: GridFamily = (model, circuit, variables, allowances) => {
   });
 };
 
-const symmetry: GridFamily = (model, { names, neighbours }, { on, cells }, allowances) => {
+const symmetry: GridFamily = (model, { names, neighbours }, { on, cells, boxes }, allowances) => {
   const rules = model.family({
     name: 'symmetry',
-    formula: String.raw`\mathit{on}_{r,(x,y)} \Rightarrow 2x < w \land 2y < h`,
+    formula: String.raw`\mathit{box}_{w,h} \land \mathit{on}_{r,(x,y)} \Rightarrow 2x < w \land 2y < h`,
     explanation:
       'Redundant: a layout can be mirrored, so the busiest operation may keep to one quadrant.',
   });
-  if (allowances.length !== 1) return;
-  const [{ width, height }] = allowances;
   const degrees = neighbours.map(({ length }) => length);
   const root = degrees.indexOf(Math.max(...degrees));
-  const inside = on[root].filter((_, cell) => {
-    const [x, y] = cells[cell];
-    return 2 * x < width && 2 * y < height && (width !== height || y <= x);
+  allowances.forEach(({ width, height }, box) => {
+    const inside = on[root].filter((_, cell) => {
+      const [x, y] = cells[cell];
+      return 2 * x < width && 2 * y < height && (width !== height || y <= x);
+    });
+    rules.implies(names[root], boxes[box], inside);
   });
-  rules.clause(names[root], inside);
 };
 
 function decode({ wires }: Circuit, variables: GridVariables, values: Values): Layout {

@@ -26,6 +26,8 @@ export interface GridVariables {
   readonly tolls: readonly number[];
   /** By wire, then hop, then toll: the hop costs at least that. */
   readonly pays: readonly (readonly (readonly Variable[])[])[];
+  /** By allowance: the layout keeps within it. */
+  readonly boxes: readonly Variable[];
 }
 
 /** The most passgates that one wire can have within an allowance. */
@@ -79,5 +81,6 @@ export function gridVariables(
         tolls.map((toll) => model.binary(`pays(${name},k${hop},${toll})`)),
       ),
     ),
+    boxes: allowances.map(({ width, height }) => model.binary(`box(${width},${height})`)),
   };
 }

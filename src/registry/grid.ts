@@ -22,4 +22,5 @@ export const grid: Machine<GridFabric, Circuit, GridMapping> = {
     (await import('../render/grid.js')).drawGrid(kernel, fabric, mapping, title),
   configuration: ({ kernel }, mapping) => ({ units: configureGrid(kernel, mapping) }),
   exports: async () => (await import('../schedulers/grid/exports.js')).EXPORTS,
+  proofs: async () => (await import('../schedulers/grid/proofs.js')).PROOFS,
 };

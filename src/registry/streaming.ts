@@ -36,4 +36,5 @@ export const streaming: Machine<StreamingFabric, Block, StreamingMapping> = {
   },
   configuration: ({ kernel }, mapping) => configureStreaming(kernel, mapping),
   exports: async () => (await import('../schedulers/streaming/exports.js')).EXPORTS,
+  proofs: async () => (await import('../schedulers/streaming/proofs.js')).PROOFS,
 };

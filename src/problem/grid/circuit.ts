@@ -8,7 +8,7 @@ import type { Cell, GridFabric, GridMapping } from '../../machines/grid/fabric.j
 import type { Refusal } from '../../machines/machine.js';
 import { nodeReference } from '../../machines/placement.js';
 import type { Candidate } from '../ladder.js';
-import { isPlanar } from './planarity.js';
+import { isPlanar, kuratowskiPaths } from './planarity.js';
 
 export interface Link {
   readonly x: number;
@@ -54,26 +54,37 @@ function linksOf(fabric: GridFabric): Link[] {
   );
 }
 
-function shortageOf({ fabric, names, wires, wiresAt, links }: Circuit): string | undefined {
+function shortageOf({ fabric, names, nodes, wires, wiresAt, links }: Circuit): Refusal | undefined {
   const cells = fabric.width * fabric.height;
   if (names.length > cells)
-    return `${counted(names.length, 'operation')} need a cell each, and ${fabric.name} has ${cells}`;
+    return {
+      infeasible: `${counted(names.length, 'operation')} need a cell each, and ${fabric.name} has ${cells}`,
+      witness: { kind: 'cells' },
+    };
   for (const [operation, list] of wiresAt.entries()) {
     const values = new Set(list.map((wire) => wires[wire].from)).size;
     const needed = fabric.sharedPassgates ? values : list.length;
     const hint = values <= links.length ? '; "sharedPassgates" in the fabric would allow it' : '';
     if (needed > links.length)
-      return `${names[operation]} needs ${needed} links for its edges, and a cell of ${fabric.name} has ${links.length}${hint}`;
+      return {
+        infeasible: `${names[operation]} needs ${needed} links for its edges, and a cell of ${fabric.name} has ${links.length}${hint}`,
+        witness: { kind: 'links', node: nodes[operation] },
+      };
   }
-  const crossable = links.some(({ x, y }) => Math.abs(x) + Math.abs(y) > 1);
-  return crossable || isPlanar(wires.map(({ from, to }) => [from, to]))
-    ? undefined
-    : `the kernel cannot be drawn without crossing edges, and no two links of ${fabric.name} cross`;
+  const graph = wires.map(({ from, to }) => [nodes[from], nodes[to]] as const);
+  if (links.some(({ x, y }) => Math.abs(x) + Math.abs(y) > 1) || isPlanar(graph)) return undefined;
+  return {
+    infeasible: `the kernel cannot be drawn without crossing edges, and no two links of ${fabric.name} cross`,
+    // Finding the paths takes many tests of planarity, and only a certificate needs them.
+    get witness() {
+      return { kind: 'crossing', paths: kuratowskiPaths(graph) };
+    },
+  };
 }
 
 export function circuitOf(kernel: Kernel, fabric: GridFabric): Circuit | Refusal {
   const beyond = beyondGrid(kernel, fabric);
-  if (beyond) return { infeasible: beyond };
+  if (beyond) return { infeasible: beyond, witness: { kind: 'hardware' } };
   const nodes = range(kernel.nodes.length).filter((node) => kernel.nodes[node].kind === 'op');
   const numbers = new Map(nodes.map((node, operation) => [node, operation]));
   const wires = wiresOf(kernel).map(({ from, to }) => ({
@@ -95,8 +106,7 @@ export function circuitOf(kernel: Kernel, fabric: GridFabric): Circuit | Refusal
     ),
     links: linksOf(fabric),
   };
-  const shortage = shortageOf(circuit);
-  return shortage ? { infeasible: shortage } : circuit;
+  return shortageOf(circuit) ?? circuit;
 }
 
 /** Every rectangle that could hold the operations, cheapest first. Links are alike when transposed. */
@@ -117,6 +127,15 @@ export function rectanglesOf({ fabric, names }: Circuit): Rectangle[] {
       (left, right) =>
         left.base - right.base || left.width + left.height - right.width - right.height,
     );
+}
+
+/** No layout costs less than the cheapest rectangle that holds the operations. */
+export function countingBound(circuit: Circuit): { cost: number; reason: string } {
+  const { length } = circuit.names;
+  if (length === 0) return { cost: 0, reason: 'the kernel has no operations' };
+  const [{ base, width, height }] = rectanglesOf(circuit);
+  const reason = `it takes ${counted(width * height, 'cell')} to hold ${counted(length, 'operation')}`;
+  return { cost: base, reason };
 }
 
 /** Moves a layout into the fabric's corner, and prices it. */

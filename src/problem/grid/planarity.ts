@@ -98,3 +98,33 @@ export function isPlanar(graph: readonly Edge[]): boolean {
   }
   return true;
 }
+
+/** A part of a graph that is not planar, from which no edge can go without making it so. */
+function leastNonPlanar(graph: readonly Edge[]): readonly Edge[] {
+  let kept = graph;
+  for (let size = 2 ** Math.floor(Math.log2(graph.length)); size >= 1; size /= 2)
+    for (let start = 0; start < kept.length;) {
+      const rest = kept.toSpliced(start, size);
+      if (isPlanar(rest)) start += size;
+      else kept = rest;
+    }
+  return kept;
+}
+
+/** For a graph that is not planar: paths in it that join five or six corners as K5 or K3,3. */
+export function kuratowskiPaths(graph: readonly Edge[]): number[][] {
+  const around = new Map<number, number[]>();
+  for (const [one, other] of leastNonPlanar(graph)) {
+    append(around, one, other);
+    append(around, other, one);
+  }
+  const follow = (path: number[]): number[] => {
+    for (let next; (next = around.get(path.at(-1)!)!).length === 2;)
+      path.push(next.find((vertex) => vertex !== path.at(-2))!);
+    return path;
+  };
+  return [...around]
+    .filter(([, neighbours]) => neighbours.length > 2)
+    .flatMap(([corner, neighbours]) => neighbours.map((first) => follow([corner, first])))
+    .filter((path) => path[0] < path.at(-1)!);
+}

@@ -1,7 +1,8 @@
 // A kernel on a streaming array, and a schedule for it before and after binding.
 import { sum } from '../../base/lists.js';
-import { counted } from '../../base/wording.js';
-import { isUse, uniqueLabels, type Kernel, type Order } from '../../kernel/kernel.js';
+import { counted, listed } from '../../base/wording.js';
+import { isUse, uniqueLabels } from '../../kernel/kernel.js';
+import type { Kernel, KernelNode, Order } from '../../kernel/kernel.js';
 import type { Refusal } from '../../machines/machine.js';
 import { nodeReference } from '../../machines/placement.js';
 import type { StreamingFabric, StreamingMapping, Via } from '../../machines/streaming/fabric.js';
@@ -24,6 +25,11 @@ export interface Block {
   /** No II is lower, for the given reason. */
   readonly mii: number;
   readonly miiReason: string;
+  /** The kind of node whose PEs or buses set that II. */
+  readonly scarcest: KernelNode['kind'];
+  /** No schedule has fewer COPs, for the given reason. */
+  readonly passes: number;
+  readonly passesReason: string;
 }
 
 export type TaskKind = 'input' | 'op' | 'route' | 'output';
@@ -56,7 +62,7 @@ export interface Binding {
 
 export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusal {
   const beyond = beyondPorts(kernel, fabric);
-  if (beyond) return { infeasible: beyond };
+  if (beyond) return { infeasible: beyond, witness: { kind: 'hardware' } };
   const { nodes } = kernel;
   const { height, width, localRegisters, contexts } = fabric;
   const names = uniqueLabels(kernel);
@@ -72,28 +78,40 @@ export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusa
   if (greedy >= 0)
     return {
       infeasible: `${names[greedy]} has ${counted(constants[greedy], 'fixed operand')}, and a PE has ${counted(localRegisters, 'register')}`,
+      witness: { kind: 'registers', nodes: [greedy] },
     };
   if (sum(constants) > height * width * localRegisters)
     return {
       infeasible: `${sum(constants)} weights and other fixed operands need a local register each, and ${fabric.name} has ${height * width * localRegisters}`,
+      witness: {
+        kind: 'registers',
+        nodes: [...nodes.keys()].filter((node) => constants[node] > 0),
+      },
     };
 
   const count = (kind: TaskKind): number => nodes.filter((node) => node.kind === kind).length;
-  const [{ mii, miiReason }] = (
+  const passed = names.filter(
+    (_, node) =>
+      nodes[node].kind === 'input' && consumers[node].some((next) => nodes[next].kind === 'output'),
+  );
+  const routing = passed.length > 0 ? ` and ${counted(passed.length, 'COP')}` : '';
+  const [{ mii, miiReason, scarcest }] = (
     [
-      [count('op'), 'operation', height * width, 'PE'],
-      [count('input'), 'input', width, 'column'],
-      [count('output'), 'output', height, 'row'],
+      ['op', 'operation', height * width, 'PE'],
+      ['input', 'input', width, 'column'],
+      ['output', 'output', height, 'row'],
     ] as const
   )
-    .map(([users, user, units, unit]) => ({
-      mii: Math.ceil(users / units),
-      miiReason: `${counted(users, user)} on ${counted(units, unit)}`,
+    .map(([kind, user, units, unit]) => ({
+      mii: Math.ceil((count(kind) + (kind === 'op' ? passed.length : 0)) / units),
+      miiReason: `${counted(count(kind), user)}${kind === 'op' ? routing : ''} on ${counted(units, unit)}`,
+      scarcest: kind,
     }))
     .sort((left, right) => right.mii - left.mii);
   if (mii > contexts)
     return {
       infeasible: `${miiReason} need II ${mii}, and ${fabric.name} has ${counted(contexts, 'context')}`,
+      witness: { kind: 'slots', of: scarcest },
     };
   return {
     kernel,
@@ -107,6 +125,9 @@ export function blockOf(kernel: Kernel, fabric: StreamingFabric): Block | Refusa
     operations: count('op'),
     mii,
     miiReason,
+    scarcest,
+    passes: passed.length,
+    passesReason: `only a PE can pass ${listed(passed)} from an input bus to an output bus`,
   };
 }
 

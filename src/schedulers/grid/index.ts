@@ -1,6 +1,5 @@
-import { counted } from '../../base/wording.js';
-import { overriddenLinks, type GridFabric, type GridMapping } from '../../machines/grid/fabric.js';
-import { candidateOf, rectanglesOf } from '../../problem/grid/circuit.js';
+import type { GridFabric, GridMapping } from '../../machines/grid/fabric.js';
+import { candidateOf, countingBound } from '../../problem/grid/circuit.js';
 import type { Circuit, Layout } from '../../problem/grid/circuit.js';
 import { withSolver } from '../../solvers/session.js';
 import { autoAndExact, type Options, type Scheduler } from '../scheduler.js';
@@ -122,18 +121,9 @@ const exactly: Method = async (circuit, search, options) => {
 
 function onCircuit(method: Method): GridScheduler['run'] {
   return async (circuit, search, { options }) => {
-    for (const note of overriddenLinks(circuit.fabric)) search.notes.add(note);
-    const { length } = circuit.names;
-    if (length === 0) {
-      search.prove('cost', 0, 'the kernel has no operations');
-      return offerTo(search, circuit)({ cells: [], passgates: [] });
-    }
-    const [{ base, width, height }] = rectanglesOf(circuit);
-    search.prove(
-      'cost',
-      base,
-      `it takes ${counted(width * height, 'cell')} to hold ${counted(length, 'operation')}`,
-    );
+    const { cost, reason } = countingBound(circuit);
+    search.prove('cost', cost, reason);
+    if (circuit.names.length === 0) return offerTo(search, circuit)({ cells: [], passgates: [] });
     await method(circuit, search, options);
   };
 }

@@ -57,7 +57,7 @@ function stepsOf(standing: Standing): Step[] {
     question: { ...question, horizon: horizonAt(block, question.ii) },
   });
   const steps = range(Math.min(2, ii - floor)).flatMap((below) => [
-    find('ii', { ii: ii - 1 - below, cops: 0 }),
+    find('ii', { ii: ii - 1 - below, cops: block.passes }),
     find('ii', { ii: ii - 1 - below }),
   ]);
   if (ii > floor)

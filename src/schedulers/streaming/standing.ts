@@ -6,9 +6,14 @@ import type { Search } from '../search.js';
 
 export type Objective = 'ii' | 'cops' | 'mcids';
 
+interface Floor {
+  readonly value: number;
+  readonly reason?: string;
+}
+
 /** What is proved about each II and each count of COPs, kept in step with the search's bounds. */
 export class Standing {
-  private readonly floors = new Map<string, { value: number; reason: string }>();
+  private readonly floors = new Map<string, Floor>();
 
   constructor(
     readonly block: Block,
@@ -23,8 +28,17 @@ export class Standing {
     return { ii: 'ii', cops: `cops ${ii}`, mcids: `mcids ${ii} ${cops}` }[objective];
   }
 
+  private proved(objective: Objective): Floor {
+    const { passes, passesReason } = this.block;
+    const counts = objective === 'cops' && passes > 0;
+    return (
+      this.floors.get(this.keyOf(objective)) ??
+      (counts ? { value: passes, reason: passesReason } : { value: 0 })
+    );
+  }
+
   floor(objective: Objective): number {
-    return this.floors.get(this.keyOf(objective))?.value ?? 0;
+    return this.proved(objective).value;
   }
 
   raise(objective: Objective, value: number, reason: string): void {
@@ -46,11 +60,9 @@ export class Standing {
   }
 
   private publish(): void {
-    for (const objective of ['ii', 'cops', 'mcids'] as const)
-      this.search.prove(
-        objective,
-        this.floor(objective),
-        this.floors.get(this.keyOf(objective))?.reason,
-      );
+    for (const objective of ['ii', 'cops', 'mcids'] as const) {
+      const { value, reason } = this.proved(objective);
+      this.search.prove(objective, value, reason);
+    }
   }
 }
