@@ -3,6 +3,7 @@ import { range, sum } from '../dist/src/base/lists.js';
 import { loadFabric, loadKernel, schedule } from '../dist/src/index.js';
 import { utilisationOf } from '../dist/src/machines/piperench/fabric.js';
 import { lowerToStripes } from '../dist/src/compiler/piperench/lower.js';
+import { countingBounds, mostPromising } from '../dist/src/compiler/piperench/netlist.js';
 import { placeGreedily } from '../dist/src/schedulers/piperench/index.js';
 import { Search } from '../dist/src/schedulers/search.js';
 import { kernelSource } from '../dist/src/workbench/load.js';
@@ -46,18 +47,28 @@ const SCALED = {
   'idea-round': (copies) => repeated('idea-round.dil', copies, 4, 'word', 'once(v[k], v[k + 1]);'),
 };
 
-row('Kernel', 'PEs', 'Stripes', 'Bound', 'Noops', 'Used', 'Computing', 'Results a cycle');
+row(
+  'Kernel',
+  'PEs',
+  'Stripes',
+  'Bound: netlist / any',
+  'Noops',
+  'Used',
+  'Computing',
+  'Results a cycle',
+);
 row('---', ...range(7).map(() => '--:'));
 const shares = [];
 for (const name of Object.keys(SCALED)) {
   const result = await schedule({ kernel: `${name}.dil`, scheduler: 'list' });
   const { metrics, bound, simulation } = result;
+  const netlist = mostPromising(lowerToStripes(result.kernel, fabric), fabric);
   shares.push(utilisationOf(fabric, result));
   row(
     name,
     pesOf(result),
     metrics.stripes,
-    bound.stripes,
+    `${countingBounds(netlist, fabric).stripes} / ${bound.stripes}`,
     metrics.noops,
     ...Object.values(shares.at(-1)).map(percent),
     simulation.throughput.toFixed(2),

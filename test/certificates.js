@@ -1,5 +1,5 @@
 // What a certificate must do on every machine.
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { formatJson } from '../dist/src/base/json.js';
@@ -49,12 +49,12 @@ export async function expectCovered(result) {
  * The certificate passes; it fails for another kernel, without its last step, under a raised
  * bound, and with a changed clause. Gives its steps.
  */
-export async function expectCertified(given) {
+export async function expectCertified(given, solver = 'cadical-wasm') {
   const [result, path] = [await stored(given), scratch()];
   await expectCovered(result);
   await writeCertificate(given, path('proof'));
   const faults = async (subject, folder = 'proof') =>
-    (await checkCertificate(subject, path(folder), { solver: 'cadical-wasm' })).violations
+    (await checkCertificate(subject, path(folder), { solver })).violations
       .map(({ message }) => message)
       .join('\n');
   const edited = (folder, file, change) => {
@@ -79,8 +79,10 @@ export async function expectCertified(given) {
   }
   const { name } = steps.find((step) => step.question) ?? {};
   if (name) {
-    const flip = (text) => text.replace(/^-(\d+ .*0)$/m, '$1');
-    expect(await edited('changed', `${name}.cnf`, flip)).toMatch(/differs at line/);
+    const [format, change] = existsSync(path(`proof/${name}.cnf`))
+      ? ['cnf', (text) => text.replace(/^-(\d+ .*0)$/m, '$1')]
+      : ['lp', (text) => text.replace('>=', '<=')];
+    expect(await edited('changed', `${name}.${format}`, change)).toMatch(/differs at line/);
   }
   return steps;
 }

@@ -9,6 +9,10 @@ export interface IntervalBound {
   readonly reason: string;
 }
 
+export interface Recurrence extends IntervalBound {
+  readonly cycle: readonly Precedence[];
+}
+
 /** The kind of resource, such as `pe` or `memory ports`. */
 const kindOf = (name: string): string =>
   name.replace(/( on )?(pe|out):\d+,\d+| \d+$/, (_, on, prefix) => (on ? '' : (prefix ?? '')));
@@ -100,9 +104,9 @@ export function recurrenceBound({
 export function recurrenceAmong(
   names: readonly string[],
   all: readonly Precedence[],
-): IntervalBound | undefined {
+): Recurrence | undefined {
   const links = [...groupBy(all, ({ from }) => from).values()].flat();
-  let bound: IntervalBound | undefined;
+  let bound: Recurrence | undefined;
   for (let cycle; (cycle = overlongCycle(names.length, links, bound?.ii ?? 1));) {
     const [cycles, distance] = [
       sum(cycle.map((link) => link.gap)),
@@ -111,6 +115,7 @@ export function recurrenceAmong(
     const path = [...cycle, cycle[0]].map(({ from }) => names[from]).join(' -> ');
     bound = {
       ii: Math.ceil(cycles / distance),
+      cycle,
       reason: `the recurrence ${path} takes ${counted(cycles, 'cycle')} and spans ${counted(distance, 'iteration')}`,
     };
   }

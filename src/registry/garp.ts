@@ -4,26 +4,28 @@ import { configureGarp, garpMappingSchema, type GarpMapping } from '../machines/
 import { moduleName } from '../machines/garp/modules.js';
 import { simulateGarp } from '../machines/garp/simulate.js';
 import { verifyGarp } from '../machines/garp/verify.js';
-import { intervalBounds, moduleGraph, type ModuleGraph } from '../problem/garp/graph.js';
+import {
+  fewestModules,
+  intervalBounds,
+  moduleGraph,
+  type ModuleGraph,
+} from '../problem/garp/graph.js';
 import { GARP_SCHEDULERS } from '../schedulers/garp/index.js';
-import type { Job } from '../schedulers/scheduler.js';
 import type { Machine } from './machine.js';
-
-function graphFor({ kernel, fabric, options }: Job<GarpFabric>): ModuleGraph {
-  return moduleGraph(kernel, options.off?.includes('queues') ? { ...fabric, queues: 0 } : fabric);
-}
 
 export const garp: Machine<GarpFabric, ModuleGraph, GarpMapping> = {
   objectives: ['ii', 'registers', 'latency'],
   fabricSchema: garpFabricSchema,
   operationNames: (fabric) => [timingsOf(fabric)],
   mappingSchema: garpMappingSchema,
-  pose(job) {
-    const graph = graphFor(job);
-    const { length } = graph.vertices;
-    return length > graph.rows
-      ? { infeasible: `the loop needs ${length} modules, and there are ${graph.rows} rows` }
-      : graph;
+  pose({ kernel, fabric }) {
+    const graph = moduleGraph(kernel, fabric);
+    const modules = fewestModules(graph);
+    if (modules <= fabric.rows) return graph;
+    return {
+      infeasible: `the loop needs ${modules} modules, and there are ${fabric.rows} rows`,
+      witness: { kind: 'modules' },
+    };
   },
   schedulers: GARP_SCHEDULERS,
   fast: 'iterative',
@@ -42,16 +44,17 @@ export const garp: Machine<GarpFabric, ModuleGraph, GarpMapping> = {
       configureGarp(kernel, mapping),
       title,
     ),
-  describe(job, mapping) {
-    const { modules } = configureGarp(job.kernel, mapping);
-    const { resource, recurrence } = intervalBounds(graphFor(job));
-    const queued = modules
-      .filter((each) => each.queued)
-      .map((each) => moduleName(job.kernel, each));
+  describe({ kernel, fabric }, mapping) {
+    const { modules } = configureGarp(kernel, mapping);
+    const streams = modules.filter((each) => each.queued);
+    const chosen = streams.map(({ node }) => node as number);
+    const { resource, recurrence } = intervalBounds(moduleGraph(kernel, fabric, chosen));
+    const queued = streams.map((each) => moduleName(kernel, each));
     return [
       `${modules.length} modules, RecMII ${recurrence}, ResMII ${resource}; queued: ${listed(queued) || 'nothing'}`,
     ];
   },
   configuration: ({ kernel }, mapping) => configureGarp(kernel, mapping),
   exports: async () => (await import('../schedulers/garp/exports.js')).EXPORTS,
+  proofs: async () => (await import('../schedulers/garp/proofs.js')).PROOFS,
 };

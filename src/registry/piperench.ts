@@ -1,3 +1,4 @@
+import { isRefusal } from '../machines/machine.js';
 import {
   piperenchFabricSchema,
   piperenchMappingSchema,
@@ -5,20 +6,28 @@ import {
   type PiperenchFabric,
   type PiperenchMapping,
 } from '../machines/piperench/fabric.js';
+import { impossibility } from '../machines/piperench/needs.js';
 import { simulatePiperench } from '../machines/piperench/simulate.js';
 import { verifyPiperench } from '../machines/piperench/verify.js';
 import { lowerToStripes } from '../compiler/piperench/lower.js';
-import type { Netlist } from '../compiler/piperench/netlist.js';
+import type { Lowering } from '../compiler/piperench/netlist.js';
 import { PIPERENCH_SCHEDULERS } from '../schedulers/piperench/index.js';
 import type { Machine } from './machine.js';
 
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
-export const piperench: Machine<PiperenchFabric, Netlist, PiperenchMapping> = {
+export const piperench: Machine<PiperenchFabric, Lowering, PiperenchMapping> = {
   objectives: ['stripes', 'noops'],
   fabricSchema: piperenchFabricSchema,
   mappingSchema: piperenchMappingSchema,
-  pose: ({ kernel, fabric }) => lowerToStripes(kernel, fabric),
+  pose({ kernel, fabric }) {
+    const lowered = lowerToStripes(kernel, fabric);
+    if (!isRefusal(lowered)) return lowered;
+    const proof = impossibility(kernel, fabric.bits);
+    return proof
+      ? { infeasible: `${proof}; ${lowered.infeasible}`, witness: { kind: 'behaviour' } }
+      : lowered;
+  },
   schedulers: PIPERENCH_SCHEDULERS,
   fast: 'list',
   verify: ({ kernel, fabric }, mapping) => verifyPiperench(kernel, fabric, mapping),
@@ -41,4 +50,5 @@ export const piperench: Machine<PiperenchFabric, Netlist, PiperenchMapping> = {
   },
   configuration: (_, { stripes, taps }) => ({ stripes, taps }),
   exports: async () => (await import('../schedulers/piperench/exports.js')).EXPORTS,
+  proofs: async () => (await import('../schedulers/piperench/proofs.js')).PROOFS,
 };

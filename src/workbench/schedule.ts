@@ -42,9 +42,10 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
     : search.remaining > 0
       ? `${options.scheduler} gave up`
       : `the limit of ${options.timeLimit} s was reached`;
+  const cause = isRefusal(posed) ? `: ${posed.infeasible}` : '';
   const reason =
     search.infeasible === undefined
-      ? `${gaveUp} before any schedule was found`
+      ? `${gaveUp} before any schedule was found${cause}`
       : pinned + search.infeasible;
   const found: ScheduleResult = {
     ...RESULT_FORMAT,

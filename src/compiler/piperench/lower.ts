@@ -16,8 +16,9 @@ import { signed } from '../../kernel/words.js';
 import type { Refusal } from '../../machines/machine.js';
 import type { PiperenchFabric } from '../../machines/piperench/fabric.js';
 import { Arithmetic } from './arithmetic.js';
+import { chainsOf, expandChain, type Chain } from './chains.js';
 import { EXPANSIONS } from './library.js';
-import { trim, type Netlist, type Tap } from './netlist.js';
+import { trim, type Lowering, type Netlist, type Tap } from './netlist.js';
 import { constant, cut, type Value } from './wiring.js';
 
 const MOST_CELLS = 200_000;
@@ -47,24 +48,25 @@ function obstacleOf(kernel: Kernel): string | undefined {
       predicate === undefined ? op : `predicated ${op}`,
     );
     const needs = [...kinds].map(([op, [user]]) => `${op} (needed by ${user.name})`);
-    return `stripes compute stateless integer functions of streams, and cannot do ${listed(needs)}`;
+    return `the compiler expands stateless integer operations, and cannot do ${listed(needs)}`;
   }
-  if (kernel.results?.length)
-    return 'stripes stream their outputs, and keep no result after the last item';
+  if (kernel.results?.length) return 'the compiler maps only streamed outputs';
   const starts = kernel.nodes.flatMap(({ operands }) =>
     operands.filter(isUse).flatMap(({ init = [] }) => init),
   );
   return starts.some((start) => 'invariant' in start)
-    ? 'a delay register starts from a constant, not from an input'
+    ? 'the compiler starts a delay from a constant, not from an input'
     : undefined;
 }
 
-export function lowerToStripes(kernel: Kernel, fabric: PiperenchFabric): Netlist | Refusal {
-  const obstacle = obstacleOf(kernel);
-  if (obstacle) return { infeasible: obstacle };
-  const order = feedForwardOrder(kernel);
-  if (!order)
-    return { infeasible: 'the kernel has feedback, and values only move down the stripes' };
+/** `chains` are regrouped, and the nodes that they absorb are left out. */
+function lower(
+  kernel: Kernel,
+  fabric: PiperenchFabric,
+  order: readonly number[],
+  chains: ReadonlyMap<number, Chain>,
+): Netlist {
+  const absorbed = new Set([...chains.values()].flatMap(({ inner }) => inner));
   const build = new Arithmetic(fabric);
   const values: Value[] = [];
   const delayed = new Map<Value, Map<bigint, Value>>();
@@ -84,12 +86,14 @@ export function lowerToStripes(kernel: Kernel, fabric: PiperenchFabric): Netlist
     }, values[operand.node]);
   };
   const taps: Tap[] = [];
-  for (const index of order) {
+  for (const index of order.filter((each) => !absorbed.has(each))) {
     const node = kernel.nodes[index];
     build.node = index;
-    const operands = node.operands.map(read);
-    const result =
-      node.kind === 'op'
+    const chain = chains.get(index);
+    const operands = chain ? [] : node.operands.map(read);
+    const result = chain
+      ? expandChain(build, chain, read)
+      : node.kind === 'op'
         ? EXPANSIONS.get(node.op)!(build, operands)
         : (operands[0] ?? build.input(index));
     const value = (values[index] = widthOf(result) > 64 ? cut(result, 64) : result);
@@ -102,4 +106,17 @@ export function lowerToStripes(kernel: Kernel, fabric: PiperenchFabric): Netlist
     taps.push({ node: index, bits, signed: value.low < 0n, words });
   }
   return trim({ cells: build.cells, taps });
+}
+
+/** A refusal says only what this compiler cannot do, which proves nothing of the machine. */
+export function lowerToStripes(kernel: Kernel, fabric: PiperenchFabric): Lowering | Refusal {
+  const obstacle = obstacleOf(kernel);
+  if (obstacle) return { infeasible: obstacle, unproved: true };
+  const order = feedForwardOrder(kernel);
+  if (!order) return { infeasible: 'the compiler cannot expand feedback', unproved: true };
+  const chains = chainsOf(kernel);
+  const balanced = lower(kernel, fabric, order, chains);
+  return chains.size > 0
+    ? { ...balanced, asWritten: lower(kernel, fabric, order, new Map()) }
+    : balanced;
 }

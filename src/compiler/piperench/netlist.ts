@@ -40,6 +40,15 @@ export interface Netlist {
   readonly taps: readonly Tap[];
 }
 
+/** A kernel's netlist, with its associative chains balanced. */
+export interface Lowering extends Netlist {
+  /** If it has such chains. A tree keeps more values alive than a chain, so this may place better. */
+  readonly asWritten?: Netlist;
+}
+
+export const netlistsOf = (lowering: Lowering): Netlist[] =>
+  lowering.asWritten ? [lowering, lowering.asWritten] : [lowering];
+
 /** Where a cell's lowest word sits. */
 export interface Spot {
   readonly stripe: number;
@@ -144,11 +153,11 @@ export function trim({ cells, taps }: Netlist): Netlist {
   };
 }
 
-/** What no layout can beat: the stripes that the PEs fill or the longest path needs, and the noops already there. */
+/** What no layout of this netlist can beat: the stripes that its PEs fill or its longest path needs. */
 export function countingBounds(
   { cells }: Netlist,
   { columns, levels }: PiperenchFabric,
-): { stripes: number; reason: string; noops: number } {
+): { stripes: number; reason: string } {
   const depths: number[] = [];
   for (const cell of cells)
     depths.push(1 + Math.max(0, ...windowsOf(cell).map((window) => depths[window.cell])));
@@ -161,6 +170,12 @@ export function countingBounds(
       byArea >= byDepth
         ? `the netlist has ${pes} PEs, and a stripe has ${columns}`
         : `the netlist is ${depth} PEs deep, and a stripe has ${counted(levels, 'level')}`,
-    noops: cells.filter(({ slices }) => slices[0].op === 'pass').length,
   };
+}
+
+/** The netlist with the lowest counting bound; the first of equals. */
+export function mostPromising(lowering: Lowering, fabric: PiperenchFabric): Netlist {
+  const netlists = netlistsOf(lowering);
+  const least = netlists.map((netlist) => countingBounds(netlist, fabric).stripes);
+  return netlists[least.indexOf(Math.min(...least))];
 }

@@ -4,7 +4,14 @@ import { obtain, range } from '../../base/lists.js';
 import { larger, smaller } from '../../kernel/operations/integer.js';
 import { rangeOfWidth, widthOf, within, type Range } from '../ranges.js';
 import type { PiperenchFabric } from '../../machines/piperench/fabric.js';
-import type { Cell, CellWord, Feed, Slice, Window } from './netlist.js';
+import {
+  windowsOf,
+  type Cell,
+  type CellWord,
+  type Feed,
+  type Slice,
+  type Window,
+} from './netlist.js';
 
 /** 0 and 1 are constants. Any other number is one bit of one cell's result. */
 export type Bit = number;
@@ -62,6 +69,8 @@ export class Wiring {
   protected readonly ones: Feed;
   /** The most words of a cell such that all its operands fit the crossbar at once. */
   protected readonly widest: number;
+  /** By cell: the cells on the longest path to its result. */
+  private readonly depths: number[] = [];
   private readonly shared = new Map<string, number>();
   /** Result bits that are known to equal a constant or another bit. */
   private readonly aliases = new Map<Bit, Bit>();
@@ -79,7 +88,13 @@ export class Wiring {
       JSON.stringify(slices),
       () => this.cells.push({ node: this.node, slices }) - 1,
     );
+    this.depths[cell] ??=
+      1 + Math.max(0, ...windowsOf(this.cells[cell]).map((window) => this.depths[window.cell]));
     return range(slices.length * this.bits).map((position) => bitOf(cell, position));
+  }
+
+  depthOf({ bits }: Value): number {
+    return Math.max(...bits.map((bit) => (bit > 1 ? this.depths[originOf(bit)[0]] : 0)));
   }
 
   /** Words that share no carry, in as many cells as their width needs. `head` opens each cell. */
@@ -158,7 +173,9 @@ export class Wiring {
   tapped(value: Value, index: number, limit: number): CellWord | { constant: number } {
     const feed = this.word(value, index, limit);
     if ('constant' in feed) return feed;
-    const { cell, high } = feed.shift === 0 ? feed : this.single({ op: 'pass', a: feed });
+    // This PE does the kernel's shift, so it is an operator and no noop.
+    const { cell, high } =
+      feed.shift === 0 ? feed : this.single({ op: 'or', a: feed, b: { constant: 0 } });
     return { cell, word: high! };
   }
 

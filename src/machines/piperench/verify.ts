@@ -1,4 +1,4 @@
-// The rules of a stripe, checked on the configuration alone.
+// The rules of a stripe, checked on the configuration alone, and then the function that it computes.
 import { invariantsOf, labelOf, portsOf, type Kernel } from '../../kernel/kernel.js';
 import type { Verdict } from '../machine.js';
 import type { Metrics } from '../metrics.js';
@@ -10,6 +10,8 @@ import {
   type PiperenchMapping,
   type Stripe,
 } from './fabric.js';
+import { wrongOutput } from './function.js';
+import { beyondStripes } from './needs.js';
 
 interface Subject extends Pick<PiperenchMapping, 'stripes' | 'taps'> {
   readonly kernel: Kernel;
@@ -153,7 +155,7 @@ function* clock({ stripes, fabric: { levels } }: Subject): Iterable<string> {
 
 /** Input PEs name inputs of the kernel, and each output is tapped from PEs in use. */
 function* bus(subject: Subject): Iterable<string> {
-  const { kernel, stripes, taps } = subject;
+  const { kernel, fabric, stripes, taps } = subject;
   const invariants = invariantsOf(kernel);
   for (const { pe, at } of pesOf(subject)) {
     const source = pe.bus?.source ?? -1;
@@ -176,7 +178,15 @@ function* bus(subject: Subject): Iterable<string> {
     );
   if (idle || taps.length > outputs.length)
     yield 'the output bus taps an idle PE, or for no output';
+  if (
+    taps.some(({ words }) =>
+      words.some((at) => 'constant' in at && at.constant >= 2 ** fabric.bits),
+    )
+  )
+    yield `a constant on the output bus does not fit ${fabric.bits} bits`;
 }
+
+const found = (fault: string | undefined): string[] => (fault === undefined ? [] : [fault]);
 
 function metricsOf({ stripes }: Subject): Metrics {
   const noops = stripes.flatMap(({ pes }) => pes).filter(({ op }) => op === 'pass').length;
@@ -190,7 +200,11 @@ export function verifyPiperench(
 ): Verdict {
   return judge(
     { kernel, fabric, stripes, taps },
-    [{ occupancy, operands, shifter, chain, registers, port, clock, bus }],
+    [
+      { kernel: () => found(beyondStripes(kernel)) },
+      { occupancy, operands, shifter, chain, registers, port, clock, bus },
+      { function: () => found(wrongOutput(kernel, fabric, { stripes, taps })) },
+    ],
     metricsOf,
   );
 }

@@ -1,16 +1,23 @@
-// Garp's schedulers. Bounds and proofs hold for the module graph, whose queues are already assigned.
-import { garpModel } from '../../../formulations/garp/modulo.js';
+// Garp's schedulers. Bounds and proofs hold for every choice of queues.
+import { decodeGarp, garpModel } from '../../../formulations/garp/modulo.js';
 import { InputError } from '../../base/errors.js';
 import { sum } from '../../base/lists.js';
 import type { GarpFabric } from '../../machines/garp/fabric.js';
 import type { GarpMapping } from '../../machines/garp/mapping.js';
-import { intervalBounds, type ModuleGraph } from '../../problem/garp/graph.js';
+import {
+  fewestModules,
+  intervalBounds,
+  moduleGraph,
+  type ModuleGraph,
+} from '../../problem/garp/graph.js';
 import { insertRegisters } from '../../problem/garp/registers.js';
 import { DEFAULT_MILP_SOLVER, findSolver } from '../../solvers/catalog.js';
 import { withSolver } from '../../solvers/session.js';
+import { searchWithin } from '../narrowed.js';
 import { autoAndExact, type Job, type Scheduler } from '../scheduler.js';
 import type { Search } from '../search.js';
 import { ask } from '../solving.js';
+import { tryingQueues } from './choices.js';
 import { iterativeSchedule, shrinkSlack } from './iterative.js';
 
 type GarpScheduler = Scheduler<GarpFabric, ModuleGraph, GarpMapping>;
@@ -23,34 +30,38 @@ const serialLength = ({ vertices }: ModuleGraph): number =>
 
 function offer(graph: ModuleGraph, search: GarpSearch, ii: number, times: readonly number[]): void {
   const candidate = insertRegisters(graph, ii, times);
-  if (candidate.metrics.rows <= graph.rows) search.offer(candidate);
+  if (candidate.metrics.rows <= graph.fabric.rows) search.offer(candidate);
 }
 
-const iterate: Method = async (graph, search, { options }) => {
-  for (let { ii } = search.bound; ii <= serialLength(graph) && !search.best && !search.over; ii++) {
-    const times = iterativeSchedule(graph, ii);
-    if (times)
-      offer(
-        graph,
-        search,
-        ii,
-        options.off?.includes('shrinking') ? times : shrinkSlack(graph, ii, times),
-      );
-    if (search.due) await search.pause();
-  }
-};
+const iterate: Method = (open, search, { options }) =>
+  tryingQueues(open, search, async (graph) => {
+    const last = (): number => search.best?.metrics.ii ?? serialLength(graph);
+    for (let { ii } = intervalBounds(graph).least; ii <= last() && !search.over; ii++) {
+      const times = iterativeSchedule(graph, ii);
+      if (times)
+        offer(
+          graph,
+          search,
+          ii,
+          options.off?.includes('shrinking') ? times : shrinkSlack(graph, ii, times),
+        );
+      if (search.due) await search.pause();
+    }
+  });
 
 /** The paper's baseline: an iteration starts when the one before has ended. */
-const unpipelined: Method = async (graph, search) => {
-  const { vertices } = graph;
-  const early = iterativeSchedule(graph, serialLength(graph));
-  if (!early) return;
-  const lengthOf = (times: readonly number[]): number =>
-    Math.max(1, insertRegisters(graph, serialLength(graph), times).metrics.latency);
-  const ii = lengthOf(early);
-  const shrunk = shrinkSlack(graph, ii, early);
-  offer(graph, search, ii, vertices.length > 0 && lengthOf(shrunk) <= ii ? shrunk : early);
-};
+const unpipelined: Method = (open, search) =>
+  tryingQueues(open, search, async (graph) => {
+    const { vertices } = graph;
+    const early = iterativeSchedule(graph, serialLength(graph));
+    if (!early) return;
+    const lengthOf = (times: readonly number[]): number =>
+      Math.max(1, insertRegisters(graph, serialLength(graph), times).metrics.latency);
+    const ii = lengthOf(early);
+    const shrunk = shrinkSlack(graph, ii, early);
+    offer(graph, search, ii, vertices.length > 0 && lengthOf(shrunk) <= ii ? shrunk : early);
+    if (search.due) await search.pause();
+  });
 
 const solveExactly: Method = async (graph, search, job) => {
   const { name, kind } = findSolver(job.options.solver ?? DEFAULT_MILP_SOLVER);
@@ -67,7 +78,8 @@ const solveExactly: Method = async (graph, search, job) => {
       limits = {},
     ): Promise<string> => {
       const { status, values } = await ask(search, solver, garpModel(graph, ii, goal, limits));
-      if (values) offer(graph, search, ii, [...values.slice(1, graph.vertices.length + 1)]);
+      const found = values && decodeGarp(graph, values);
+      if (found) offer(found.graph, search, ii, found.times);
       return status;
     };
     for (let { ii } = search.bound; ii <= serialLength(graph); ii++) {
@@ -100,15 +112,27 @@ const solveExactly: Method = async (graph, search, job) => {
 };
 
 function running(method: Method): GarpScheduler['run'] {
-  return async (graph, search, job) => {
-    const { length } = graph.vertices;
+  const proveLeast = (graph: ModuleGraph, search: GarpSearch): void => {
     const { ii, reason } = intervalBounds(graph).least;
     search.prove('ii', ii, reason);
-    await method(graph, search, job);
+  };
+  const attempt: Method = async (graph, search, job) => {
+    const [modules, { rows }] = [fewestModules(graph), graph.fabric];
+    proveLeast(graph, search);
+    if (modules <= rows) await method(graph, search, job);
     if (!search.best)
       search.notes.add(
-        `The modules take ${length} of the ${graph.rows} rows, and no schedule was found whose registers fit in the rest; a fabric with more "rows" may take it`,
+        `The modules take ${modules} of the ${rows} rows, and no schedule was found whose registers fit in the rest; a fabric with more "rows" may take it`,
       );
+  };
+  return async (graph, search, job) => {
+    const usesQueues = graph.openQueues > 0 || graph.vertices.some(({ queued }) => queued);
+    if (!usesQueues || !job.options.off?.includes('queues')) return attempt(graph, search, job);
+    // The fabric still has its queues, so what is proved without them is no bound.
+    proveLeast(graph, search);
+    await searchWithin(search, 'Without queues', (inner) =>
+      attempt(moduleGraph(graph.kernel, graph.fabric, []), inner, job),
+    );
   };
 }
 

@@ -1,17 +1,25 @@
-// PipeRench's schedulers. Bounds and proofs are about the netlist that operator expansion gives.
+// PipeRench's schedulers. What they prove of the compiler's netlists is a note, and no bound.
 import { stripeModel, stripeModelSize } from '../../../formulations/piperench/stripes.js';
 import { counted } from '../../base/wording.js';
 import type { PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
+import { leastStripes } from '../../problem/piperench/bounds.js';
 import { configure } from '../../problem/piperench/configure.js';
-import { countingBounds, type Layout, type Netlist } from '../../compiler/piperench/netlist.js';
+import {
+  countingBounds,
+  mostPromising,
+  netlistsOf,
+  type Layout,
+  type Lowering,
+} from '../../compiler/piperench/netlist.js';
 import { DEFAULT_SAT_SOLVER, findSolver } from '../../solvers/catalog.js';
 import { withSolver } from '../../solvers/session.js';
+import { searchWithin } from '../narrowed.js';
 import type { Scheduler } from '../scheduler.js';
 import type { Search } from '../search.js';
 import { ask } from '../solving.js';
 import { STRATEGIES, placeByList } from './list.js';
 
-type StripeScheduler = Scheduler<PiperenchFabric, Netlist, PiperenchMapping>;
+type StripeScheduler = Scheduler<PiperenchFabric, Lowering, PiperenchMapping>;
 type StripeSearch = Search<PiperenchMapping>;
 
 /** `auto` turns to the solver for models up to this size, and gives each this much effort. */
@@ -29,18 +37,20 @@ function offer(search: StripeSearch, layout: Layout): void {
 }
 
 export async function placeGreedily(
-  netlist: Netlist,
+  lowering: Lowering,
   fabric: PiperenchFabric,
   search: StripeSearch,
 ): Promise<void> {
-  const { stripes, reason, noops } = countingBounds(netlist, fabric);
+  const { stripes, reason } = countingBounds(mostPromising(lowering, fabric), fabric);
   search.prove('stripes', stripes, reason);
-  search.prove('noops', noops);
-  for (const strategy of STRATEGIES) {
-    const layout = search.over
-      ? undefined
-      : await search.drive(placeByList(netlist, fabric, strategy));
-    if (layout) offer(search, layout);
+  search.prove('noops', 0);
+  for (const netlist of netlistsOf(lowering)) {
+    const ideal = { stripes: countingBounds(netlist, fabric).stripes, noops: 0 };
+    for (const strategy of STRATEGIES) {
+      if (search.over || (search.best && search.compare(search.best.metrics, ideal) <= 0)) break;
+      const layout = await search.drive(placeByList(netlist, fabric, strategy));
+      if (layout) offer(search, layout);
+    }
   }
   if (!search.over && !search.best)
     search.notes.add(
@@ -48,35 +58,45 @@ export async function placeGreedily(
     );
 }
 
+const largestModel = (lowering: Lowering, fabric: PiperenchFabric, stripes: number): number =>
+  Math.max(...netlistsOf(lowering).map((netlist) => stripeModelSize(netlist, fabric, stripes)));
+
 /** One stripe fewer until that is refuted, and then the fewest noops. */
 export async function placeExactly(
-  netlist: Netlist,
+  lowering: Lowering,
   fabric: PiperenchFabric,
   search: StripeSearch,
   solverName: string,
   effort?: number,
 ): Promise<void> {
   await withSolver(solverName, async (solver) => {
-    const solve = async (stripes: number, minimise: boolean): Promise<string> => {
-      const { model, decode } = stripeModel(netlist, fabric, stripes);
-      const posed = minimise ? model : { ...model, objective: undefined };
-      const { status, values } = await ask(search, solver, posed, { effort });
-      if (values) offer(search, decode(values));
-      return status;
+    /** Whether every netlist was settled. Unless it minimises, the first layout ends it. */
+    const settle = async (stripes: number, minimise: boolean): Promise<boolean> => {
+      let settled = true;
+      for (const netlist of netlistsOf(lowering)) {
+        if (search.over) return false;
+        if (countingBounds(netlist, fabric).stripes > stripes) continue;
+        const { model, decode } = stripeModel(netlist, fabric, stripes);
+        const posed = minimise ? model : { ...model, objective: undefined };
+        const { status, values } = await ask(search, solver, posed, { effort });
+        if (values) offer(search, decode(values));
+        if (values && !minimise) return true;
+        settled &&= status === 'optimal' || status === 'infeasible';
+      }
+      return settled;
     };
     while (!search.over && search.bound.stripes !== search.best?.metrics.stripes) {
       const stripes = search.best ? search.best.metrics.stripes - 1 : search.bound.stripes;
-      if (stripeModelSize(netlist, fabric, stripes) > solver.mostVariables) return;
-      const status = await solve(stripes, false);
-      if (status === 'unknown') return;
-      if (status === 'infeasible')
+      if (largestModel(lowering, fabric, stripes) > solver.mostVariables) return;
+      if (!(await settle(stripes, false))) return;
+      if (!search.best || search.best.metrics.stripes > stripes)
         search.prove(
           'stripes',
           stripes + 1,
           `${solver.name} proved that the netlist, with its lazy noops, does not fit ${counted(stripes, 'stripe')}`,
         );
     }
-    if (!search.over && (await solve(search.bound.stripes, true)) === 'optimal')
+    if (await settle(search.bound.stripes, true))
       search.prove(
         'noops',
         search.best!.metrics.noops,
@@ -85,22 +105,36 @@ export async function placeExactly(
   });
 }
 
-function scheduler(mode: 'list' | 'auto' | 'exact'): StripeScheduler['run'] {
-  return async (netlist, search, { fabric, options }) => {
-    await placeGreedily(netlist, fabric, search);
+type Mode = 'list' | 'auto' | 'exact';
+
+function placer(mode: Mode): StripeScheduler['run'] {
+  return async (lowering, search, { fabric, options }) => {
+    await placeGreedily(lowering, fabric, search);
     if (mode === 'list' || search.over) return;
     const { name, mostVariables } = findSolver(options.solver ?? DEFAULT_SAT_SOLVER);
-    const size = stripeModelSize(
-      netlist,
+    const size = largestModel(
+      lowering,
       fabric,
       search.best?.metrics.stripes ?? search.bound.stripes,
     );
     if (size <= Math.min(mostVariables, mode === 'auto' ? SMALL_MODEL : Infinity))
-      await placeExactly(netlist, fabric, search, name, mode === 'auto' ? AUTO_EFFORT : undefined);
+      await placeExactly(lowering, fabric, search, name, mode === 'auto' ? AUTO_EFFORT : undefined);
     else if (mode === 'exact')
       search.notes.add(
         `The exact model would have about ${size} variables, and ${name} takes ${mostVariables}, so this is the list scheduler's result`,
       );
+  };
+}
+
+function scheduler(mode: Mode): StripeScheduler['run'] {
+  return async (lowering, search, job) => {
+    const { stripes, reason } = leastStripes(job.kernel, job.fabric);
+    search.prove('stripes', stripes, reason);
+    // Any noop can be written as an `or` with 0, so no configuration needs one.
+    search.prove('noops', 0);
+    await searchWithin(search, "For this compiler's netlist only", (inner) =>
+      placer(mode)(lowering, inner, job),
+    );
   };
 }
 
@@ -112,7 +146,7 @@ export const PIPERENCH_SCHEDULERS: Readonly<Record<string, StripeScheduler>> = {
     run: scheduler('auto'),
   },
   exact: {
-    summary: 'the fewest stripes, then the fewest noops, by a solver',
+    summary: 'the fewest stripes for the netlist, then the fewest noops, by a solver',
     timeLimit: 60,
     formulations: ['stripes'],
     run: scheduler('exact'),

@@ -98,7 +98,7 @@ test('on random netlists, the model admits every greedy layout and gives only le
   expect(withNoops).toBeGreaterThan(3);
 });
 
-test('the solver proves a stripe count that counting cannot', async () => {
+test('the solver proves a netlist’s stripe count that counting cannot, and that is no bound', async () => {
   const wide = await kernelFrom(
     'main(fixed<16,0> a in, fixed<16,0> b in, fixed<16,0> c in, fixed<16,0> y out) { y = a + b ^ c; }',
     'mix.dil',
@@ -109,9 +109,10 @@ test('the solver proves a stripe count that counting cannot', async () => {
     scheduler: 'exact',
   });
   expect(proved).toMatchObject({
-    status: 'optimal',
+    status: 'feasible',
     metrics: { stripes: 3 },
-    reasons: { stripes: expect.stringMatching(/does not fit 2 stripes/) },
+    bound: { stripes: 2 },
+    notes: [expect.stringMatching(/netlist only, no schedule is better.*does not fit 2 stripes/)],
   });
   expect(await exportModel({ kernel: wide }, 'md')).toMatch(/occupancy[^]*port/);
 });
@@ -205,5 +206,8 @@ test('the simulator runs the saved configuration, and notices a wrong function',
     status: 'feasible',
     metrics: { ...saved.metrics, noops: saved.metrics.noops + 1 },
   });
-  expect((await simulate(saved)).reason).toMatch(/^y in iteration/);
+  const stimulus = randomStimulus(saved.kernel, 8, 1);
+  const { response } = simulatePiperench(saved.kernel, fabric, saved, stimulus);
+  expect(firstDifference(response, interpret(saved.kernel, stimulus))).toMatch(/^y in iteration/);
+  expect((await simulate(saved)).reason).toMatch(/^function: /);
 });
