@@ -1,6 +1,10 @@
+import { existsSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Command } from 'commander';
+import { InputError } from '../base/errors.js';
+import { readSource, type Source } from '../base/files.js';
 import type { ModelFormat } from '../solvers/formats/index.js';
+import type { ModelJob } from '../workbench/model.js';
 import { protectFiles } from './files.js';
 import {
   assignments,
@@ -17,15 +21,43 @@ interface Flags extends ProblemFlags {
   readonly output?: string;
 }
 
-async function run(name: string, flags: Flags): Promise<void> {
+/** The flags that say nothing about the problem, and so also go with a stored result. */
+const ABOUT_THE_MODEL = ['format', 'formulation', 'limit', 'output'];
+
+/** A pipe can be read only once, so it is left to the kernel readers. */
+function resultSource(name: string): Source | undefined {
+  const source = existsSync(name) && statSync(name).isFile() ? readSource(name) : undefined;
+  return source && /^\s*\{/.test(source.text) && /"format"\s*:\s*"cgra-schedule"/.test(source.text)
+    ? source
+    : undefined;
+}
+
+async function modelJob(name: string, flags: Flags, command: Command): Promise<ModelJob> {
+  const { prepareModelJob, storedModelJob } = await import('../workbench/model.js');
+  const { formulation, limit: limits } = flags;
+  const stored = resultSource(name);
+  if (!stored) return { ...(await prepareModelJob(await problemRequest(name, flags))), limits };
+  const idle = command.options.find(
+    (option) =>
+      command.getOptionValueSource(option.attributeName()) === 'cli' &&
+      !ABOUT_THE_MODEL.includes(option.attributeName()),
+  );
+  if (idle)
+    throw new InputError(`a result file holds its whole problem, so ${idle.long} does not apply`, {
+      file: name,
+    });
+  const { loadResult } = await import('../workbench/result.js');
+  return storedModelJob(await loadResult(stored), { formulation, limits });
+}
+
+async function run(name: string, flags: Flags, command: Command): Promise<void> {
   protectFiles([name, flags.fabric, flags.profile], [flags.output]);
   const { modelText } = await import('../workbench/model.js');
+  const source = await modelJob(name, flags, command);
   const format = flags.format ?? (extname(flags.output ?? '').slice(1) || 'lp');
-  const { text, notes } = await modelText(
-    { ...(await problemRequest(name, flags)), limits: flags.limit },
-    format as ModelFormat,
-  );
-  for (const note of notes) log(`note: ${note}`);
+  const text = await modelText(source, format as ModelFormat);
+  for (const note of [...(source.notes ?? []), ...(source.job.kernel.assumptions ?? [])])
+    log(`note: ${note}`);
   deliver(text, flags.output);
 }
 
@@ -33,7 +65,7 @@ export function addModelCommand(program: Command): void {
   withProblemFlags(
     program
       .command('model')
-      .description('write the exact model for another solver, or for reading'),
+      .description('write the exact model of a kernel or a result file, for a solver or a reader'),
   )
     .option('--format <lp|mps|smt2|cnf|md>', "(default: the output file's extension, or lp)")
     .option(

@@ -2,11 +2,13 @@
 import { InputError, unknownName } from '../base/errors.js';
 import { isRefusal } from '../machines/machine.js';
 import type { Metrics } from '../machines/metrics.js';
+import { machineNamed, type Machine } from '../registry/index.js';
 import type { OpenModel } from '../schedulers/exports.js';
 import { MODEL_WRITERS, type ModelFormat } from '../solvers/formats/index.js';
 import type { Model } from '../solvers/model.js';
 import { formulationsOf, prepareJob, type PreparedJob } from './job.js';
 import type { JobRequest } from './request.js';
+import type { ScheduleResult } from './result.js';
 
 export interface ModelRequest extends Omit<
   JobRequest,
@@ -16,17 +18,41 @@ export interface ModelRequest extends Omit<
   readonly limits?: Metrics;
 }
 
+/** All that a model is built from. */
+export interface ModelJob extends PreparedJob {
+  readonly limits?: Metrics;
+}
+
+function formulationFor(machine: Machine, wanted: string | undefined): string {
+  const known = formulationsOf(machine);
+  if (wanted !== undefined && !known.includes(wanted))
+    throw unknownName('formulation', wanted, known);
+  return wanted ?? known[0];
+}
+
 /** A job with the formulation settled, whichever scheduler would use it. */
 export async function prepareModelJob({
   formulation,
   ...request
 }: Omit<ModelRequest, 'limits'>): Promise<PreparedJob> {
   const { machine, job, notes } = await prepareJob(request);
-  const known = formulationsOf(machine);
-  if (formulation !== undefined && !known.includes(formulation))
-    throw unknownName('formulation', formulation, known);
-  const options = { ...job.options, formulation: formulation ?? known[0] };
+  const options = { ...job.options, formulation: formulationFor(machine, formulation) };
   return { machine, job: { ...job, options }, notes };
+}
+
+/** The job of a stored result, whose kernel is compiled already. Its metrics are the limits. */
+export async function storedModelJob(
+  { kernel, fabric, options, metrics }: ScheduleResult,
+  { formulation = options.formulation, limits }: Pick<ModelRequest, 'formulation' | 'limits'> = {},
+): Promise<ModelJob> {
+  const machine = await machineNamed(fabric.machine);
+  const reached = Object.entries(metrics).filter(([name]) => machine.objectives.includes(name));
+  const settled = { ...options, formulation: formulationFor(machine, formulation) };
+  return {
+    machine,
+    job: { kernel, fabric, options: settled },
+    limits: { ...Object.fromEntries(reached), ...limits },
+  };
 }
 
 /** `open` is there if the machine can turn any solution of the model into a schedule. */
@@ -45,21 +71,14 @@ export async function buildModel(
   return 'decode' in built ? { model: built.model, open: built } : { model: built };
 }
 
-/** `exportModel`, with the notes on how the kernel and the fabric were read. */
-export async function modelText(
-  given: ModelRequest,
-  format: ModelFormat,
-): Promise<{ text: string; notes: string[] }> {
+export async function modelText(source: ModelJob, format: ModelFormat): Promise<string> {
   if (!Object.hasOwn(MODEL_WRITERS, format))
     throw unknownName('model format', String(format), Object.keys(MODEL_WRITERS));
-  const { limits, ...request } = { ...given };
-  const prepared = await prepareModelJob(request);
-  const { model } = await buildModel(prepared, limits);
-  const notes = [...(prepared.notes ?? []), ...(prepared.job.kernel.assumptions ?? [])];
-  return { text: MODEL_WRITERS[format](model), notes };
+  return MODEL_WRITERS[format]((await buildModel(source, source.limits)).model);
 }
 
 /** The model that a solver would get, as text in one of the solvers' own formats or as Markdown. */
-export async function exportModel(request: ModelRequest, format: ModelFormat): Promise<string> {
-  return (await modelText(request, format)).text;
+export async function exportModel(given: ModelRequest, format: ModelFormat): Promise<string> {
+  const { limits, ...request } = { ...given };
+  return modelText({ ...(await prepareModelJob(request)), limits }, format);
 }
