@@ -33,6 +33,12 @@ export function readOptionsIn(given: ReadOptions): ReadOptions {
   );
 }
 
+export function withoutReadOptions<Given extends ReadOptions>(
+  given: Given,
+): Omit<Given, keyof ReadOptions> {
+  return Object.fromEntries(Object.entries(given).filter(([name]) => !(name in FLAGS))) as Given;
+}
+
 /** Options as they are typed: `['-D N=32', '--no-alias']`. */
 export function flagsOf(options: ReadOptions = {}): string[] {
   return Object.entries(readOptionsIn(options)).flatMap(([name, value]) => {

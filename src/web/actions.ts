@@ -17,6 +17,8 @@ import { exportModel } from '../workbench/model.js';
 import { picture } from '../workbench/picture.js';
 import { hasSchedule, loadResult, type ScheduleResult } from '../workbench/result.js';
 import { schedule } from '../workbench/schedule.js';
+import { namedLoops } from '../readers/loop-names.js';
+import { loopLines } from '../workbench/loops.js';
 import { runDemo, type Shown } from './course/demos.js';
 import { checkExercise, type Judgement } from './course/exercises.js';
 import { readLessons, type Lesson } from './course/lessons.js';
@@ -38,6 +40,9 @@ export interface Setting {
   readonly hasFifo: boolean;
   readonly takesPins: boolean;
   readonly nodes: readonly string[];
+  /** For a C function: its name, and the names of its loops. */
+  readonly function?: string;
+  readonly loops: readonly string[];
   readonly schedulers: readonly {
     name: string;
     summary: string;
@@ -49,6 +54,8 @@ export interface View {
   readonly result: ScheduleResult;
   readonly objectives: readonly string[];
   readonly violations: readonly Violation[];
+  /** Which loop is mapped, if the kernel is one. */
+  readonly loopLines: readonly string[];
   readonly svg?: string;
   readonly replay?: Replay;
 }
@@ -84,6 +91,7 @@ async function viewOf(result: ScheduleResult, throttle = true): Promise<View> {
     result,
     objectives,
     violations,
+    loopLines: loopLines(result, 'Loop'),
     ...(drawable && { svg: await picture(result), replay: await replayOf(result, throttle) }),
   };
 }
@@ -123,6 +131,8 @@ export const ACTIONS = {
       hasFifo: Boolean(machine.withFifo),
       takesPins: Boolean(machine.takesPins),
       nodes: uniqueLabels(kernel),
+      function: kernel.program?.name,
+      loops: kernel.program ? namedLoops(kernel.program).map(({ name }) => name) : [],
       schedulers,
     };
   },

@@ -4,7 +4,9 @@ import { z } from 'zod';
 import { unknownName } from '../base/errors.js';
 import { readSource } from '../base/files.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { readOptionsSchema } from '../kernel/read-with.js';
 import type { Fabric } from '../machines/machine.js';
+import { readOptionsIn, withoutReadOptions } from '../readers/options.js';
 import {
   bundledFabrics,
   defaultFabric,
@@ -20,7 +22,8 @@ export const sourceSchema = z.object({ file: z.string().max(200), text: z.string
 
 const problemSchema = z.object({
   kernel: sourceSchema,
-  function: z.string().optional(),
+  ...readOptionsSchema.shape,
+  includeDirs: z.never('the page reads no files').optional(),
   fabric: z.union([z.string(), sourceSchema]).optional(),
   fifo: z.number().optional(),
   scheduler: z.string().optional(),
@@ -45,16 +48,10 @@ async function fabricOf(given: NonNullable<ProblemRequest['fabric']>): Promise<F
 export async function requestOf(
   body: unknown,
 ): Promise<JobRequest & { kernel: Kernel; fabric: Fabric }> {
-  const {
-    kernel: source,
-    fabric: named,
-    function: name,
-    fifo,
-    ...rest
-  } = problemSchema.parse(body);
-  const kernel = await loadKernel(source, { function: name });
+  const { kernel: source, fabric: named, fifo, ...rest } = problemSchema.parse(body);
+  const kernel = await loadKernel(source, readOptionsIn(rest));
   const fabric = await ((named ?? kernel.defaultFabric)
     ? fabricOf((named ?? kernel.defaultFabric)!)
     : defaultFabric(kernel));
-  return { ...rest, kernel, fabric, ...('fifo' in fabric && { fifo }) };
+  return { ...withoutReadOptions(rest), kernel, fabric, ...('fifo' in fabric && { fifo }) };
 }

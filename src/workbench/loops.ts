@@ -15,14 +15,14 @@ export function loopEntries(kernel: Kernel, { simulateProgram }: Machine): LoopE
   }));
 }
 
-/** For people. A stored result may have no list. */
-export function loopLines({ loops = [], kernel }: ScheduleResult): string[] {
+/** For people, who pick another loop by `control`. A stored result may have no list. */
+export function loopLines({ loops = [], kernel }: ScheduleResult, control = '--loop'): string[] {
   const [mapped, others] = [true, false].map((wanted) =>
     loops.filter((loop) => loop.mapped === wanted).map(({ name }) => name),
   );
   if (mapped.length === 0) return [];
   const at = (names: readonly string[]): string =>
     `${names.length > 1 ? 'loops at lines' : 'loop at line'} ${listed(names, 24)}`;
-  const rest = others.length > 0 ? `; --loop can pick the ${at(others)}` : '';
+  const rest = others.length > 0 ? `; ${control} can pick the ${at(others)}` : '';
   return [`maps the ${at(mapped)} of ${kernel.program!.name}${rest}`];
 }

@@ -46,7 +46,7 @@ export function createEditor(parent: HTMLElement, onEdit: (text: string) => void
         lineNumbers(),
         lintGutter(),
         EditorView.lineWrapping,
-        StreamLanguage.define(/\.c$/i.test(file) ? c : graphs),
+        StreamLanguage.define(/\.(c|cpp|cc|cxx|h|hpp)$/i.test(file) ? c : graphs),
         syntaxHighlighting(colours),
         EditorView.contentAttributes.of({ 'aria-label': 'Kernel source' }),
         EditorView.updateListener.of(

@@ -4,6 +4,7 @@ import type { Catalog, Setting } from '../actions.js';
 import { call, type Failure } from './api.js';
 import { byId, setChoices } from './dom.js';
 import { createEditor } from './editor.js';
+import { listenToReading, NO_READING, offerReading, showReading } from './reading.js';
 import { save, state } from './state.js';
 
 const TYPING_MILLISECONDS = 350;
@@ -57,7 +58,10 @@ export function createForm(catalog: Catalog): Form {
   };
   function changed(): void {
     const asked: Promise<Setting | undefined> = call<'check'>('check', request).then(
-      (setting) => (asked === latest ? (showFailure(), adapt(setting), save(), setting) : latest),
+      (setting) =>
+        asked === latest
+          ? (showFailure(), adapt(setting), offerReading(setting), save(), setting)
+          : latest,
       (failure) => (asked === latest ? void showFailure(failure) : latest),
     );
     latest = asked;
@@ -80,6 +84,7 @@ export function createForm(catalog: Catalog): Form {
       request.kernel.file,
     );
     editor.load(request.kernel);
+    showReading(request);
     byId('fabric').value =
       typeof request.fabric === 'object' ? OWN_FILE + request.fabric.file : (request.fabric ?? '');
     changed();
@@ -90,6 +95,7 @@ export function createForm(catalog: Catalog): Form {
     // A fabric that suited the last kernel may not hold this one; a user's own file stays.
     Object.assign(request, {
       kernel: source,
+      ...NO_READING,
       pins: {},
       fabric: typeof request.fabric === 'object' ? request.fabric : undefined,
     });
@@ -134,6 +140,7 @@ export function createForm(catalog: Catalog): Form {
       changed();
     };
   }
+  listenToReading(request, changed);
   request.kernel.text = textOf(request.kernel.file);
   showKernel();
   return {

@@ -148,7 +148,7 @@ class Workbench {
   }
 
   private async show(view: View, playing: boolean): Promise<void> {
-    const { result, svg, replay, violations, objectives } = (this.view = view);
+    const { result, svg, replay, violations, objectives, loopLines } = (this.view = view);
     state.result = result;
     save();
     showStatus(
@@ -171,6 +171,7 @@ class Workbench {
     byId('notes').replaceChildren(
       ...[
         ...violations.map(({ rule, message }) => `${rule}: ${message}`),
+        ...loopLines.map((line) => `The schedule ${line}`),
         ...reasons,
         ...result.notes,
       ].map((note) => make('li', {}, note)),

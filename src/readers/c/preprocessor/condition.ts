@@ -35,8 +35,8 @@ const OPERATORS: Readonly<Record<string, (left: bigint, right: bigint) => bigint
   '+': (left, right) => left + right,
   '-': (left, right) => left - right,
   '*': (left, right) => left * right,
-  '/': (left, right) => (right === 0n ? 0n : left / right),
-  '%': (left, right) => (right === 0n ? 0n : left % right),
+  '/': (left, right) => left / right,
+  '%': (left, right) => left % right,
 };
 
 function apply(symbol: string, left: Value, right: Value): Value {
@@ -140,9 +140,8 @@ class Evaluation {
       this.at++;
       const settled = token.text === (left.number === 0n ? '&&' : '||');
       const right = this.binary(rank + 1, live && !settled);
-      if (live && right.number === 0n && /[/%]/.test(token.text))
-        refuse(token, 'this condition divides by zero');
-      left = apply(token.text, left, right);
+      if (right.number !== 0n || !/[/%]/.test(token.text)) left = apply(token.text, left, right);
+      else if (live) refuse(token, 'this condition divides by zero');
     }
   }
 

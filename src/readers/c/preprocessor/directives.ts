@@ -26,8 +26,11 @@ interface OpenFile {
 export const LOOP_CALL = ['cgra', 'please_map_me'];
 
 const COMPUTED = /^__(LINE|FILE|FILE_NAME|BASE_FILE|COUNTER|INCLUDE_LEVEL)__$/;
+/** A search for a header takes about as long as this many tokens do. */
+const INCLUDE_COST = 100;
 const ASSERTIONS = { assert: 'assert' };
 const NO_ASSERTIONS = { 'assert(...)': '((void)0)' };
+const [USING_STD] = linesOf({ file: 'built in', text: 'using namespace std;' }, true);
 const GLIBC = { __GLIBC__: 2, __GLIBC_MINOR__: 36, __WORDSIZE: 64 };
 /** gcc brings these itself, without the C library. */
 const FREESTANDING = /^(float|iso646|omp|std(align|arg|atomic|bool|def|noreturn))\.h$/;
@@ -189,8 +192,14 @@ export class Directives implements Environment {
 
   private include(header: HeaderName, hash: Token, how: string): void {
     const { files, open } = this;
+    this.macros.spend(INCLUDE_COST, hash);
     const file = files.find(header, open.at(-1)!.file, how === 'include_next');
-    if (!file) return this.includeBuiltIn(header, hash);
+    if (!file) {
+      // These two bring the float overloads of sqrt, abs and the like out of std.
+      if (this.macros.cplusplus && /^(math|stdlib)\.h$/.test(header.name))
+        this.line = USING_STD.map((token) => ({ ...token, place: hash.place }));
+      return this.includeBuiltIn(header, hash);
+    }
     if (this.done.has(file.identity)) return;
     if (how === 'import') this.done.add(file.identity);
     if (open.length > LIMITS.nesting)

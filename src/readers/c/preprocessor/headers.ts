@@ -62,7 +62,7 @@ export const OPERATOR_NAMES: Readonly<Record<string, string>> = {
 const HEADERS: Readonly<Record<string, Header>> = {
   'assert.h': { macros: { static_assert: '_Static_assert' }, others: prefixes('assert_perror') },
   'complex.h': { macros: { complex: '_Complex' }, others: prefixes('I$ CMPLX') },
-  'ctype.h': { others: prefixes('is[a-z]+(_l)?$ to(ascii|lower|upper)') },
+  'ctype.h': { others: prefixes('is[a-z]+(_l)?$ _?to(ascii|lower|upper)') },
   'endian.h': {
     macros: {
       ...allAs(1234, 'BYTE_ORDER LITTLE_ENDIAN __BYTE_ORDER __LITTLE_ENDIAN'),
@@ -76,7 +76,12 @@ const HEADERS: Readonly<Record<string, Header>> = {
     others: prefixes('E[A-Z0-9]+$ errno$'),
   },
   'float.h': {
-    macros: { ...Object.fromEntries(FLOAT_LIMITS), FLT_ROUNDS: 1 },
+    macros: {
+      ...Object.fromEntries(
+        FLOAT_LIMITS.map(([name, value]) => [name.replace('DENORM', 'TRUE'), value]),
+      ),
+      FLT_ROUNDS: 1,
+    },
     others: prefixes('FLT_ L?DBL_'),
   },
   'inttypes.h': { macros: FORMATS, includes: ['stdint.h'] },

@@ -126,7 +126,8 @@ export function substitute(macro: Macro, use: Invocation, body = macro.body): To
     if (quoting) operand = [stringify(operand, use, first.spaced)];
 
     // gcc's `, ## __VA_ARGS__` pastes nothing, and drops the comma if the arguments are missing.
-    if (pasting && !quoting && !hollow && parameter === rest && result.at(-1)?.text === ',') {
+    const afterComma = pasting && !hollow && result.at(-1)?.text === ',';
+    if (afterComma && !quoting && parameter === rest && body[at + 1]?.text !== '##') {
       if (!use.given[rest]) result.pop();
       for (const each of operand) result.push(each);
     } else {

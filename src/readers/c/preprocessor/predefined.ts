@@ -45,7 +45,7 @@ const floatLimits = (
     ...Object.entries({ MAX, MIN, EPSILON, DENORM_MIN }),
   ].map(([name, value]) => [`${prefix}_${name}`, value]);
 
-/** By their names in float.h. */
+/** By gcc's names, without their underscores. */
 export const FLOAT_LIMITS: readonly (readonly [string, string])[] = [
   ['FLT_RADIX', '2'],
   ['FLT_EVAL_METHOD', '0'],
@@ -130,7 +130,7 @@ export const SYSTEM_NAMES: readonly string[] = ['linux', 'unix'];
 /** Reserved names by which code tests for other systems, compilers and modes. gcc defines none. */
 export const FOREIGN_NAMES = new RegExp(
   `^_+(${`cplusplus STDC_VERSION STDC_NO_.* STRICT_ANSI OPTIMIZE.* FAST_MATH CHAR_UNSIGNED OPENMP
-    OPENACC WIN.* MSC_.* M_(IX86|X64|AMD64|ARM.*) MINGW.* CYGWIN.* APPLE.* MACH FreeBSD NetBSD
+    OPENACC WIN(32|64|NT|DOWS).* MSC_.* M_(IX86|X64|AMD64|ARM.*) MINGW.* CYGWIN.* APPLE.* MACH FreeBSD NetBSD
     OpenBSD sun AIX ANDROID EMSCRIPTEN wasm.* clang.* llvm INTEL_.* ICC BORLANDC TURBOC MSDOS
     WATCOMC CUDA.* NVCC OPENCL.* SYNTHESIS i386 arm ARM_.* aarch64 thumb riscv.* powerpc.* PPC.*
     mips sparc AVR.* MSP430 AVX.* FMA SSE[34].* SSSE3 BIG_ENDIAN__ LITTLE_ENDIAN__ ILP32 DEBUG`
