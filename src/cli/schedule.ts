@@ -71,13 +71,17 @@ function summary(result: ScheduleResult, machine: Machine): string[] {
   const details = simulation
     ? [...table(rows), simulationLine(simulation), ...(machine.describe?.(result, result) ?? [])]
     : [result.reason ?? ''];
+  const passes = (kernel.passes ?? []).map((report) => `${report.pass}: ${report.result}`);
   const fifo = 'fifo' in fabric ? ` (FIFO ${fabric.fifo})` : '';
   const heading = `${kernel.name} on ${fabric.name}${fifo}: ${status}, by ${options.scheduler} in ${duration(result.seconds)}`;
   return [
     heading,
-    ...[...loopLines(result), ...details, ...result.notes.map((note) => `note: ${note}`)].map(
-      (line) => `  ${line}`,
-    ),
+    ...[
+      ...loopLines(result),
+      ...passes,
+      ...details,
+      ...result.notes.map((note) => `note: ${note}`),
+    ].map((line) => `  ${line}`),
   ];
 }
 

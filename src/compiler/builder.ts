@@ -13,7 +13,7 @@ export class DataflowBuilder implements Emitter {
 
   /** With `forwardsStores`, a load of a cell that was just stored is the stored value. */
   constructor(
-    private readonly program: Pick<Program, 'arrays'>,
+    protected readonly program: Pick<Program, 'arrays'>,
     private readonly forwardsStores = false,
   ) {}
 

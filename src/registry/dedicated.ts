@@ -47,6 +47,12 @@ export const dedicated: Machine<DedicatedFabric, DedicatedLadder, DedicatedMappi
   schedulers: DEDICATED_SCHEDULERS,
   fast: 'negotiate',
   takesPins: true,
+  async estimateCycles({ kernel, fabric, options: { off = [], forbid } }, profile) {
+    const translated = await doraPass(firstMisfit).run(kernel, { fabric, off, forbid, profile });
+    const { estimateCycles } = await import('../compiler/dora/estimate.js');
+    // Values cross the array from one side to the other.
+    return estimateCycles(translated, fabric.width + fabric.height, profile);
+  },
   passes: [doraPass(firstMisfit), streamResults],
   describe: ({ kernel }) => describePasses(kernel),
   verify: ({ kernel, fabric, options }, mapping) =>

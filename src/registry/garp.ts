@@ -30,6 +30,7 @@ export const garp: Machine<GarpFabric, ModuleGraph, GarpMapping> = {
   schedulers: GARP_SCHEDULERS,
   fast: 'iterative',
   exitsLoops: true,
+  leastInterval: (graph) => intervalBounds(graph).least.ii,
   techniques: {
     queues: 'stream consecutive accesses through memory queues',
     shrinking: 'move modules after scheduling, to save registers',

@@ -19,6 +19,7 @@ import { simulateCall, simulateKernel } from '../machines/redefine/simulate.js';
 import { loadCode } from '../machines/redefine/stored-code.js';
 import { verifyRedefine } from '../machines/redefine/verify.js';
 import { firstReleaseCode } from '../readers/redefine-v1/index.js';
+import { estimateCycles } from '../schedulers/redefine/estimate.js';
 import { REDEFINE_SCHEDULERS } from '../schedulers/redefine/index.js';
 import type { Job } from '../schedulers/scheduler.js';
 import type { Machine } from './machine.js';
@@ -78,6 +79,7 @@ export const redefine: Machine<RedefineFabric, Code, StoredMapping> = {
   pose: ({ kernel, fabric }) => compile(kernel, fabric),
   schedulers: REDEFINE_SCHEDULERS,
   fast: 'list',
+  estimateCycles,
   verify: (job, mapping) =>
     verifyRedefine(job.kernel, job.fabric, migrated(job, mapping), job.options.seed),
   simulate: (job, mapping, stimulus, { probe }) =>

@@ -25,6 +25,7 @@ export const timeShared: Machine<TimeSharedFabric, Ladder<TimeSharedMapping>, Ti
   schedulers: TIME_SHARED_SCHEDULERS,
   fast: 'negotiate',
   takesPins: true,
+  leastInterval: ({ lowest }) => lowest,
   verify: ({ kernel, fabric, options }, mapping) =>
     verifyTimeShared(kernel, fabric, mapping, options),
   simulate: ({ kernel, fabric }, mapping, stimulus, options) =>

@@ -1,6 +1,7 @@
 // What is bundled, for `cgra list` and the page.
 import { extname } from 'node:path';
 import { readSource } from '../base/files.js';
+import { PASSES } from '../compiler/passes/names.js';
 import { findOperation, OPERATION_NAMES } from '../kernel/operations/index.js';
 import { MACHINES } from '../registry/index.js';
 import type { Machine } from '../registry/machine.js';
@@ -69,8 +70,9 @@ async function solvers(): Promise<CatalogEntry[]> {
 }
 
 async function techniques(): Promise<CatalogEntry[]> {
-  return (await machines()).flatMap(([kind, machine]) =>
-    Object.entries(switchesOf(machine)).map(([name, summary]) => ({ name, kind, summary })),
+  const own = (await machines()).map(([kind, machine]) => [kind, switchesOf(machine)] as const);
+  return [...own, ['any', PASSES] as const].flatMap(([kind, switches]) =>
+    Object.entries(switches).map(([name, summary]) => ({ name, kind, summary })),
   );
 }
 

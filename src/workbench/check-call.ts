@@ -5,16 +5,25 @@ import { firstDifference } from '../kernel/difference.js';
 import type { Response, Stimulus } from '../kernel/interpreter.js';
 import { reachingCall, variedCalls } from '../kernel/program/call-search.js';
 import { traceCall, wantedIterations } from '../kernel/program/call-trace.js';
+import { headerAsRead, programAsRead } from '../kernel/program/directives.js';
 import { Host, MOST_CYCLES, interpretProgram } from '../kernel/program/host.js';
 import type { Call, Effects } from '../kernel/program/program.js';
 import { runLoop } from '../kernel/program/run-loop.js';
-import { seededCall } from '../kernel/program/seeded-call.js';
+import { SHORT_CYCLES, seededCall } from '../kernel/program/seeded-call.js';
 import type { Fault, SimulatorOptions } from '../machines/machine.js';
 import type { Machine } from '../registry/machine.js';
 import { callFrom, callOutputs } from '../readers/inputs/call.js';
 import type { SimulationReport } from './simulation-report.js';
 import { checkKernel, faultText } from './check-kernel.js';
-import { simulateOffload, whyNotOffloaded, type Trial } from './check-offload.js';
+import {
+  interpretRegrouped,
+  simulateOffload,
+  whyNotOffloaded,
+  type Handovers,
+  type Trial,
+} from './check-offload.js';
+import { checkPromises, deniedDependence, keepingPromises } from './check-promises.js';
+import { strayStore } from './check-start.js';
 import type { Inputs } from '../readers/inputs/stimulus.js';
 import type { ScheduleResult } from './result.js';
 
@@ -24,6 +33,9 @@ const asResponse = ({ returned, stored }: Effects): Response => ({
   stored,
 });
 
+const differenceOf = (found: Effects, wanted: Effects): string | undefined =>
+  found === wanted ? undefined : firstDifference(asResponse(found), asResponse(wanted));
+
 /** The host runs the program, and hands each entry to the mapped loop to the machine. */
 function simulateWithHost(
   machine: Machine,
@@ -32,9 +44,11 @@ function simulateWithHost(
   options: SimulatorOptions,
 ): Trial {
   const { kernel } = result;
-  const { header } = kernel.loop!;
+  const { header, blocks, regrouped = [] } = kernel.loop!;
   const host = new Host(kernel.program!, call);
   let [fabricCycles, mapped, fault] = [0, 0, undefined as Fault | undefined];
+  const handovers: Handovers = new Map();
+  let iterations = 0;
   while (!fault && host.reaches(header)) {
     const accelerate = (stimulus: Stimulus): Response | undefined => {
       const start = host.cycles;
@@ -46,12 +60,26 @@ function simulateWithHost(
       fault = run.fault && { ...run.fault, cycle: start + run.fault.cycle };
       fabricCycles += run.cycles;
       mapped = Math.max(mapped, stimulus.iterations);
+      iterations += stimulus.iterations;
       host.cycles += run.cycles;
       return fault || host.cycles > MOST_CYCLES ? undefined : run.response;
     };
     runLoop(host, kernel, accelerate, machine.exitsLoops);
+    if (regrouped.length > 0)
+      handovers.set(
+        iterations,
+        regrouped.map(({ variable }) => host.variables.get(variable) ?? 0n),
+      );
   }
-  const wrong =
+  const { expected, wrong } =
+    regrouped.length > 0
+      ? interpretRegrouped(
+          new Host(kernel.program!, call),
+          { header, blocks, regrouped },
+          handovers,
+        )
+      : {};
+  const unfinished =
     host.at === undefined ? undefined : `the call has not returned after ${host.cycles} cycles`;
   return {
     effects: host.effects,
@@ -59,7 +87,8 @@ function simulateWithHost(
     measured: { fabricCycles },
     mapped,
     fault,
-    wrong,
+    expected,
+    wrong: unfinished ?? wrong,
   };
 }
 
@@ -82,20 +111,25 @@ async function checkCall(
   inputs?: Inputs,
 ): Promise<{ report: SimulationReport; trial: Trial }> {
   const { kernel } = result;
-  const [program, { header }] = [kernel.program!, (kernel.loop ?? kernel.offload)!];
+  const [program, header] = [programAsRead(kernel), headerAsRead(kernel)];
   let iterations = 0;
   const plain = interpretProgram(
     program,
     call,
     (block) => void (iterations += Number(block === header)),
   );
+  if (inputs) checkPromises(result, call, false);
   const trial: Trial = machine.simulateProgram
     ? await machine.simulateProgram(result, result, call, options)
     : (kernel.offload ? simulateOffload : simulateWithHost)(machine, result, call, options);
   const { effects, cycles, fault, wrong, expected = plain } = trial;
+  // Regrouped sums are judged on the rewritten program, which must itself be exact.
+  const rewritten =
+    kernel.original && trial.expected ? interpretProgram(kernel.program!, call) : plain;
   const reason = fault
     ? faultText(fault)
-    : (wrong ?? firstDifference(asResponse(effects), asResponse(expected)));
+    : (wrong ?? differenceOf(rewritten, plain) ?? differenceOf(effects, expected));
+  if (reason && inputs) checkPromises(result, call, true);
   const report: SimulationReport = {
     passed: !reason,
     reason,
@@ -155,10 +189,10 @@ export async function simulateCall(
       `the arguments of ${program.name} decide how long it runs, so give inputs or iterations, not both`,
     );
   const given = inputs
-    ? callFrom(program, inputs)
+    ? callFrom(programAsRead(kernel), inputs)
     : size === undefined
       ? undefined
-      : seededCall(program, header, seed, size).call;
+      : keepingPromises(result, seededCall(program, header, seed, size).call);
   if (machine.simulateProgram) {
     const call = given ?? sizedCall(result, seed);
     const { report, trial } = await checkCall(machine, result, call, options, inputs);
@@ -167,14 +201,22 @@ export async function simulateCall(
   }
 
   const search = (): { call: Call; short: boolean } =>
-    reachingCall(kernel, sizedCall(result, seed));
+    reachingCall(kernel, keepingPromises(result, sizedCall(result, seed)));
   const { call, short } = given ? { call: given, short: true } : search();
   if (!short) {
     const note =
       'A call with seeded arguments runs too long, so only the kernel was simulated; give --inputs for a whole call';
-    return { ...checkKernel(machine, result, call, seed, options), notes: [note] };
+    const alone = { ...checkKernel(machine, result, call, seed, options), notes: [note] };
+    const reason =
+      alone.passed && !deniedDependence(result, call, SHORT_CYCLES) && strayStore(kernel, call);
+    return reason ? { ...alone, passed: false, reason } : alone;
   }
   const { report, trial } = await checkCall(machine, result, call, options, inputs);
+  const denied = !report.passed && !inputs && deniedDependence(result, call);
+  if (denied) {
+    const note = `Seeded arguments break the ivdep pragma (${denied.text}), so only the kernel was simulated; give --inputs for a whole call`;
+    return { ...checkKernel(machine, result, call, seed, options), notes: [note] };
+  }
   // A machine may run on past an exit, and those iterations compute nothing.
   const mapped = Math.min(trial.mapped!, report.iterations);
   const enough = mapped >= wantedIterations(kernel);
@@ -190,7 +232,11 @@ export async function simulateCall(
     return { ...report, ran: unused ? 'part' : 'mapped', notes: [note] };
   }
   const why =
-    report.iterations === 0 ? 'the mapped loop is never entered' : whyNotOffloaded(kernel.offload!);
+    report.iterations === 0
+      ? 'the mapped loop is never entered'
+      : kernel.offload
+        ? whyNotOffloaded(kernel.offload)
+        : 'the loop ends before one unrolled iteration is full';
   const notes = [
     `${given ? 'Only the host ran this call' : 'No call was found that reaches the fabric, so only the host ran'}: ${why}`,
     `The mapped kernel was simulated alone, for ${counted(alone.iterations, 'iteration')} on seeded values${kernel.offload ? '; the load slices were not simulated' : ''}`,

@@ -24,7 +24,7 @@ export interface Trial extends ProgramSimulation {
 type Firing = ReadonlyMap<string, Word>;
 
 /** The regrouped sums as the slices left them, by the number of iterations of the whole call until then. */
-type Handovers = Map<number, readonly Word[]>;
+export type Handovers = Map<number, readonly Word[]>;
 
 const FLOATS = {
   f32: { read: toFloat32, epsilon: 2 ** -23 },
@@ -60,9 +60,9 @@ function stimulusOf(kernel: Kernel, firings: readonly Firing[]): Stimulus {
  * The interpreter's run, except that each regrouped sum is replaced by the slices' wherever they
  * handed it back, after checking that rounding explains the difference. All else is then exact.
  */
-function interpretRegrouped(
+export function interpretRegrouped(
   host: Host,
-  { header, blocks, regrouped }: Offload,
+  { header, blocks, regrouped }: Pick<Offload, 'header' | 'blocks' | 'regrouped'>,
   handovers: Handovers,
 ): Pick<Trial, 'expected' | 'wrong'> {
   let [iterations, since, largest] = [0, 0, regrouped.map(() => 0)];

@@ -5,12 +5,14 @@ import { validate } from '../base/json.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { kernelSchema } from '../kernel/schema.js';
 import { runPasses, type Pass } from '../compiler/pass.js';
+import { PASSES } from '../compiler/passes/names.js';
 import type { Fabric } from '../machines/machine.js';
 import { flagsOf, readOptionsIn } from '../readers/options.js';
 import { machineNamed, type Machine } from '../registry/index.js';
 import type { Job } from '../schedulers/scheduler.js';
 import { findSolver } from '../solvers/catalog.js';
 import { checkNames } from './fabric-names.js';
+import { compileFor } from './compile.js';
 import { defaultFabric, givenFabric, loadFabric, loadKernel } from './load.js';
 import { checkOptions, requestSchema, type JobRequest } from './request.js';
 
@@ -37,14 +39,14 @@ function passesFor({ passes = [] }: Machine, kernel?: Kernel): Pass<Fabric>[] {
   return passes.filter((pass) => !kernel || pass.appliesTo(kernel));
 }
 
-/** What `--off` can switch off, with summaries: for one kernel, or for any. */
+/** What `--off` can switch off in one machine, with summaries: for one kernel, or for any. */
 export function switchesOf(machine: Machine, kernel?: Kernel): Record<string, string> {
   const ofPasses = passesFor(machine, kernel).map(({ switches }) => switches);
   return Object.assign({}, ...ofPasses, machine.techniques);
 }
 
 export function techniquesFor(machine: Machine, kernel: Kernel): string[] {
-  return Object.keys(switchesOf(machine, kernel));
+  return Object.keys({ ...switchesOf(machine, kernel), ...(kernel.loop && PASSES) });
 }
 
 function withFifo(machine: Machine, fabric: Fabric, fifo: number | undefined): Fabric {
@@ -123,6 +125,11 @@ export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
       ? undefined
       : (await import('../readers/inputs/call.js')).profileOf(kernel, request.profile);
   const context = { fabric, off, forbid: options.forbid, profile };
-  const compiled = await runPasses(machine.passes ?? [], kernel, context);
-  return { machine, job: { kernel: compiled, fabric, options }, notes };
+  const improved = await compileFor(machine, { kernel, fabric, options }, profile);
+  const compiled = await runPasses(machine.passes ?? [], improved.kernel, context);
+  return {
+    machine,
+    job: { kernel: compiled, fabric, options },
+    notes: [...notes, ...improved.notes],
+  };
 }

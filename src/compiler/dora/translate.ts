@@ -4,13 +4,14 @@ import { sum } from '../../base/lists.js';
 import { listed } from '../../base/wording.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Loop } from '../../kernel/program/control-flow.js';
+import { programAsRead } from '../../kernel/program/directives.js';
 import { loopBody, type LoopBody } from '../loops/loop-body.js';
 import type { Offload, Sweep } from '../../kernel/program/offload.js';
 import { constant, integerOf, variablesIn } from '../../kernel/program/operands.js';
 import type { Program } from '../../kernel/program/program.js';
 import type { DedicatedFabric } from '../../machines/dedicated/fabric.js';
 import type { PassContext } from '../pass.js';
-import { accumulatorsOf } from '../loops/accumulators.js';
+import { accumulatorsOf, type Accumulator } from '../loops/accumulators.js';
 import { Fitter, type Fit, type Placer } from './fit.js';
 import { loadSlice, type Range } from './load-slice.js';
 import type { Step } from './steps.js';
@@ -82,9 +83,24 @@ function rangeTests(
   ];
 }
 
+/** A float sum that the source keeps in memory, and a pass in a variable, keeps its order. */
+function mayRegroup(kernel: Kernel): (accumulator: Accumulator) => boolean {
+  const { blocks } = programAsRead(kernel);
+  const written = new Set(blocks.flatMap(({ writes }) => writes.map(({ variable }) => variable)));
+  return ({ type, variable }) =>
+    type.startsWith('i') || written.has(variable) || kernel.directives?.reorderFloats === true;
+}
+
+function forbidsUnrolling({ directives, original }: Kernel, { header }: Region): boolean {
+  const origin = original?.origins[header] ?? header;
+  return directives?.pragmas?.some((each) => each.header === origin && each.unroll === 1) ?? false;
+}
+
 function regroupedSums({ accumulators, factor }: Unrolling): Offload['regrouped'] {
   return accumulators.flatMap(({ variable, type, chain }) =>
-    type !== 'i32' && (factor > 1 || chain.size > 1) ? [{ variable, type }] : [],
+    (type === 'f32' || type === 'f64') && (factor > 1 || chain.size > 1)
+      ? [{ variable, type }]
+      : [],
   );
 }
 
@@ -122,14 +138,20 @@ export function translate(
     setup: evolution.setupCode(),
   });
 
-  const obstacle = exit || !count ? 'not possible, since the loop can end on its data' : undefined;
+  const obstacle =
+    exit || !count
+      ? 'not possible, since the loop can end on its data'
+      : forbidsUnrolling(kernel, region)
+        ? 'not done, since a pragma forbids it'
+        : undefined;
   const room = Math.max(1, fitter.roomFor(mappable));
+  const accumulators = isOn('accumulate') ? accumulatorsOf(body).filter(mayRegroup(kernel)) : [];
   const fitFor = (factor: number, embedded = seen.steady): Fit => {
     const fit = fitter.fit({
       ...plain,
       factor,
       embedded,
-      accumulators: isOn('accumulate') ? accumulatorsOf(body) : [],
+      accumulators,
     });
     // A constant such as 0 or 1 can fold away all the work that there was.
     return fit.cut.sources.size === 0 && embedded.size > 0 ? fitFor(factor, new Map()) : fit;
@@ -192,5 +214,15 @@ export function translate(
   };
   const rounding = `The terms of ${listed(regrouped.map(({ variable }) => variable))} are added in groups, which rounds differently; --off accumulate keeps the order of the source`;
   const assumptions = [...(kernel.assumptions ?? []), ...(regrouped.length > 0 ? [rounding] : [])];
-  return { ...cut.kernel, ...(assumptions.length > 0 && { assumptions }), program, offload };
+  const { readWith, directives, original, passes } = kernel;
+  const kept = Object.entries({ readWith, directives, original, passes }).filter(
+    ([, value]) => value,
+  );
+  return {
+    ...cut.kernel,
+    ...(assumptions.length > 0 && { assumptions }),
+    program,
+    offload,
+    ...Object.fromEntries(kept),
+  };
 }

@@ -56,7 +56,7 @@ export function programKernel(
   const place = { file, line: hot.line };
   checkLimit('operations in one loop', hot.operations, LOOP_LIMITS.operations, place);
   checkLimit('blocks in one loop', hot.blocks.length, LOOP_LIMITS.blocks, place);
-  const kernel = loopKernel(name, program, hot);
+  const { kernel } = loopKernel(name, program, hot);
   const loop = kernel.loop!;
   if (!loop.trips && !loop.exit) throw new InputError('this loop never ends', place);
   const marked = given.loop === undefined ? kernel : { ...kernel, loop: { ...loop, marked: true } };

@@ -1,13 +1,19 @@
 // Turns the branches of an innermost loop into choices and guarded stores.
-import { obtain } from '../../base/lists.js';
-import type { Operand } from '../../kernel/kernel.js';
+import { append, obtain } from '../../base/lists.js';
+import { isUse, type Operand } from '../../kernel/kernel.js';
 import type { DataflowBuilder } from '../builder.js';
-import { ONE, ZERO, variable } from '../../kernel/program/operands.js';
+import { ONE, ZERO, storesIn, variable } from '../../kernel/program/operands.js';
 import { successorsOf, type Program } from '../../kernel/program/program.js';
 
 export interface FlowEdge {
   readonly from: number;
   readonly to: number;
+}
+
+/** A node of a block. */
+export interface Site {
+  readonly block: number;
+  readonly node: number;
 }
 
 /** One iteration of a loop, flattened into a builder. Its variables are those at the header. */
@@ -16,6 +22,10 @@ export interface Iteration {
   readonly endings: readonly FlowEdge[];
   /** The variables that the loop writes. */
   readonly written: ReadonlySet<string>;
+  /** For each of the builder's loads and stores, those of the program that it stands for. */
+  readonly sites: ReadonlyMap<number, readonly Site[]>;
+  /** An operand of a block. */
+  valueAt(block: number, operand: Operand): Operand;
   /** The condition of the branch that ends a block. */
   conditionOf(block: number): Operand | undefined;
   /** What a variable holds at the end of a block. */
@@ -33,6 +43,8 @@ export function ifConvert(
   const [header] = body;
   const conditions = new Map<number, Operand>();
   const values = new Map<number, Map<string, Operand>>();
+  const readers = new Map<number, (operand: Operand) => Operand>();
+  const sites = new Map<number, Site[]>();
   const isInner = (block: number): boolean => block !== header && values.has(block);
 
   // Follows the branches from the header until an edge leaves the blocks converted so far. Arms
@@ -73,7 +85,14 @@ export function ifConvert(
     }
     const reached = (): Operand =>
       index === header ? ONE : select(({ to }) => (to === index ? ONE : ZERO))!;
+    const size = builder.nodes.length;
     const valueOf = builder.inline(nodes, (name) => before.get(name) ?? variable(name), reached);
+    readers.set(index, valueOf);
+    const stores = storesIn(builder.nodes).filter(({ node }) => node >= size);
+    for (const [node, { op, array }] of nodes.entries()) {
+      const made = op === 'store' ? stores.shift() : array && valueOf({ node });
+      if (made && isUse(made)) append(sites, made.node, { block: index, node });
+    }
     if (end.kind === 'branch') conditions.set(index, valueOf(end.condition));
     values.set(
       index,
@@ -86,6 +105,8 @@ export function ifConvert(
   return {
     endings: edges.filter(({ to }) => !isInner(to)),
     written,
+    sites,
+    valueAt: (block, operand) => readers.get(block)!(operand),
     conditionOf: (block) => conditions.get(block),
     after,
     select,

@@ -3,13 +3,15 @@ import { isUse, type OpNode, type Operand } from '../../kernel/kernel.js';
 import { DataflowBuilder } from '../builder.js';
 import { liveVariables } from '../../kernel/program/control-flow.js';
 import { Evolution } from './evolution.js';
-import { ifConvert, type FlowEdge } from './if-convert.js';
+import { ifConvert, type FlowEdge, type Iteration } from './if-convert.js';
 import { ancestorsOf, integer, ONE, storesIn, ZERO } from '../../kernel/program/operands.js';
 import type { Program } from '../../kernel/program/program.js';
 
-export interface LoopBody {
+export interface LoopBody extends Pick<Iteration, 'sites' | 'valueAt'> {
   /** Straight-line code over the variables at the header. Stores may be predicated; some nodes are dead. */
   readonly nodes: readonly OpNode[];
+  /** Adds to `nodes`. */
+  readonly builder: DataflowBuilder;
   readonly evolution: Evolution;
   /** What each variable holds when an iteration goes round, or ends the count. */
   readonly updates: ReadonlyMap<string, Operand>;
@@ -34,7 +36,11 @@ export function loopBody(
 ): LoopBody {
   const [header] = blocks;
   const builder = new DataflowBuilder(program, forwardsStores);
-  const { endings, written, conditionOf, after, select } = ifConvert(program, blocks, builder);
+  const { endings, written, conditionOf, after, select, sites, valueAt } = ifConvert(
+    program,
+    blocks,
+    builder,
+  );
   const live = liveVariables(program.blocks);
   const valuesOn = (edges: readonly FlowEdge[]): Map<string, Operand> => {
     const needs = (name: string, { from, to }: FlowEdge): boolean =>
@@ -66,6 +72,9 @@ export function loopBody(
   };
   return {
     nodes: builder.nodes,
+    builder,
+    sites,
+    valueAt,
     evolution,
     updates: valuesOn(regular),
     count,

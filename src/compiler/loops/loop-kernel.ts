@@ -3,6 +3,7 @@ import { obtain } from '../../base/lists.js';
 import { type Fixed, type Kernel, type Operand, type Use } from '../../kernel/kernel.js';
 import type { Loop } from '../../kernel/program/control-flow.js';
 import { memoryOrders, type Access } from './dependences.js';
+import type { Site } from './if-convert.js';
 import { KernelDraft } from './kernel-draft.js';
 import { liveNodes, loopBody, type LoopBody } from './loop-body.js';
 import { ONE, ZERO, addressOf, prune, same, variable } from '../../kernel/program/operands.js';
@@ -82,17 +83,28 @@ function promoteCell(program: Program, body: LoopBody, draft: KernelDraft, index
   return true;
 }
 
-export function loopKernel(name: string, program: Program, { header, blocks }: Loop): Kernel {
-  const body = loopBody(program, blocks, true);
+export interface LoopKernel {
+  readonly kernel: Kernel;
+  /** For each of the kernel's loads and stores, those of the program that it stands for. */
+  readonly sites: ReadonlyMap<number, readonly Site[]>;
+}
+
+export function loopKernel(
+  name: string,
+  program: Program,
+  { header, blocks }: Loop,
+  body = loopBody(program, blocks, true),
+): LoopKernel {
   const { evolution, count } = body;
   const draft = new KernelDraft(body);
-  const accesses = liveNodes(body).flatMap((index): Access[] => {
+  const accesses = liveNodes(body).flatMap((index): (Access & { index: number })[] => {
     const node = body.nodes[index];
     if (evolution.of({ node: index }) || promoteCell(program, body, draft, index)) return [];
     const made = draft.use({ node: index }) as Use;
     if (!node.array) return [];
     return [
       {
+        index,
         node: made.node,
         array: node.array,
         stores: node.op === 'store',
@@ -135,7 +147,7 @@ export function loopKernel(name: string, program: Program, { header, blocks }: L
     ),
     setup: evolution.setupCode(),
   };
-  return {
+  const kernel: Kernel = {
     name,
     nodes,
     ...(orders.length > 0 && { orders }),
@@ -143,5 +155,9 @@ export function loopKernel(name: string, program: Program, { header, blocks }: L
     defaultFabric: 'torus4x4',
     program,
     loop,
+  };
+  return {
+    kernel,
+    sites: new Map(placed.map(({ node, index }) => [node, body.sites.get(index)!])),
   };
 }

@@ -133,7 +133,12 @@ export function unroll(program: Program, body: LoopBody, unrolling: Unrolling): 
         'invariant' in operand && sums.has(operand.invariant) ? undefined : valueOf(operand),
       );
       values[index] = operands.includes(undefined)
-        ? withoutTotal(builder, node, operands)
+        ? withoutTotal(
+            builder,
+            accumulators.find(({ chain }) => chain.has(index))!,
+            node,
+            operands,
+          )
         : builder.copy(node, operands as Operand[]);
       const [address, last] = [
         node.array && evolution.of(addressOf(node)),

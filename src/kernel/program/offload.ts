@@ -1,6 +1,6 @@
 // A loop split in two: the kernel does its arithmetic, and a load slice on the host does the rest.
 import type { Fixed } from '../node.js';
-import type { Dataflow, Write } from './program.js';
+import type { Dataflow, RegroupedSum, Write } from './program.js';
 
 /** One port of the kernel, in one of the firings of a trip. */
 export interface Slot {
@@ -70,6 +70,6 @@ export interface Offload {
   readonly disjoint: readonly (readonly [Sweep, Sweep])[];
   readonly slices: readonly LoadSlice[];
   /** Float sums that the slices add in another order than the program does. */
-  readonly regrouped: readonly { readonly variable: string; readonly type: 'f32' | 'f64' }[];
+  readonly regrouped: readonly RegroupedSum[];
   readonly passes: readonly PassReport[];
 }

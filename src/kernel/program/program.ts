@@ -76,6 +76,11 @@ export interface Program {
   readonly sample?: Readonly<Record<string, string>>;
 }
 
+export interface RegroupedSum {
+  readonly variable: string;
+  readonly type: 'f32' | 'f64';
+}
+
 /** A load or store of a kernel whose address in iteration k is `start + k * stride`, in 32 bits. */
 export interface StridedAccess {
   readonly node: number;
@@ -105,6 +110,8 @@ export interface MappedLoop {
   /** Variables that grow by `step` in each iteration. */
   readonly inductions: readonly { readonly variable: string; readonly step: Fixed }[];
   readonly strided: readonly StridedAccess[];
+  /** Float sums that the kernel adds in another order than the program does. */
+  readonly regrouped?: readonly RegroupedSum[];
 }
 
 /**

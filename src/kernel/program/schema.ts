@@ -11,6 +11,7 @@ import {
   type Dataflow,
   type MappedLoop,
   type Program,
+  type RegroupedSum,
 } from './program.js';
 
 interface ProgramFields {
@@ -67,6 +68,8 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
       sample: z.record(name, word).optional(),
     });
   };
+  const regrouped = (): z.ZodType<readonly RegroupedSum[]> =>
+    list(object({ variable: name, type: z.enum(['f32', 'f64']) }));
   const loop = (): z.ZodType<MappedLoop> =>
     object({
       ...region,
@@ -81,6 +84,7 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
       }).optional(),
       inductions: list(object({ variable: name, step: fixed })),
       strided: list(object({ node: index, start: fixed, stride: fixed })),
+      regrouped: regrouped().optional(),
     });
   const passes = (): z.ZodType<readonly PassReport[]> => list(object({ pass: name, result: name }));
   const directives = (): z.ZodType<Directives> => {
@@ -119,7 +123,7 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
           exit: exit.optional(),
         }),
       ),
-      regrouped: list(object({ variable: name, type: z.enum(['f32', 'f64']) })),
+      regrouped: regrouped(),
       passes: passes(),
     });
   };

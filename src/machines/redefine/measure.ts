@@ -1,5 +1,6 @@
 // The run whose length is a schedule's `cycles`.
 import type { Kernel } from '../../kernel/kernel.js';
+import { headerAsRead, programAsRead } from '../../kernel/program/directives.js';
 import type { Call } from '../../kernel/program/program.js';
 import { seededCall } from '../../kernel/program/seeded-call.js';
 import type { Code } from './hyperop.js';
@@ -22,13 +23,14 @@ export function measure(
   fabric: RedefineFabric,
   plans: readonly Plan[],
   contexts?: readonly number[],
+  mostRegions = MOST_REGIONS,
 ): Run {
   const configuration = configure(code, fabric, plans, contexts);
-  const { program, loop, offload } = kernel;
+  const { program } = kernel;
   if (!program) return timeIteration(fabric, configuration);
   if (!calls.has(kernel))
-    calls.set(kernel, seededCall(program, (loop ?? offload)?.header ?? 0, SEED).call);
+    calls.set(kernel, seededCall(programAsRead(kernel), headerAsRead(kernel), SEED).call);
   return simulateCall(program, fabric, configuration, calls.get(kernel)!, {
-    mostRegions: MOST_REGIONS,
+    mostRegions,
   });
 }

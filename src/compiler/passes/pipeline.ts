@@ -1,0 +1,123 @@
+// Which passes run, and which of their changes are kept on a given machine.
+import { obtain } from '../../base/lists.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import type { PassReport } from '../../kernel/program/offload.js';
+import { LOOP_LIMITS } from '../loops/choice.js';
+import { reuse, storeToLoad } from './carry.js';
+import { fullUnroll } from './full-unroll.js';
+import { lower } from './lower.js';
+import type { PassName } from './names.js';
+import { noAlias } from './no-alias.js';
+import { partialUnroll } from './partial-unroll.js';
+import { promote } from './promote.js';
+import { mappedLoop, type Outcome, type Unit } from './unit.js';
+
+interface ProgramPass {
+  readonly name: PassName;
+  run(unit: Unit): Outcome | undefined;
+  /** Set if it keeps the number of iterations, so that it can be held to lowering their cost. */
+  readonly mustPay?: boolean;
+}
+
+const PROGRAM_PASSES: readonly ProgramPass[] = [
+  { name: 'no-alias', run: noAlias },
+  { name: 'full-unroll', run: fullUnroll },
+  { name: 'promote', run: promote, mustPay: true },
+  { name: 'store-to-load', run: storeToLoad, mustPay: true },
+  { name: 'reuse', run: reuse, mustPay: true },
+  { name: 'partial-unroll', run: partialUnroll },
+];
+
+/** These work on the loop's graph, as `lower` makes it. */
+const GRAPH_PASSES: readonly PassName[] = ['reassociate', 'bounds', 'ivdep'];
+
+/** What the passes know of the machine. */
+export interface Target {
+  readonly name: string;
+  /** False if it works from the program, so that the loop's graph and its edges play no part. */
+  readonly runsGraph: boolean;
+  /** The least II if it runs the graph, and otherwise an estimate. Infinity if nothing can fit. */
+  costOf(kernel: Kernel): number | Promise<number>;
+}
+
+export interface Version {
+  readonly unit: Unit;
+  readonly kernel: Kernel;
+  readonly reports: readonly PassReport[];
+}
+
+export class Pipeline {
+  private readonly costs = new Map<string, number | Promise<number>>();
+
+  constructor(
+    private readonly given: Kernel,
+    private readonly target: Target,
+  ) {}
+
+  /**
+   * A change that leaves the cost as it is may still clear the way for another, so it is first
+   * kept, and taken back if the end is as good without it.
+   */
+  async improve(start: Unit): Promise<Version> {
+    let [best, withheld] = [await this.run(start, []), [] as string[]];
+    for (const name of best.doubtful) {
+      const without = await this.run(start, [...withheld, name]);
+      if ((await this.costOf(without)) > (await this.costOf(best))) continue;
+      [best, withheld] = [without, [...withheld, name]];
+    }
+    const unpaid = withheld.map((pass) => ({ pass, result: this.unpaid }));
+    return { ...best, reports: [...best.reports, ...unpaid] };
+  }
+
+  async costOf({ unit, kernel }: Version): Promise<number> {
+    const { operations, blocks } = mappedLoop(unit);
+    const { nodes, orders, program, loop } = kernel;
+    const tooLarge = operations > LOOP_LIMITS.operations || blocks.length > LOOP_LIMITS.blocks;
+    if (tooLarge || !(loop!.trips ?? loop!.exit)) return Infinity;
+    const promises = program!.arrays.map(({ restrict }) => restrict);
+    const key = JSON.stringify([nodes, orders, program!.blocks, promises]);
+    return obtain(this.costs, key, () => this.target.costOf(kernel));
+  }
+
+  private get unpaid(): string {
+    return `not done, since it would not pay on ${this.target.name}`;
+  }
+
+  /** Where iterations change, all that can be compared is whether they fit. */
+  private async weigh(now: Version, next: Version, mustPay?: boolean): Promise<number[]> {
+    if (mustPay) return [await this.costOf(now), await this.costOf(next)];
+    const misfit = (await this.costOf(next)) === Infinity && (await this.costOf(now)) < Infinity;
+    return [0, Number(misfit)];
+  }
+
+  private versionOf(unit: Unit): Version {
+    const off = this.target.runsGraph ? unit.off : [...unit.off, ...GRAPH_PASSES];
+    return { unit, ...lower(this.given, { ...unit, off }) };
+  }
+
+  private async run(
+    start: Unit,
+    withheld: readonly string[],
+  ): Promise<Version & { doubtful: string[] }> {
+    const off = [...start.off, ...withheld];
+    const [reports, doubtful] = [[] as PassReport[], [] as string[]];
+    let now = this.versionOf({ ...start, off });
+    for (const { name, run, mustPay } of PROGRAM_PASSES.filter(
+      (pass) => !off.includes(pass.name),
+    )) {
+      const outcome = run(now.unit);
+      if (!outcome) continue;
+      const next = outcome.unit ? this.versionOf(outcome.unit) : now;
+      const weighed = next !== now && !outcome.forced;
+      const [before, after] = weighed ? await this.weigh(now, next, mustPay) : [0, 0];
+      const objection = mustPay
+        ? this.unpaid
+        : `not done, since the loop would not fit ${this.target.name}`;
+      reports.push({ pass: name, result: after > before ? objection : outcome.result });
+      if (after <= before) now = next;
+      if (mustPay && after === before) doubtful.unshift(name);
+    }
+    if (now.reports.some(({ pass }) => pass === 'reassociate')) doubtful.push('reassociate');
+    return { ...now, reports: [...reports, ...now.reports], doubtful };
+  }
+}
