@@ -1,9 +1,8 @@
 // PolyBench/C and MachSuite, unchanged, on a time-shared fabric. It reads them and builds nothing.
 //   node benchmarks/c-suites.js FOLDER [SCHEDULER [SECONDS]]
-import { readFileSync, readdirSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
 import { describeHost } from '../dist/src/experiments/row.js';
 import { InputError, loadKernel, schedule } from '../dist/src/index.js';
+import { machSuiteIn, polyBenchIn } from './c-folders.js';
 import { geometricMean, inTurn, printTable } from './support.js';
 
 const [folder, scheduler = 'fast', limit = '5'] = process.argv.slice(2);
@@ -11,46 +10,6 @@ if (!folder) {
   console.log('Skipped: name a folder that holds PolyBench/C 4.2, MachSuite or both.');
   process.exit(0);
 }
-
-const files = readdirSync(folder, { recursive: true })
-  .sort()
-  .map((file) => join(folder, file));
-const textOf = (file) => readFileSync(file, 'latin1');
-
-/** The folders of a suite's shared headers, each with the files of that suite. */
-const suitesWith = (...path) =>
-  files
-    .filter((file) => file.endsWith(join('/', ...path)))
-    .map(dirname)
-    .map((shared) => [shared, files.filter((file) => file.startsWith(join(dirname(shared), '/')))]);
-
-/** Each program has a header of its own name, and one function named kernel_*. */
-const polyBench = suitesWith('utilities', 'polybench.h').flatMap(([shared, own]) =>
-  own
-    .filter((file) => file.endsWith('.c') && own.includes(file.replace(/c$/, 'h')))
-    .map((file) => ({ file, entry: /\bkernel_\w+/.exec(textOf(file))?.[0] }))
-    .filter(({ file, entry }) => entry && dirname(file) !== shared)
-    .map(({ file, entry }) => ({
-      name: basename(file, '.c'),
-      file,
-      options: { function: entry, includeDirs: [shared], define: ['MINI_DATASET'] },
-    })),
-);
-
-/** The makefile names the file, and the harness passes its arguments to the kernel. */
-const machSuite = suitesWith('common', 'support.h').flatMap(([shared, own]) =>
-  own
-    .filter((file) => basename(file) === 'local_support.c')
-    .map(dirname)
-    .map((home) => ({
-      name: `${basename(dirname(home))}/${basename(home)}`,
-      file: join(home, `${/^KERN\s*=\s*(\w+)/m.exec(textOf(join(home, 'Makefile')))[1]}.c`),
-      options: {
-        function: /(\w+)\(\s*&?\(?args->/.exec(textOf(join(home, 'local_support.c')))[1],
-        includeDirs: [shared],
-      },
-    })),
-);
 
 /** Processor time, which other load changes little. */
 async function timed(work) {
@@ -76,7 +35,10 @@ async function measure({ name, file, options }) {
 const figuresOf = ({ metrics, bound, status }) => [metrics.ii ?? status, bound.ii ?? ''];
 
 console.log(describeHost());
-for (const [title, suite] of Object.entries({ PolyBench: polyBench, MachSuite: machSuite })) {
+for (const [title, suite] of Object.entries({
+  PolyBench: polyBenchIn(folder),
+  MachSuite: machSuiteIn(folder),
+})) {
   const runs = await inTurn(suite, measure);
   const read = runs.filter(({ refusal }) => !refusal);
   const mapped = read.filter(({ plain, apart }) => plain.metrics.ii && apart.metrics.ii);

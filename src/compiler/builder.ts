@@ -3,6 +3,11 @@ import { ONE, ZERO, keyOf, same } from '../kernel/program/operands.js';
 import { mayOverlap, type Program } from '../kernel/program/program.js';
 import { COMMUTATIVE, simplify, type Emitter } from './simplify.js';
 
+/** Each access to such an array must happen, where and as often as it is written. */
+export function isVolatile({ arrays }: Pick<Program, 'arrays'>, array: string): boolean {
+  return arrays.some((each) => each.name === array && 'volatile' in each && each.volatile);
+}
+
 /** Builds straight-line dataflow, simplifying as it goes and computing nothing twice. */
 export class DataflowBuilder implements Emitter {
   readonly nodes: OpNode[] = [];
@@ -35,7 +40,9 @@ export class DataflowBuilder implements Emitter {
   }
 
   load(array: string, address: Operand): Operand {
-    const known = this.cells.find((cell) => cell.array === array && same(cell.address, address));
+    const known = isVolatile(this.program, array)
+      ? undefined
+      : this.cells.find((cell) => cell.array === array && same(cell.address, address));
     if (known?.stored) this.forwarded++;
     if (known) return known.value;
     const value = this.append(`load_${array}`, { op: 'load', array }, [address]);

@@ -64,6 +64,8 @@ export class LoopAccesses {
   private readonly edges: readonly FlowEdge[];
   private readonly avoiding = new Map<number, FlowEdge[]>();
   private readonly proofs = new Map<string, boolean>();
+  /** By access and lag: its address so many iterations on. */
+  private readonly cells: string[][] = [];
   private facts?: Polynomial[][];
 
   constructor(
@@ -111,9 +113,8 @@ export class LoopAccesses {
   /** Whether `second`, `lag` iterations after `first`, always touches the same cell. */
   follows(first: LoopAccess, second: LoopAccess, lag: number): boolean {
     if (first.array !== second.array) return false;
-    if (lag === 0) return equal(first.address, second.address);
-    if (!first.stride || !second.stride) return false;
-    return equal(first.address, plus(second.address, scaled(second.stride, BigInt(lag))));
+    if (lag > 0 && !(first.stride && second.stride)) return false;
+    return this.cellOf(first, 0) === this.cellOf(second, lag);
   }
 
   /** Whether `second` can touch the cell that `first` touched `least` to `most` iterations before. */
@@ -124,13 +125,16 @@ export class LoopAccesses {
     const promised = this.knowledge.ivdep && least > 0 && first.rank >= second.rank;
     if (promised && !this.areEvident(first, second)) return false;
     if (first.array !== second.array) return true;
+    const distance = this.distanceOf(first, second);
+    if (distance !== undefined)
+      return Number.isInteger(distance) && distance >= least && distance <= most;
     const later = (value: Polynomial): Polynomial =>
       substitute(value, (name) =>
         most > 0 && this.values.variesIn(this.loop, name) ? symbol(`${name}'`) : undefined,
       );
     const gap = minus(later(second.address), first.address);
-    const key = [textOf(gap), first.block, second.block, least, most].join(' ');
     if (wholeOf(gap) !== undefined) return gap.size === 0;
+    const key = [textOf(gap), first.block, second.block, least, most].join(' ');
     if (!this.proofs.has(key) && this.proofs.size >= MOST_PROOFS) return true;
     return obtain(this.proofs, key, () => {
       const lag = minus(later(symbol(this.iteration)), symbol(this.iteration));
@@ -140,6 +144,19 @@ export class LoopAccesses {
       ];
       return mayBeZero(gap, [...this.factsAt(first), ...this.factsAt(second).map(later), ...lags]);
     });
+  }
+
+  private cellOf({ rank, address, stride = whole(0) }: LoopAccess, lag: number): string {
+    const row = (this.cells[rank] ??= []);
+    return (row[lag] ??= textOf(plus(address, scaled(stride, BigInt(lag)))));
+  }
+
+  /** The one lag at which the two could meet, where constants give it. It need not be whole. */
+  private distanceOf(first: LoopAccess, second: LoopAccess): number | undefined {
+    const [step, otherStep] = [first, second].map(({ stride }) => stride && wholeOf(stride));
+    const gap =
+      step && step === otherStep ? wholeOf(minus(first.address, second.address)) : undefined;
+    return gap === undefined ? undefined : Number(gap) / Number(step);
   }
 
   private areEvident(first: LoopAccess, second: LoopAccess): boolean {

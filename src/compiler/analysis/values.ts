@@ -10,6 +10,7 @@ import {
 } from '../../kernel/program/control-flow.js';
 import { mayOverlap, type Program } from '../../kernel/program/program.js';
 import { signed } from '../../kernel/words.js';
+import { isVolatile } from '../builder.js';
 import {
   equal,
   minus,
@@ -154,11 +155,16 @@ export class Values {
     const operands = given.map((operand) => this.read(block, operand));
     const value = arithmetic(op, operands);
     if (value && isModest(value)) return value;
-    if (array && this.stored.some((other) => mayOverlap(this.program, array, other)))
+    if (array && this.mayChange(array))
       return this.unknown(`access ${block} ${this.results[block].length}`, { home: block });
     const homes = operands.flatMap(symbolsIn).map((name) => this.unknowns.get(name)!.home);
     const key = [op, array, ...operands.map(textOf)].join(';');
     return this.unknown(key, { home: Math.max(OUTSIDE, ...homes), op, operands });
+  }
+
+  private mayChange(array: string): boolean {
+    const { program, stored } = this;
+    return isVolatile(program, array) || stored.some((other) => mayOverlap(program, array, other));
   }
 
   private resolved(value: Polynomial): Polynomial {

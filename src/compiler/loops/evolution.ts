@@ -1,7 +1,7 @@
 // How the values of a loop change from one iteration to the next, and how many iterations it runs.
 import { obtain } from '../../base/lists.js';
 import { isUse, type Fixed, type OpNode, type Operand } from '../../kernel/kernel.js';
-import { DataflowBuilder } from '../builder.js';
+import { DataflowBuilder, isVolatile } from '../builder.js';
 import { LinearForms } from './linear.js';
 import {
   ONE,
@@ -135,7 +135,7 @@ export class Evolution {
 
   private derive(node: OpNode): Affine | undefined {
     const { op, array } = node;
-    if (op === 'store') return undefined;
+    if (op === 'store' || (array && isVolatile(this.program, array))) return undefined;
     if (op === 'load' && this.stored.some((other) => mayOverlap(this.program, array!, other)))
       return undefined;
     const operands = node.operands.flatMap((operand) => this.of(operand) ?? []);

@@ -2,6 +2,7 @@
 import { obtain } from '../../base/lists.js';
 import { type Fixed, type Kernel, type Operand, type Use } from '../../kernel/kernel.js';
 import type { Loop } from '../../kernel/program/control-flow.js';
+import { isVolatile } from '../builder.js';
 import { memoryOrders, type Access } from './dependences.js';
 import type { Site } from './if-convert.js';
 import { KernelDraft } from './kernel-draft.js';
@@ -60,7 +61,7 @@ function promoteCell(program: Program, body: LoopBody, draft: KernelDraft, index
   const { nodes, evolution } = body;
   const load = nodes[index];
   const address = load.op === 'load' && evolution.hoisted(addressOf(load));
-  if (!address) return false;
+  if (!address || isVolatile(program, load.array!)) return false;
   const [store, ...others] = nodes.filter(
     ({ op, array }) => op === 'store' && mayOverlap(program, array!, load.array!),
   );

@@ -5,6 +5,7 @@ import { counted, listed } from '../../base/wording.js';
 import type { Operand } from '../../kernel/kernel.js';
 import { integer } from '../../kernel/program/operands.js';
 import type { LoopAccess, LoopAccesses } from '../analysis/accesses.js';
+import { isVolatile } from '../builder.js';
 import { LoopEditor } from './loop-editor.js';
 import { accessesOf, type Outcome, type Unit } from './unit.js';
 
@@ -99,7 +100,9 @@ function carry(unit: Unit, stored: boolean): Outcome | undefined {
     }
     return [];
   };
-  const carries = accesses.all.filter(({ stores }) => !stores).flatMap(carryFor);
+  const carries = accesses.all
+    .filter(({ stores, array }) => !stores && !isVolatile(unit.program, array))
+    .flatMap(carryFor);
   if (carries.length === 0) return undefined;
   for (const [source, own] of groupBy(carries, (each) => each.source)) addLine(editor, source, own);
   const arrays = listed([...new Set(carries.map(({ load }) => load.array))]);
@@ -108,10 +111,13 @@ function carry(unit: Unit, stored: boolean): Outcome | undefined {
     lag === 0
       ? 'in the same iteration'
       : `${lag > 1 ? 'up to ' : ''}${counted(lag, 'iteration')} before`;
-  return {
-    unit: editor.finish(),
-    result: `${counted(carries.length, 'load')} of ${arrays} replaced by what was ${stored ? 'stored' : 'loaded'} ${when}`,
-  };
+  const edited = editor.finish();
+  return (
+    edited && {
+      unit: edited,
+      result: `${counted(carries.length, 'load')} of ${arrays} replaced by what was ${stored ? 'stored' : 'loaded'} ${when}`,
+    }
+  );
 }
 
 export const storeToLoad = (unit: Unit): Outcome | undefined => carry(unit, true);

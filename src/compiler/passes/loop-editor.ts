@@ -12,7 +12,7 @@ import {
 import type { Write } from '../../kernel/program/program.js';
 import type { LoopAccess } from '../analysis/accesses.js';
 import { DataflowBuilder } from '../builder.js';
-import type { ListedLoop } from '../loops/choice.js';
+import { listLoops, type ListedLoop } from '../loops/choice.js';
 import type { Affine } from '../loops/evolution.js';
 import type { Site } from '../loops/if-convert.js';
 import { loopBody, type LoopBody } from '../loops/loop-body.js';
@@ -104,7 +104,8 @@ export class LoopEditor {
     return header === 0 ? entry : 0;
   }
 
-  finish(): Unit {
+  /** Undefined if constants then fold the loop away. */
+  finish(): Unit | undefined {
     const { unit, loop } = this;
     const blocks = [...unit.program.blocks];
     const exits = new Map<number, number>();
@@ -119,7 +120,10 @@ export class LoopEditor {
     }
     const entry = this.addEntry(blocks, { kind: 'jump', to: loop.header });
     const marked = blocks.map((block, index) => ({ ...block, mapped: index === loop.header }));
-    return withMapped(unit, tidied(unit.program, marked, entry));
+    const edited = withMapped(unit, tidied(unit.program, marked, entry));
+    return listLoops(edited.program).some(({ header }) => header === edited.header)
+      ? edited
+      : undefined;
   }
 
   private storing(to: number): TracedBlock {

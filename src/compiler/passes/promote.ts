@@ -4,6 +4,7 @@ import { listed } from '../../base/wording.js';
 import { mayOverlap } from '../../kernel/program/program.js';
 import type { LoopAccess } from '../analysis/accesses.js';
 import { textOf } from '../analysis/polynomial.js';
+import { isVolatile } from '../builder.js';
 import { LoopEditor } from './loop-editor.js';
 import { accessesOf, type Outcome, type Unit } from './unit.js';
 
@@ -19,7 +20,7 @@ export function promote(unit: Unit): Outcome | undefined {
     // Only a cell that the first iteration touches is known to lie within its array.
     const sure = group.find((access) => accesses.isCertain(access));
     const address = sure && editor.addressOf(sure)?.start;
-    if (!address) continue;
+    if (!address || isVolatile(unit.program, sure.array)) continue;
     const { array } = sure;
     // What no store can change leaves the loop anyway.
     if (!all.some((each) => each.stores && mayOverlap(unit.program, array, each.array))) continue;
@@ -40,6 +41,6 @@ export function promote(unit: Unit): Outcome | undefined {
       `a cell of ${array} is ${sinks ? 'kept in a variable and stored' : 'loaded'} once`,
     );
   }
-  if (promoted.length === 0) return undefined;
-  return { unit: editor.finish(), result: listed(promoted, 4) };
+  const edited = promoted.length > 0 ? editor.finish() : undefined;
+  return edited && { unit: edited, result: listed(promoted, 4) };
 }

@@ -1,5 +1,5 @@
 // Clears up after a pass has added, copied or rewired blocks.
-import { isUse, type Operand } from '../../kernel/kernel.js';
+import type { Operand } from '../../kernel/kernel.js';
 import {
   liveVariables,
   loopsOf,
@@ -76,7 +76,7 @@ function folded(program: Program, given: readonly TracedBlock[]): TracedBlock[] 
       for (const write of given[inner].writes) known.delete(write.variable);
     blocks[index] = joined(program, [block], known);
     for (const { variable: name, value } of blocks[index].writes)
-      if (!isUse(value) && 'constant' in value) known.set(name, value);
+      if ('constant' in value) known.set(name, value);
       else known.delete(name);
     for (const next of successorsOf(blocks[index]).filter((to) => to > index)) {
       const before = entries.get(next) ?? known;
