@@ -1,6 +1,5 @@
 // The dependence graph that Garp schedules, and its bounds on II.
 import { range } from '../../base/lists.js';
-import { counted } from '../../base/wording.js';
 import { isMemoryAccess, isUse, type Kernel } from '../../kernel/kernel.js';
 import type { GarpFabric } from '../../machines/garp/fabric.js';
 import {
@@ -128,7 +127,7 @@ export function intervalBounds({ vertices, links, openQueues }: ModuleGraph): {
         !unlessQueued && !vertices[from].mayDrop && !vertices[to].mayDrop,
     ),
   );
-  const whichever = openQueues > 0 ? `, whichever get the ${counted(openQueues, 'queue')}` : '';
+  const whichever = openQueues > 0 ? ', however the queues are given out' : '';
   const reason =
     resource > 1
       ? `the address bus serves ${resource} accesses${whichever}`
