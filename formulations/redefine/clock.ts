@@ -76,12 +76,29 @@ export class Clock {
     return this.slack('earlier')[instant];
   }
 
-  encode(builder: ModelBuilder, encoding: Encoding, horizon: number): void {
-    const earliest = (this.earliest = this.slack('earlier'));
+  /** Writes the rules for runs in which `end`, the last instant, comes by the horizon. */
+  encode(builder: ModelBuilder, encoding: Encoding, end: Instant, horizon: number): void {
+    const soonest = this.slack('earlier');
     const latest = this.slack('later').map((tail, instant) =>
-      instant === START ? 0 : Math.max(earliest[instant], horizon - tail),
+      instant === START ? 0 : Math.max(soonest[instant], horizon - tail),
     );
-    if (encoding === 'timed') return this.encodeByCycle(builder, latest);
+    // Windows usually keep the horizon. Where they would be empty, the solver is left to see why.
+    const overruns = soonest[end] > horizon;
+    this.earliest = overruns ? soonest.map(() => 0) : soonest;
+    if (encoding === 'timed') this.encodeByCycle(builder, latest);
+    else this.encodeByOrder(builder, latest);
+    if (!overruns) return;
+    const rules = builder.family({
+      name: 'horizon',
+      formula: String.raw`T \le H`,
+      explanation: 'The last result arrives by the horizon.',
+    });
+    if (encoding === 'timed') rules.clause('T', [-this.variables[end][horizon]]);
+    else rules.linear('T', this.terms(end), '<=', horizon);
+  }
+
+  private encodeByOrder(builder: ModelBuilder, latest: readonly number[]): void {
+    const { earliest } = this;
     for (const { rules, subject, claims } of this.exclusions) {
       const uses = claims.flatMap((claim, packet) =>
         claim.map(([instant, literal]) => ({ packet, instant, literal })),

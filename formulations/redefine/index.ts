@@ -17,7 +17,7 @@ export const ENCODINGS: readonly Encoding[] = ['timed', 'order'];
 /** The model grows with the square of this. */
 export const MOST_TASKS = 48;
 
-export const EXCLUSION: Family = {
+const EXCLUSION: Family = {
   name: 'simulated',
   formula: String.raw`\neg \bigwedge \text{the decisions of one mapping}`,
   explanation: 'The simulator has shown this mapping to be slower than the model says.',
@@ -60,13 +60,7 @@ export function hyperOpModel(
     output % (PORTS * fabric.network.width) === LOCAL;
   contention(variables, (output) => isAccessPort(output) || watched.includes(output));
   const { builder, clock, on, sendOrders, launched, end } = variables;
-  clock.encode(builder, encoding, horizon);
-  if (clock.lowerBound(end) > horizon) {
-    const explanation = 'The critical path alone is longer than the horizon.';
-    const beyond = builder.binary('beyond');
-    const rules = builder.family({ name: 'horizon', formula: String.raw`T \le H`, explanation });
-    for (const literal of [beyond, -beyond]) rules.clause('T', [literal]);
-  }
+  clock.encode(builder, encoding, end, horizon);
   return {
     model: builder.build(clock.terms(end)),
     decode(values) {
@@ -109,6 +103,16 @@ export function hyperOpModel(
         literals: decisions.map((literal) => -literal),
       };
     },
+  };
+}
+
+/** The question whether any plan but the given ones ends by the model's horizon. */
+export function without({ model, exclude }: HyperOpModel, slower: readonly Plan[]): Model {
+  return {
+    ...model,
+    families: [...model.families, EXCLUSION],
+    constraints: [...model.constraints, ...slower.map(exclude)],
+    objective: undefined,
   };
 }
 

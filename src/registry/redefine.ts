@@ -109,4 +109,5 @@ export const redefine: Machine<RedefineFabric, Code, StoredMapping> = {
       ),
     ),
   exports: async () => (await import('../schedulers/redefine/exports.js')).EXPORTS,
+  proofs: async () => (await import('../schedulers/redefine/proofs.js')).PROOFS,
 };

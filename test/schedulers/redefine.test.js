@@ -5,9 +5,9 @@ import { pick, seededRandom, shuffled } from '../../dist/src/base/random.js';
 import { exportModel, loadFabric, schedule } from '../../dist/src/index.js';
 import { compile } from '../../dist/src/compiler/redefine/index.js';
 import { timersFor } from '../../dist/src/machines/redefine/trial.js';
-import { redefine } from '../../dist/src/registry/redefine.js';
 import { withSolver } from '../../dist/src/solvers/session.js';
-import { fabricWith, op, randomKernel } from '../machines/redefine/support.js';
+import { evidenceFor } from '../../dist/src/workbench/certificates/format.js';
+import { choices, fabricWith, op, output, randomKernel } from '../machines/redefine/support.js';
 
 const FABRICS = [
   ['redefine', { window: 3 }],
@@ -50,11 +50,6 @@ test('every simulated run is a solution of the model, so its bounds are sound', 
     }
   }));
 
-function* choices([options, ...rest]) {
-  if (!options) return yield [];
-  for (const tail of choices(rest)) for (const option of options) yield [option, ...tail];
-}
-
 function bruteForce(kernel, fabric) {
   const compiled = compile(kernel, fabric);
   const [[{ tasks }], [time]] = [compiled.hyperOps, timersFor(compiled, fabric)];
@@ -66,7 +61,6 @@ function bruteForce(kernel, fabric) {
   return best;
 }
 
-const output = (node) => ({ kind: 'output', name: `y${node}`, lane: 0, operands: [{ node }] });
 const FORK = {
   name: 'fork',
   nodes: [
@@ -106,9 +100,8 @@ test('the hybrid beats the baseline, and has a certificate with no solution', as
   const [baseline, hybrid] = [await run('baseline'), await run('hybrid')];
   expect([baseline.status, hybrid.status]).toEqual(['feasible', 'optimal']);
   expect(hybrid.metrics.cycles).toBeLessThan(baseline.metrics.cycles);
-  const [{ model }] = await (
-    await redefine.exports()
-  ).lemmas(redefine.pose(hybrid), hybrid, hybrid);
+  const { steps, refutation } = await evidenceFor(hybrid);
+  const { model } = refutation(steps()[0].question);
   expect(
     (await withSolver('cadical-wasm', (solver) => solver.solve(model, { seconds: 100 }))).status,
   ).toBe('infeasible');

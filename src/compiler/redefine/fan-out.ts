@@ -8,10 +8,17 @@ import {
 } from '../../machines/redefine/hyperop.js';
 
 /** A destination, or a MOV that serves several. */
-interface Branch {
-  readonly urgency: number;
+export interface Tree {
   readonly send?: Send;
-  readonly children?: readonly Branch[];
+  readonly children?: readonly Tree[];
+}
+
+interface Branch extends Tree {
+  readonly urgency: number;
+}
+
+export function movsIn(trees: readonly Tree[] = []): Tree[] {
+  return trees.flatMap((tree) => (tree.children ? [tree, ...movsIn(tree.children)] : []));
 }
 
 /** Huffman's method with a maximum in place of a sum, which gives the shortest critical path. */
@@ -51,13 +58,20 @@ export function limitFanOut(
     urgencies[index] =
       unit.latency + distance - 1 + Math.max(0, ...trees[index].map(({ urgency }) => urgency));
   }
-  const movsIn = (branches: readonly Branch[] = []): Branch[] =>
-    branches.flatMap((branch) => (branch.children ? [branch, ...movsIn(branch.children)] : []));
-  const positions = new Map<number | Branch, number>();
+  return withTrees(tasks, trees, mov);
+}
+
+/** The tasks with these destinations in place of their own, each followed by its MOVs. */
+export function withTrees(
+  tasks: readonly Task[],
+  trees: readonly (readonly Tree[])[],
+  { unit, hosts }: Pick<Task, 'unit' | 'hosts'>,
+): Task[] {
+  const positions = new Map<number | Tree, number>();
   trees.forEach((tree, index) =>
     [index, ...movsIn(tree)].forEach((key) => positions.set(key, positions.size)),
   );
-  const sendsOf = (branches: readonly Branch[]): Send[] =>
+  const sendsOf = (branches: readonly Tree[]): Send[] =>
     branches.map((branch) => {
       const { send } = branch;
       if (!send) return { task: positions.get(branch)!, port: 0 };
@@ -66,7 +80,8 @@ export function limitFanOut(
   return tasks.flatMap((task, index) => [
     { ...task, sends: sendsOf(trees[index]) },
     ...movsIn(trees[index]).map(({ children }) => ({
-      ...mov,
+      unit,
+      hosts,
       name: `${task.name}.mov`,
       instruction: { op: 'move' },
       operandCount: 1,

@@ -49,7 +49,11 @@ export function compile(kernel: Kernel, fabric: RedefineFabric): Code | Refusal 
   };
   const nodes = flow.regions.flatMap((region) => region.nodes);
   const lack = lackOf(kernel, fabric);
-  if (lack) return { infeasible: lack.reason };
+  if (lack)
+    return {
+      infeasible: lack.reason,
+      witness: { kind: 'operation', name: lack.node.name, op: lack.node.op },
+    };
   // What is left is needed by this translation, and perhaps not by another.
   const stray = [...new Set([...nodes.map(({ op }) => op), 'move'])].find((op) => !isHosted(op));
   if (stray !== undefined)

@@ -60,7 +60,7 @@ function cut(
   return parts.filter((part) => part.size > 0).map((part) => [...part]);
 }
 
-function withUniqueNames(tasks: readonly Task[]): Task[] {
+export function withUniqueNames(tasks: readonly Task[]): Task[] {
   const taken = new Set(tasks.map(({ name }) => name));
   const uses = new Map<string, number>();
   return tasks.map((task) => {

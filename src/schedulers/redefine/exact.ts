@@ -2,15 +2,21 @@
 // model gains the outputs at which packets queued or, failing that, a cut against that one plan.
 // This repeats until the bound meets the best simulated time.
 import type { Encoding } from '../../../formulations/redefine/clock.js';
-import { EXCLUSION, hyperOpModel } from '../../../formulations/redefine/index.js';
-import { counted } from '../../base/wording.js';
+import { hyperOpModel, without } from '../../../formulations/redefine/index.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { Plan } from '../../machines/redefine/mapping.js';
-import type { Model } from '../../solvers/model.js';
 import type { Solver } from '../../solvers/session.js';
 import type { Search } from '../search.js';
 import { ask } from '../solving.js';
-import type { Incumbent } from './anneal.js';
+import { anneal, type Incumbent } from './anneal.js';
+
+/** What a model had to gain before it had no solution. */
+export interface Refinement {
+  /** The router outputs at which contention counts. */
+  readonly watched: readonly number[];
+  /** Plans that run for longer than the model says. */
+  readonly slower: readonly Plan[];
+}
 
 export interface Closing {
   readonly fabric: RedefineFabric;
@@ -20,19 +26,22 @@ export interface Closing {
   readonly search: Search<unknown>;
   /** A bound that is already proved. */
   readonly floor: number;
-  /** `proof` is the model that has no solution. */
-  onBound(cycles: number, reason: string, proof: Model): void;
+  /** Whether to anneal each plan of the solver's. */
+  readonly polish: boolean;
+  onBound?(cycles: number, refinement: Refinement): void;
   /** Called with each plan of the solver's, after the incumbent has tried it. */
-  onPlan?(plan: Plan, bound: number): Promise<void>;
+  onPlan?(): void;
 }
 
 /** Of the time left. If a question from above outlasts it, the rest goes to raising the bound. */
 const DESCENT_SHARE = 0.7;
+/** For each instruction. */
+const POLISHING_STEPS = 10;
 
 /** Returns the bound that it reached. */
 export async function closeGap(
   incumbent: Incumbent,
-  { fabric, solver, encoding, search, floor, onBound, onPlan }: Closing,
+  { fabric, solver, encoding, search, floor, polish, onBound, onPlan }: Closing,
 ): Promise<number> {
   const slower: Plan[] = [];
   const watched: number[] = [];
@@ -46,32 +55,18 @@ export async function closeGap(
         ...hyperOpModel(incumbent.tasks, fabric, { name: 'HyperOp', encoding, horizon, watched }),
         horizon,
       };
-    const { model, decode, exclude } = built;
-    const question = {
-      ...model,
-      families: [...model.families, EXCLUSION],
-      constraints: [...model.constraints, ...slower.map(exclude)],
-      objective: undefined,
-    };
+    const question = without(built, slower);
     const seconds = search.remaining * (horizon > bound ? DESCENT_SHARE : 1);
     const seed = search.settings.seed + slower.length;
     const { status, values } = await ask(search, solver, question, { seconds, seed });
     if (status === 'infeasible') {
       bound = horizon + 1;
-      const others =
-        slower.length > 0
-          ? `, apart from ${counted(slower.length, 'schedule')} that simulated slower`
-          : '';
-      onBound(
-        bound,
-        `${solver.name} proved that these instructions have no schedule within ${horizon} cycles${others}`,
-        question,
-      );
+      onBound?.(bound, { watched: [...watched], slower: [...slower] });
     } else if (!values) {
       if (horizon === bound) break;
       ceiling = bound;
     } else {
-      const { plan, cycles } = decode(values);
+      const { plan, cycles } = built.decode(values);
       ceiling = cycles;
       const trial = incumbent.try(plan);
       const crowded = [...trial.waits.keys()].filter(
@@ -82,7 +77,9 @@ export async function closeGap(
         watched.push(...crowded);
         built = undefined;
       }
-      await onPlan?.(plan, bound);
+      const steps = POLISHING_STEPS * incumbent.tasks.length;
+      if (polish) await search.drive(anneal(incumbent, plan, fabric, search.random, steps, bound));
+      onPlan?.();
     }
   }
   return bound;

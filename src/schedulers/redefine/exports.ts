@@ -7,14 +7,9 @@ import type { Code } from '../../machines/redefine/hyperop.js';
 import type { RedefineFabric } from '../../machines/redefine/fabric.js';
 import type { StoredMapping } from '../../machines/redefine/mapping.js';
 import { timersFor } from '../../machines/redefine/trial.js';
-import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
 import type { Model } from '../../solvers/model.js';
-import { withSolver } from '../../solvers/session.js';
-import type { Exports, Lemma } from '../exports.js';
+import type { Exports } from '../exports.js';
 import type { Job } from '../scheduler.js';
-import { Search, type Outcome } from '../search.js';
-import { Incumbent } from './anneal.js';
-import { closeGap } from './exact.js';
 import { listPlan } from './list.js';
 
 /** The model of the kernel's largest HyperOp that has one, within the list schedule's time. */
@@ -41,31 +36,4 @@ function model(
   }).model;
 }
 
-/** The result file does not keep the outputs and cuts that a proof needed, so they are found again. */
-async function lemmas(
-  code: Code,
-  { bound: { cycles } }: Outcome,
-  { fabric, options }: Job<RedefineFabric>,
-): Promise<Lemma[]> {
-  if (cycles === undefined) return [];
-  const [{ tasks }] = code.hyperOps;
-  const incumbent = new Incumbent(
-    tasks,
-    timersFor(code, fabric)[0],
-    listPlan(tasks, fabric, transitOn(fabric)),
-  );
-  incumbent.cycles = cycles;
-  const search = new Search({ objectives: [], seconds: 2 * options.timeLimit, seed: options.seed });
-  let lemma: Lemma = {
-    name: 'cycles',
-    claim: `The model behind the bound of ${cycles} cycles could not be found again in time.`,
-  };
-  const onBound = (_: number, reason: string, model: Model): void =>
-    void (lemma = { name: `no-cycles-${cycles - 1}`, claim: `${reason}.`, model });
-  await withSolver(DEFAULT_SAT_SOLVER, (solver) =>
-    closeGap(incumbent, { fabric, solver, encoding: 'timed', search, floor: cycles - 1, onBound }),
-  );
-  return [lemma];
-}
-
-export const EXPORTS: Exports<RedefineFabric, Code, StoredMapping> = { model, lemmas };
+export const EXPORTS: Exports<RedefineFabric, Code, StoredMapping> = { model };

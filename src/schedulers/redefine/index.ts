@@ -11,6 +11,8 @@ import { Incumbent, anneal } from './anneal.js';
 import { Assembler, isOneShot } from './assemble.js';
 import { closeGap } from './exact.js';
 import { listPlan } from './list.js';
+import { PATH_REASON, longestPath } from './path.js';
+import { settle } from './settle.js';
 import { threadPlan } from './threads.js';
 
 type RedefineScheduler = Scheduler<RedefineFabric, Code, StoredMapping>;
@@ -93,42 +95,24 @@ async function solveAll(
   const { search, job, code } = assembler;
   const { fabric, options } = job;
   const whole = isOneShot(job, code);
-  const open = incumbents.filter(
-    ({ tasks }, index) => tasks.length <= MOST_TASKS && !isResident(assembler, index),
-  );
+  const open = incumbents
+    .filter(({ tasks }, index) => tasks.length <= MOST_TASKS && !isResident(assembler, index))
+    .sort((left, right) => left.tasks.length - right.tasks.length);
   const encoding = options.formulation as Encoding;
   let proved = 0;
   if (open.length > 0 && !search.over)
     await withSolver(
       options.solver ?? (encoding === 'timed' ? DEFAULT_SAT_SOLVER : 'z3'),
       async (solver) => {
-        for (const [done, incumbent] of open
-          .toSorted((left, right) => left.tasks.length - right.tasks.length)
-          .entries()) {
-          const part = whole
-            ? search
-            : search.restricted(search.remaining / (open.length - done), () => {});
+        const method = { fabric, solver, encoding, polish };
+        if (whole) return settle(assembler, open[0], method);
+        for (const [done, incumbent] of open.entries()) {
+          const part = search.restricted(search.remaining / (open.length - done), () => {});
+          const floor = criticalPath(incumbent.tasks, fabric);
           const bound = await closeGap(incumbent, {
-            fabric,
-            solver,
-            encoding,
+            ...method,
             search: part as Search<unknown>,
-            floor: criticalPath(incumbent.tasks, fabric),
-            onBound: (cycles, reason) => void (whole && search.prove('cycles', cycles, reason)),
-            async onPlan(plan, floor) {
-              if (polish)
-                await part.drive(
-                  anneal(
-                    incumbent,
-                    plan,
-                    fabric,
-                    search.random,
-                    10 * incumbent.tasks.length,
-                    floor,
-                  ),
-                );
-              if (whole) assembler.offer(plansOf(incumbents));
-            },
+            floor,
           });
           if (bound === incumbent.cycles) proved++;
         }
@@ -152,13 +136,8 @@ function scheduler(
     summary,
     timeLimit,
     async run(code, search, job) {
-      const [first] = code.hyperOps;
-      if (isOneShot(job, code) && first.tasks.length <= MOST_TASKS)
-        search.prove(
-          'cycles',
-          criticalPath(first.tasks, job.fabric),
-          'the launch and the critical path take that long',
-        );
+      if (isOneShot(job, code))
+        search.prove('cycles', longestPath(code.hyperOps[0].tasks, job.fabric).cycles, PATH_REASON);
       await run(new Assembler(job, code, search));
     },
   };

@@ -26,6 +26,19 @@ export const op = (name, op, ...operands) => ({
   ),
 });
 
+export const output = (node) => ({
+  kind: 'output',
+  name: `y${node}`,
+  lane: 0,
+  operands: [{ node }],
+});
+
+/** Every way to take one item from each list. */
+export function* choices([options, ...rest]) {
+  if (!options) return yield [];
+  for (const tail of choices(rest)) for (const option of options) yield [option, ...tail];
+}
+
 /** A seeded graph with fan-out, long latencies, ordered loads and stores, and carried values. */
 export function randomKernel(random, size, { carried = false, inputs = 3 } = {}) {
   const below = (count) => Math.floor(random() * count);
