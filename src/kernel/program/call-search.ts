@@ -83,7 +83,11 @@ const pathOf = ({ comparisons, mapped, short }: CallTrace): string =>
   ].join();
 
 /** Calls that each take a new path, starting with `first`. The most promising is varied next. */
-export function* variedCalls(kernel: Kernel, first: CallTrace): Generator<CallTrace> {
+export function* variedCalls(
+  kernel: Kernel,
+  first: CallTrace,
+  mostCycles = MOST_CYCLES,
+): Generator<CallTrace> {
   const { header } = (kernel.loop ?? kernel.offload)!;
   const promise = ({ blocks, mapped, comparisons, short }: CallTrace): number =>
     100 * Math.min(mapped, wantedIterations(kernel)) +
@@ -103,7 +107,7 @@ export function* variedCalls(kernel: Kernel, first: CallTrace): Generator<CallTr
       const nudged = argument.scalar ? run(argument.set(argument.value + NUDGE)) : undefined;
       let longCalls = 0;
       for (const value of valuesFor(argument, parent, nudged)) {
-        if (calls > MOST_CALLS || cycles > MOST_CYCLES) return;
+        if (calls > MOST_CALLS || cycles > mostCycles) return;
         const trace = run(argument.set(value));
         if (!paths.has(pathOf(trace))) {
           paths.add(pathOf(trace));

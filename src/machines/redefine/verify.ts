@@ -21,7 +21,7 @@ import { banks, limits, wiring } from './rules/hardware.js';
 import { lackOf } from './rules/kernel.js';
 import { whole } from './rules/whole.js';
 import type { Run } from './simulate.js';
-import { danglingIn, loadCode } from './stored-code.js';
+import { loadCode } from './stored-code.js';
 
 function* placement(
   code: Code,
@@ -126,7 +126,7 @@ function* units(fabric: RedefineFabric, { hyperOps }: RedefineMapping): Generato
     if (!unitFor(fabric, op)) yield `${fabric.name} has no unit for ${op}, which ${name} needs`;
 }
 
-/** `seed` gives one of the calls on which a function's HyperOps are tried. */
+/** For a mapping that its schema accepts. `seed` picks the calls on which a function is tried. */
 export function verifyRedefine(
   kernel: Kernel,
   fabric: RedefineFabric,
@@ -136,14 +136,7 @@ export function verifyRedefine(
   const lack = lackOf(kernel, fabric);
   const unreadable = judge(
     mapping,
-    [
-      { kernel: () => (lack ? [lack.reason] : []) },
-      {
-        references: () =>
-          [...danglingIn(mapping)].map(({ path, message }) => `${path.join('.')}: ${message}`),
-      },
-      { assignment: () => units(fabric, mapping) },
-    ],
+    [{ kernel: () => (lack ? [lack.reason] : []) }, { assignment: () => units(fabric, mapping) }],
     () => ({}),
   );
   if (!unreadable.metrics) return unreadable;

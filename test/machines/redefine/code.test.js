@@ -61,7 +61,7 @@ describe('a graph', () => {
 
   test.each([
     [
-      /^references.*no later instruction 0/,
+      /^format.*no later instruction 0/,
       (result) => sum(result).destinations.push({ task: 0, port: 9 }),
     ],
     [
@@ -166,6 +166,7 @@ describe('a function', () => {
   }
 
   test.each([
+    [['if (3 * n + 1 == 121) b[i] = 1;'], ['if (3 * n + 1 == 121) b[i] = 2;'], /n = 40/],
     [['s += a[i];'], ['s -= a[i];'], /the return value is/],
     [['b[i] = a[i] + 1;'], ['b[i] = a[i] + 2;'], /b\[0\] is/],
     [['s += a[i];'], ['s += a[i] == 123456 ? 1 : a[i];'], /the return value is/],

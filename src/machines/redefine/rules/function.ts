@@ -4,8 +4,10 @@ import { hashText, pick, scramble, seededRandom } from '../../../base/random.js'
 import { firstDifference } from '../../../kernel/difference.js';
 import type { Response } from '../../../kernel/interpreter.js';
 import type { Kernel } from '../../../kernel/kernel.js';
+import { variedCalls } from '../../../kernel/program/call-search.js';
+import { traceCall } from '../../../kernel/program/call-trace.js';
 import { operandsOf } from '../../../kernel/program/control-flow.js';
-import { Host, MOST_CYCLES } from '../../../kernel/program/host.js';
+import { Host, interpretProgram } from '../../../kernel/program/host.js';
 import {
   mayOverlap,
   type Call,
@@ -19,9 +21,11 @@ import { wrap, type Word } from '../../../kernel/words.js';
 import type { Code } from '../hyperop.js';
 import { untimedRunner } from './untimed.js';
 
-/** Of the interpreter: the most for one of the further calls, and for all of them together. */
-const [CYCLES_EACH, CYCLES_IN_ALL] = [10_000, 30_000];
+/** Of the interpreter: the most for one variation of the seeded call, and for all together. */
+const [CYCLES_EACH, CYCLES_IN_ALL] = [6_000, 12_000];
 const MOST_VARIATIONS = 32;
+/** A variation is given up when it has run this many times as long as the seeded call. */
+const LONGER = 8;
 
 /** Arrays that may all overlap each other lie on top of the first. */
 function overlapping(program: Program, call: Call): Call {
@@ -76,7 +80,47 @@ const asResponse = ({ returned, stored }: Effects): Response => ({
   stored,
 });
 
-/** The first call is the one that `seed` gives a simulation, and is followed to its end. */
+/** Calls that end, with what the interpreter made of them. The first is a simulation's, however long. */
+function* trialsOf(
+  kernel: Kernel,
+  seed: number,
+): Generator<{ call: Call; effects: Effects; cycles: number }> {
+  const program = kernel.program!;
+  const unvisited = new Set(program.blocks.keys());
+  const whole = (call: Call): { call: Call; effects: Effects; cycles: number } => {
+    const effects = interpretProgram(program, call, (block) => void unvisited.delete(block));
+    return { call, effects, cycles: effects.cycles };
+  };
+  const seeded = seededCall(program, (kernel.loop ?? kernel.offload)?.header ?? 0, seed).call;
+  const first = whole(seeded);
+  yield first;
+  for (let trial = 1, spent = 0; trial <= MOST_VARIATIONS && spent < CYCLES_IN_ALL; trial++) {
+    const changed = trial === 1 ? seeded : varied(program, seeded, trial);
+    // Other scalars often make a call endless or empty, so half of the calls keep theirs.
+    const plain = trial % 4 < 2 ? changed : { ...changed, scalars: seeded.scalars };
+    const call = trial % 2 ? overlapping(program, plain) : plain;
+    const [host, visited] = [new Host(program, call), new Set<number>()];
+    host.watch = (block) => void visited.add(block);
+    host.proceed(Math.min(CYCLES_EACH, LONGER * first.cycles));
+    spent += host.cycles;
+    if (host.at !== undefined) continue;
+    for (const block of visited) unvisited.delete(block);
+    yield { call, effects: host.effects, cycles: host.cycles };
+  }
+  if (unvisited.size === 0) return;
+  for (const { call, short, blocks } of variedCalls(
+    kernel,
+    traceCall(kernel, seeded),
+    CYCLES_IN_ALL,
+  )) {
+    if (short && [...blocks].some((block) => unvisited.has(block))) yield whole(call);
+    if (unvisited.size === 0) return;
+  }
+}
+
+/** Every simulation verifies first, so the last trial that passed is remembered, by its contents. */
+let lastPassed: string | undefined;
+
 export function* computesFunction(kernel: Kernel, code: Code, seed: number): Generator<string> {
   const program = kernel.program!;
   if (code.presets.length > 0)
@@ -89,24 +133,22 @@ export function* computesFunction(kernel: Kernel, code: Code, seed: number): Gen
     )
       return yield `${name} uses an array that ${program.name} does not have`;
   }
+  const subject = JSON.stringify([kernel, code, seed], (key, value) =>
+    key === 'hosts' ? undefined : value,
+  );
+  if (subject === lastPassed) return;
   const run = untimedRunner(program, code);
-  const seeded = seededCall(program, (kernel.loop ?? kernel.offload)?.header ?? 0, seed).call;
-  let spent = 0;
-  for (let trial = 0; trial <= MOST_VARIATIONS && spent < CYCLES_IN_ALL; trial++) {
-    const plain = trial < 2 ? seeded : varied(program, seeded, trial);
-    const call = trial % 2 ? overlapping(program, plain) : plain;
-    const host = new Host(program, call);
-    host.proceed(trial === 0 ? MOST_CYCLES : CYCLES_EACH);
-    if (trial > 0) spent += host.cycles;
-    if (host.at !== undefined) continue;
+  for (const { call, effects, cycles } of trialsOf(kernel, seed)) {
     // A region does at least what one of the interpreter's cycles does.
-    const outcome = run(call, host.cycles + code.regions.length);
+    const outcome = run(call, cycles + code.regions.length);
     const fault =
       typeof outcome === 'string'
         ? outcome
-        : firstDifference(asResponse(outcome), asResponse(host.effects));
+        : firstDifference(asResponse(outcome), asResponse(effects));
+    if (!fault) continue;
     const scalars = [...call.scalars].map(([name, word]) => `${name} = ${word}`).join(', ');
-    if (fault)
-      return yield `the HyperOps do not compute ${program.name}(${scalars})${trial % 2 ? ' when its arrays overlap' : ''}: ${fault}`;
+    const overlap = call.memory.locate ? ' when its arrays overlap' : '';
+    return yield `the HyperOps do not compute ${program.name}(${scalars})${overlap}: ${fault}`;
   }
+  lastPassed = subject;
 }
