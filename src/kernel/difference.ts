@@ -1,4 +1,5 @@
 import type { Response } from './interpreter.js';
+import type { Effects } from './program/program.js';
 
 /** What a run produced in one place, such as a port or an array, by iteration or address. */
 type Entries = ReadonlyMap<unknown, unknown> | readonly unknown[];
@@ -39,3 +40,10 @@ export function firstDifference(simulated: Response, expected: Response): string
         return `${nameOf(place, key)} should not have been written`;
   return undefined;
 }
+
+/** A call's effects in the form that `firstDifference` compares. */
+export const asResponse = ({ returned, stored }: Effects): Response => ({
+  outputs: new Map(),
+  results: new Map(returned === undefined ? [] : [['the return value', returned]]),
+  stored,
+});

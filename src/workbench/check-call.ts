@@ -1,7 +1,7 @@
 // Simulates a whole call of a kernel's program, and compares it with the program's interpreter.
 import { InputError } from '../base/errors.js';
 import { counted } from '../base/wording.js';
-import { firstDifference } from '../kernel/difference.js';
+import { asResponse, firstDifference } from '../kernel/difference.js';
 import type { Response, Stimulus } from '../kernel/interpreter.js';
 import { reachingCall, variedCalls } from '../kernel/program/call-search.js';
 import { traceCall, wantedIterations } from '../kernel/program/call-trace.js';
@@ -26,12 +26,6 @@ import { checkPromises, deniedDependence, keepingPromises } from './check-promis
 import { strayStore } from './check-start.js';
 import type { Inputs } from '../readers/inputs/stimulus.js';
 import type { ScheduleResult } from './result.js';
-
-const asResponse = ({ returned, stored }: Effects): Response => ({
-  outputs: new Map(),
-  results: new Map(returned === undefined ? [] : [['the return value', returned]]),
-  stored,
-});
 
 const differenceOf = (found: Effects, wanted: Effects): string | undefined =>
   found === wanted ? undefined : firstDifference(asResponse(found), asResponse(wanted));

@@ -1,8 +1,7 @@
 // Whether any HyperOps compute a given function cannot be decided, so they are tried: run without
 // timing, against the interpreter, on calls chosen to take many paths and to make arrays overlap.
 import { hashText, pick, scramble, seededRandom } from '../../../base/random.js';
-import { firstDifference } from '../../../kernel/difference.js';
-import type { Response } from '../../../kernel/interpreter.js';
+import { asResponse, firstDifference } from '../../../kernel/difference.js';
 import type { Kernel } from '../../../kernel/kernel.js';
 import { variedCalls } from '../../../kernel/program/call-search.js';
 import { traceCall } from '../../../kernel/program/call-trace.js';
@@ -73,12 +72,6 @@ function varied(program: Program, call: Call, seed: number): Call {
     },
   };
 }
-
-const asResponse = ({ returned, stored }: Effects): Response => ({
-  outputs: new Map(),
-  results: new Map(returned === undefined ? [] : [['the return value', returned]]),
-  stored,
-});
 
 /** Calls that end, with what the interpreter made of them. The first is a simulation's, however long. */
 function* trialsOf(
