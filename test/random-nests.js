@@ -44,7 +44,7 @@ function statementsOf(random) {
     if (name === 'm') return `m[${counter()} + ${below(random, 2)}][${counter()} + ${offset()}]`;
     if (name === 'v') return `v[${counter()} * n + ${counter()} + ${below(random, 2)}]`;
     const index = choose(counter, counter, counter, counter, counter, () =>
-      pick(random, ['2 * j', 'n - j', 'i + j', '(s & 3)', 'n']),
+      pick(random, ['2 * j', 'n + 4 - j', 'i + j', '(s & 3)', 'n']),
     );
     return `${name}[${index} + ${offset()}${extra}]`;
   };
@@ -89,13 +89,17 @@ export function randomNest(seed) {
   const [noAlias, restrict, unrolled, pragma] = [0.4, 0.3, 0.2, 0.15].map(
     (odds) => random() < odds,
   );
-  const body = range(1 + below(random, 3)).map(statement);
+  // With a and b apart, this body keeps the pragma's promise.
+  const ivdep = !noAlias && !restrict && random() < 0.3;
+  const body = ivdep
+    ? [`a[j] ${pick(random, ['=', '+='])} b[j + ${below(random, 3)}] * b[j];`]
+    : range(1 + below(random, 3)).map(statement);
   const text = `#define MOST(x, y) ((x) > (y) ? (x) : (y))
 static const int TAPS${seed}[] = {3, -2, 1};
 int nest${seed}(int n, int *${restrict ? 'restrict ' : ''}a, int *b, int m[restrict][${WIDTH}], int *restrict v) {
   int s = 1, t = n;
   for (int i = 0; i < n; i++) {
-${pragma ? `#pragma ${pick(random, PRAGMAS)}` : ''}
+${ivdep ? '#pragma GCC ivdep' : pragma ? `#pragma ${pick(random, PRAGMAS)}` : ''}
     ${pick(random, INNER)} {
       ${body.join('\n      ').replaceAll('TAPS', `TAPS${seed}`)}
     }
@@ -108,7 +112,7 @@ ${pragma ? `#pragma ${pick(random, PRAGMAS)}` : ''}
     n,
     a: cells(2 * MOST_N + 12),
     b:
-      overlaps && !restrict && !noAlias
+      overlaps && !restrict && !noAlias && !ivdep
         ? { overlaps: 'a', offset: below(random, 4) }
         : cells(2 * MOST_N + 12),
     m: cells(WIDTH * WIDTH),
