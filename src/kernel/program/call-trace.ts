@@ -23,7 +23,7 @@ export interface CallTrace {
   /** The most iterations of one entry to the loop that would run on the fabric. */
   readonly mapped: number;
   readonly comparisons: ReadonlyMap<string, Comparison>;
-  /** The first cells read from parameters. */
+  /** The first cells read from parameters and globals. */
   readonly cells: readonly { readonly array: string; readonly address: Word }[];
 }
 
@@ -33,7 +33,7 @@ const COMPARES = /^(\w+)\.(eq|ne|lt|le|gt|ge|and)(_[su])?$/;
 /** A word's value, given a scalar type or the prefix of an operation. */
 export function numberOf(word: Word, type: string): number {
   if (type === 'f32') return toFloat32(word);
-  return type === 'f64' ? toFloat64(word) : Number(signed(word, 32));
+  return type === 'f64' ? toFloat64(word) : Number(signed(word, type.endsWith('64') ? 64 : 32));
 }
 
 /** How many iterations in a row exercise the mapping: one carries a value to the next. */
@@ -45,7 +45,9 @@ export function traceCall(kernel: Kernel, call: Call): CallTrace {
   const { offload } = kernel;
   const [program, loop] = [kernel.program!, (kernel.loop ?? offload)!];
   const cells: CallTrace['cells'][number][] = [];
-  const given = program.arrays.filter(({ kind }) => kind === 'parameter').map(({ name }) => name);
+  const given = program.arrays
+    .filter(({ kind, pointers }) => (kind === 'parameter' || kind === 'global') && !pointers)
+    .map(({ name }) => name);
   const memory = (array: string, address: Word): Word => {
     if (cells.length < MOST_CELLS && given.includes(array)) cells.push({ array, address });
     return call.memory(array, address);

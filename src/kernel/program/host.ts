@@ -75,6 +75,8 @@ export class Host {
     const read = this.evaluate(nodes);
     if (this.call.lengths.size > 0) this.checkAddresses(block, read);
     this.watch?.(index, read);
+    if (end.kind === 'return' && end.stop && this.call.given)
+      throw new InputError(`with these inputs, ${end.stop}`);
     if (end.kind === 'return') [this.at, this.returned] = [undefined, end.value && read(end.value)];
     else if (end.kind === 'jump') this.at = end.to;
     else this.at = read(end.condition) === 0n ? end.whenFalse : end.whenTrue;
@@ -106,13 +108,25 @@ export class Host {
     return read;
   }
 
+  private isGap(array: string, address: Word): boolean {
+    const { gaps, memory } = this.call;
+    if (!gaps?.size) return false;
+    const [home, cell] = memory.locate?.(array, address) ?? [array, address];
+    return gaps.get(home)?.has(Number(cell)) ?? false;
+  }
+
   private checkAddresses({ nodes, line }: Block, read: Read): void {
     for (const node of nodes) {
       const length = node.array === undefined ? undefined : this.call.lengths.get(node.array);
-      if (length === undefined || read(addressOf(node)) < length) continue;
-      const cell = `${node.array}[${signed(read(addressOf(node)), 32)}]`;
+      if (length === undefined) continue;
+      const [array, address] = [node.array!, read(addressOf(node))];
+      if (address < length && !this.isGap(array, address)) continue;
+      const fault =
+        address < length
+          ? `past the end of a row of ${array}`
+          : `${array}[${signed(address, 32)}], but ${array} has ${counted(length, 'element')}`;
       throw new InputError(
-        `with these inputs, the code from line ${line} ${node.op === 'load' ? 'reads' : 'writes'} ${cell}, but ${node.array} has ${counted(length, 'element')}`,
+        `with these inputs, the code from line ${line} ${node.op === 'load' ? 'reads' : 'writes'} ${fault}`,
       );
     }
   }

@@ -3,9 +3,20 @@ import type { Fixed, OpNode, Operand } from '../node.js';
 import type { MemoryImage, StoredCells } from '../memory.js';
 import type { Word } from '../words.js';
 
-export const SCALAR_TYPES = ['i8', 'u8', 'i16', 'u16', 'i32', 'u32', 'f32', 'f64'] as const;
+export const SCALAR_TYPES = [
+  'i8',
+  'u8',
+  'i16',
+  'u16',
+  'i32',
+  'u32',
+  'i64',
+  'u64',
+  'f32',
+  'f64',
+] as const;
 
-/** Integers of every width are held extended to 32 bits, in variables and in memory alike. */
+/** Narrow integers are held extended to 32 bits, in variables and in memory alike. */
 export type ScalarType = (typeof SCALAR_TYPES)[number];
 
 /** A scalar parameter: a variable that the caller sets. Every other variable starts at zero. */
@@ -18,13 +29,49 @@ export interface Parameter {
 export interface ProgramArray {
   readonly name: string;
   readonly type: ScalarType;
-  /** Only parameters can overlap. A result is one cell, which the caller sees as a scalar. */
-  readonly kind: 'parameter' | 'table' | 'local' | 'result';
+  /** Only a table is constant. A result is written for the caller, who sees it by value. */
+  readonly kind: 'parameter' | 'global' | 'table' | 'local' | 'result';
+  /** No parameter but itself points into it. */
   readonly restrict?: boolean;
-  /** The number of cells of a table or local array. */
+  /** Every access counts, and a load may give a new value each time. */
+  readonly volatile?: boolean;
+  /** Set if it holds the member of this name for each of some structs. */
+  readonly member?: string;
+  /** Its cells are pointers: offsets into another array. */
+  readonly pointers?: boolean;
+  /** The number of cells, where the program fixes it. */
   readonly length?: number;
-  /** A table's first cells, as words in decimal. The rest are zero. */
+  /** The first cells of a table or an initialised global, as words in decimal. The rest are zero. */
   readonly cells?: readonly string[];
+}
+
+/** Where the parts of one element lie. Each member of a struct has arrays of its own. */
+export type Layout =
+  | { readonly array: string }
+  | { readonly members: readonly Member[] }
+  | { readonly rows: string; readonly to: Layout };
+
+export interface Member {
+  readonly name: string;
+  /** Its dimensions, if it is an array. */
+  readonly shape: readonly number[];
+  readonly element: Layout;
+}
+
+/** Memory that the inputs or outputs name. */
+export interface Datum {
+  readonly name: string;
+  /** A `copy` is a struct that is passed by value. */
+  readonly role: 'pointer' | 'copy' | 'global' | 'return';
+  /** The dimensions of an object of fixed size. What a pointer points at has no shape. */
+  readonly shape?: readonly number[];
+  readonly element: Layout;
+  /** The inputs may leave it to its initialiser. */
+  readonly optional?: boolean;
+  /** The function of a static local. */
+  readonly owner?: string;
+  /** Its name in C, where something else has taken that. */
+  readonly variable?: string;
 }
 
 /** Sets a variable when its block ends. All the writes of a block happen at once. */
@@ -54,12 +101,19 @@ export type Terminator =
       readonly whenTrue: number;
       readonly whenFalse: number;
     }
-  | { readonly kind: 'return'; readonly value?: Operand };
+  | {
+      readonly kind: 'return';
+      readonly value?: Operand;
+      /** Why the call breaks off here, as after a failed `assert`. */
+      readonly stop?: string;
+    };
 
 export interface Block extends Dataflow {
   readonly end: Terminator;
   /** The source line on which the block begins. */
   readonly line: number;
+  /** Its first call of `printf` or the like, which only the host can make. */
+  readonly prints?: { readonly name: string; readonly line: number };
 }
 
 /**
@@ -70,6 +124,8 @@ export interface Program {
   readonly name: string;
   readonly parameters: readonly Parameter[];
   readonly arrays: readonly ProgramArray[];
+  /** All but the plain pointer parameters, which `dataOf` adds. */
+  readonly data?: readonly Datum[];
   readonly returns?: ScalarType;
   readonly blocks: readonly Block[];
   /** Typical values of scalar parameters, as words in decimal, for runs without given inputs. */
@@ -130,6 +186,13 @@ export interface LoopExit {
   readonly target: Fixed;
 }
 
+/** What one pointer in memory points at when a call begins, and how the inputs wrote that. */
+export interface Row {
+  readonly start: number;
+  readonly length: number;
+  readonly given: unknown;
+}
+
 /** Everything that one call of a program reads. */
 export interface Call {
   /** A word for each scalar parameter. */
@@ -138,6 +201,12 @@ export interface Call {
   readonly memory: MemoryImage;
   /** The number of cells of each array that has an end. Seeded arrays have none. */
   readonly lengths: ReadonlyMap<string, number>;
+  /** By array of pointers. */
+  readonly rows?: ReadonlyMap<string, readonly Row[]>;
+  /** By array: the cells that lie between its rows, and belong to none. */
+  readonly gaps?: ReadonlyMap<string, ReadonlySet<number>>;
+  /** Set if the user gave these inputs, who must then hear if the call breaks off. */
+  readonly given?: boolean;
 }
 
 /** Everything that one call produces. */
@@ -160,8 +229,12 @@ export function mayOverlap(
 ): boolean {
   if (one === other) return true;
   const pair = arrays.filter(({ name }) => name === one || name === other);
+  const [first, second] = pair;
   return (
-    pair.every(({ kind, restrict }) => kind === 'parameter' && !restrict) &&
-    pair[0].type === pair[1].type
+    pair.every(({ kind, restrict }) => (kind === 'parameter' || kind === 'global') && !restrict) &&
+    pair.some(({ kind }) => kind === 'parameter') &&
+    first.type === second.type &&
+    first.pointers === second.pointers &&
+    (!first.member || !second.member || first.member === second.member)
   );
 }

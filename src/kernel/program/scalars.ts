@@ -7,7 +7,7 @@ import type { Program, ScalarType } from './program.js';
 /** An integer as a value of the given type holds it. */
 export function narrowed(value: bigint, type: ScalarType): Word {
   const bits = Number(type.slice(1));
-  return wrap(type.startsWith('i') ? signed(value, bits) : wrap(value, bits), 32);
+  return wrap(type.startsWith('i') ? signed(value, bits) : wrap(value, bits), Math.max(32, bits));
 }
 
 /** Like `parseWord`, it throws a plain Error that gives the cause. */
@@ -20,6 +20,11 @@ export function parseScalar(value: unknown, type: ScalarType): Word {
 }
 
 export function showScalar(word: Word, type: ScalarType): number | string {
+  if (type === 'u64') return showWord(word);
+  if (type === 'i64') {
+    const value = signed(word);
+    return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  }
   return showWord(word, type === 'f32' || type === 'f64' || type === 'u32' ? type : 'i32');
 }
 

@@ -3,12 +3,14 @@ import { z } from 'zod';
 import { isUse, type Fixed, type Kernel, type Operand } from '../kernel.js';
 import { findOperation } from '../operations/index.js';
 import { operandsOf } from './control-flow.js';
+import { leavesOf } from './data.js';
 import { MOST_UNROLLED, type Directives, type Original } from './directives.js';
 import type { Offload, PassReport } from './offload.js';
 import {
   SCALAR_TYPES,
   successorsOf,
   type Dataflow,
+  type Layout,
   type MappedLoop,
   type Program,
   type RegroupedSum,
@@ -47,9 +49,27 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
     const end = z.discriminatedUnion('kind', [
       object({ kind: z.literal('jump'), to: index }),
       object({ kind: z.literal('branch'), condition: operand, whenTrue: index, whenFalse: index }),
-      object({ kind: z.literal('return'), value: operand.optional() }),
+      object({ kind: z.literal('return'), value: operand.optional(), stop: name.optional() }),
     ]);
-    const kind = z.enum(['parameter', 'table', 'local', 'result']);
+    const kind = z.enum(['parameter', 'global', 'table', 'local', 'result']);
+    const flag = z.boolean().optional();
+    const layout: z.ZodType<Layout> = z.lazy(() =>
+      z.union([
+        object({ array: name }),
+        object({ members: list(object({ name, shape: list(index), element: layout })).min(1) }),
+        object({ rows: name, to: layout }),
+      ]),
+    );
+    const datum = object({
+      name,
+      role: z.enum(['pointer', 'copy', 'global', 'return']),
+      shape: list(index).optional(),
+      element: layout,
+      optional: flag,
+      owner: name.optional(),
+      variable: name.optional(),
+    });
+    const prints = object({ name, line: index }).optional();
     return object({
       name,
       parameters: list(object({ name, type })),
@@ -58,13 +78,17 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
           name,
           type,
           kind,
-          restrict: z.boolean().optional(),
+          restrict: flag,
+          volatile: flag,
+          member: name.optional(),
+          pointers: flag,
           length: index.optional(),
           cells: list(word).optional(),
         }),
       ),
+      data: list(datum).optional(),
       returns: type.optional(),
-      blocks: list(object({ ...dataflow, end, line: index })).min(1),
+      blocks: list(object({ ...dataflow, end, line: index, prints })).min(1),
       sample: z.record(name, word).optional(),
     });
   };
@@ -177,6 +201,9 @@ function* programFaults({ program, original, loop, offload, nodes }: Kernel): Ge
   if (original) yield* blockFaults(original.program, original.origins);
   if (original && original.origins.length !== program.blocks.length)
     yield 'the original program needs an origin for each block';
+  for (const { name, element } of [program, original?.program].flatMap((it) => it?.data ?? []))
+    if (leavesOf(element).some(({ array }) => !program.arrays.some((it) => it.name === array)))
+      yield `${name} lies in an array that the program does not have`;
   yield* dataflowFaults(program, region.setup);
   if (loop && (loop.trips ? loop.next === undefined : !loop.exit)) yield 'the loop has no end';
   const named = [...(loop?.strided ?? []), ...(loop?.exit ? [loop.exit] : [])];

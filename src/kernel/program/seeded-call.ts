@@ -11,7 +11,10 @@ const ENOUGH_ITERATIONS = 8;
 /** Few enough host cycles to simulate at once. */
 export const SHORT_CYCLES = 40_000;
 
-/** What a table or local array holds at first. */
+/** How many elements apart the rows of a seeded `T **` begin. */
+export const SEEDED_ROW = 1000n;
+
+/** What an array holds at first, unless the inputs give it. */
 export function initialCell(array: ProgramArray | undefined, address: Word): Word {
   return BigInt(array?.cells?.[Number(address)] ?? 0);
 }
@@ -34,10 +37,14 @@ function attemptedCall(program: Program, seed: number, attempt: number, size?: n
   const arrays = new Map(program.arrays.map((array) => [array.name, array]));
   const memory = (name: string, address: Word): Word => {
     const array = arrays.get(name)!;
-    if (array.kind !== 'parameter') return initialCell(array, address);
+    const isOpen = array.kind === 'parameter' || (array.kind === 'global' && !array.cells);
+    if (!isOpen) return initialCell(array, address);
+    if (array.pointers) return wrap(address * SEEDED_ROW, 32);
     const cell = seededRandom(
       scramble(seed + attempt + hashText(name)) + Number(wrap(address, 32)),
     );
+    // A global scalar is as likely as a parameter to bound a loop.
+    if (array.length === 1) return randomWord(cell, array.type, least, span);
     return attempt % 2
       ? randomWord(cell, array.type, 0, 24)
       : randomWord(cell, array.type, -100, 200);

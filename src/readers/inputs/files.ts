@@ -6,6 +6,7 @@ import { jsonError, parseJson } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
 import { groupBy, range } from '../../base/lists.js';
 import { invariantsOf, portsOf, type Kernel } from '../../kernel/kernel.js';
+import { dataOf } from '../../kernel/program/data.js';
 import { arraysOf, type Inputs } from './stimulus.js';
 
 /** Room for a header and titles. */
@@ -27,12 +28,11 @@ const holdsNumber = (cell: string): boolean =>
 function columnsOf(kernel: Kernel): Map<string, Column> {
   const { program } = kernel;
   const scalars = program?.parameters.map(({ name }) => name) ?? invariantsOf(kernel);
-  const arrays =
-    program?.arrays.filter(({ kind }) => kind === 'parameter').map(({ name }) => name) ??
-    arraysOf(kernel);
   const columns = new Map<string, Column>();
   for (const name of scalars) columns.set(name, { name, single: true });
-  for (const name of arrays) columns.set(name, { name });
+  for (const name of program ? [] : arraysOf(kernel)) columns.set(name, { name });
+  for (const { name, shape, element } of program ? dataOf(program) : [])
+    if ('array' in element) columns.set(name, { name, single: shape?.length === 0 });
   for (const { name, vector, nodes } of program ? [] : portsOf(kernel, 'input')) {
     if (!vector) columns.set(name, { name });
     for (const lane of vector ? range(nodes.length) : []) {

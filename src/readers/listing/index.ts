@@ -90,8 +90,9 @@ class ListingReader {
       const restrict = word === '.array' && rest.join() === 'restrict';
       if (!NAME.test(name) || !written || (rest.length > 0 && !restrict))
         this.fail(`expected NAME TYPE, not ${quote(operand)}`);
-      const type = SCALAR_TYPES.find((each) => each === written.toLowerCase());
-      if (!type) throw unknownName('type', written, SCALAR_TYPES, place);
+      const types = SCALAR_TYPES.filter((each) => !/^[iu]64$/.test(each));
+      const type = types.find((each) => each === written.toLowerCase());
+      if (!type) throw unknownName('type', written, types, place);
       const declared = word === '.out' ? `${name}.out` : name;
       if ([...this.parameters, ...this.code.arrays].some((each) => each.name === declared))
         this.fail(`${name} is declared twice`);
