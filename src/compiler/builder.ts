@@ -5,7 +5,7 @@ import { COMMUTATIVE, simplify, type Emitter } from './simplify.js';
 
 /** Each access to such an array must happen, where and as often as it is written. */
 export function isVolatile({ arrays }: Pick<Program, 'arrays'>, array: string): boolean {
-  return arrays.some((each) => each.name === array && 'volatile' in each && each.volatile);
+  return arrays.some((each) => each.name === array && each.volatile);
 }
 
 /** Builds straight-line dataflow, simplifying as it goes and computing nothing twice. */

@@ -54,8 +54,8 @@ export interface Machine<
   readonly takesPins?: boolean;
   /** The II below which counting rules out any schedule. Passes weigh their work by it. */
   leastInterval?(posed: Posed): number;
-  /** Instead, for a machine that works from `kernel.program`: roughly how long calls take. */
-  estimateCycles?(job: Job<Own>, profile?: Call): number | Promise<number>;
+  /** Instead, for a machine that works from `kernel.program`: rough times of typical calls. */
+  estimateCycles?(job: Job<Own>, profile?: Call): number[] | Promise<number[]>;
   /** What rewrites a kernel for this machine before it is posed, in order. */
   readonly passes?: readonly Pass<Own>[];
   /** What `--off` can switch off in its schedulers, each with a summary. */

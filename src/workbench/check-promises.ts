@@ -50,8 +50,9 @@ export function keepingPromises(result: ScheduleResult, call: Call): Call {
   if (!deniedDependence(result, call, SHORT_CYCLES)?.backward) return call;
   const { arrays } = programAsRead(result.kernel);
   const memory: Call['memory'] = (name, address) => {
-    const { kind, type } = arrays.find((array) => array.name === name)!;
-    const counts = kind !== 'table' && kind !== 'local' && !type.startsWith('f');
+    const { kind, type, pointers } = arrays.find((array) => array.name === name)!;
+    const counts =
+      (kind === 'parameter' || kind === 'global') && !pointers && !type.startsWith('f');
     return counts ? narrowed(address, type) : call.memory(name, address);
   };
   const counting = { ...call, memory };

@@ -6,14 +6,14 @@ import { isRefusal, type Fabric } from '../machines/machine.js';
 import type { Machine } from '../registry/index.js';
 import type { Job } from '../schedulers/scheduler.js';
 
-async function costOf(machine: Machine, job: Job<Fabric>, profile?: Call): Promise<number> {
+async function costOf(machine: Machine, job: Job<Fabric>, profile?: Call): Promise<number[]> {
   try {
     if (machine.estimateCycles) return await machine.estimateCycles(job, profile);
     const posed = machine.pose(job);
-    return isRefusal(posed) ? Infinity : (machine.leastInterval?.(posed) ?? 1);
+    return [isRefusal(posed) ? Infinity : (machine.leastInterval?.(posed) ?? 1)];
   } catch (error) {
     // Such as a pin on a node that a pass would remove.
-    if (error instanceof InputError) return Infinity;
+    if (error instanceof InputError) return [Infinity];
     throw error;
   }
 }

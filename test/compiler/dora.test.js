@@ -163,9 +163,7 @@ gccTest('small trip counts undo the unrolling, and leftovers use the fabric', as
 
 test('forwarding lets a recurrence through memory be unrolled', async () => {
   const [on, off] = await Promise.all(
-    [['store-to-load'], ['forward']].map((passes) =>
-      schedule({ kernel: 'prefix.c', ...SMALL, off: passes }),
-    ),
+    [[], ['forward']].map((passes) => schedule({ kernel: 'prefix.c', ...SMALL, off: passes })),
   );
   expect(passOf(on, 'forward')).toMatch(/^[1-9]\d* loads replaced/);
   expect([passOf(off, 'forward'), passOf(off, 'unroll')]).toEqual([

@@ -11,9 +11,9 @@ export async function eagerly(kernel, off = []) {
   const costs = new Map();
   const costOf = ({ program }) => {
     const key = JSON.stringify(program.blocks);
-    if (costs.has(key)) return costs.get(key) + 0.5;
+    if (costs.has(key)) return [costs.get(key) + 0.5];
     costs.set(key, -costs.size);
-    return costs.get(key);
+    return [costs.get(key)];
   };
   return (await compileProgram(kernel, off, { name: 'any', runsGraph: true, costOf })).kernel;
 }

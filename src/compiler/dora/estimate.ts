@@ -9,8 +9,11 @@ import { runOffload, type Pipeline } from '../../kernel/program/run-offload.js';
 import { SHORT_CYCLES } from '../../kernel/program/seeded-call.js';
 import { workloadOf } from './trace.js';
 
-/** The cycles of typical calls or, if those are long, the host's instructions for an iteration. */
-export function estimateCycles(kernel: Kernel, latency: number, profile?: Call): number {
+/**
+ * The host's instructions for an iteration, which decide in a long loop, and the cycles of seeded
+ * calls, if those are short. With a short profile, its cycles alone.
+ */
+export function estimateCycles(kernel: Kernel, latency: number, profile?: Call): number[] {
   const [read, offload] = [programAsRead(kernel), kernel.offload!];
   const { calls } = workloadOf(read, headerAsRead(kernel), profile);
   const isShort = (call: Call): boolean => {
@@ -19,7 +22,8 @@ export function estimateCycles(kernel: Kernel, latency: number, profile?: Call):
     return host.at === undefined;
   };
   const [{ instructions, iterations }] = offload.slices;
-  if (!calls.every(isShort)) return instructions.length / iterations;
+  const steady = instructions.length / iterations;
+  if (!calls.every(isShort)) return [steady];
   const [interpret, ports] = [interpreterFor(kernel), portsOf(kernel, 'input')];
   const pipeline: Pipeline = {
     latency,
@@ -40,5 +44,5 @@ export function estimateCycles(kernel: Kernel, latency: number, profile?: Call):
     }
     return host.cycles;
   };
-  return sum(calls.map(cyclesOf));
+  return [...(profile ? [] : [steady]), sum(calls.map(cyclesOf))];
 }

@@ -74,6 +74,7 @@ export function detectHotLoop(
   const retired = traces.flat();
   const hot = loopsOf(blocks)
     .filter(({ header, innermost }) => innermost && accepted.has(header))
+    .filter((loop) => !loop.blocks.some((block) => blocks[block].prints))
     .map((loop) => ({
       loop,
       share: lengthOf(retired.filter((block) => loop.blocks.includes(block))) / lengthOf(retired),

@@ -5,7 +5,7 @@ import { sum } from '../../base/lists.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { loopsOf, type Loop } from '../../kernel/program/control-flow.js';
 import type { Directives } from '../../kernel/program/directives.js';
-import type { Program } from '../../kernel/program/program.js';
+import type { Block, Program } from '../../kernel/program/program.js';
 import { loopKernel } from './loop-kernel.js';
 
 export const LOOP_LIMITS = { operations: LIMITS.nodes / 10, blocks: LIMITS.nodes / 50 } as const;
@@ -14,6 +14,8 @@ export interface ListedLoop extends Loop {
   readonly line: number;
   /** Those of the loops inside it included. */
   readonly operations: number;
+  /** Set if it cannot be mapped, because it prints. */
+  readonly prints?: Block['prints'];
 }
 
 /** A loop comes before those inside it. */
@@ -22,15 +24,24 @@ export function listLoops({ blocks }: Pick<Program, 'blocks'>): ListedLoop[] {
     ...loop,
     line: blocks[loop.header].line,
     operations: sum(loop.blocks.map((block) => blocks[block].nodes.length)),
+    prints: loop.blocks.map((block) => blocks[block].prints).find(Boolean),
   }));
 }
 
-/** The most deeply nested loop with the most operations, of all or of those in one loop. */
+/**
+ * The most deeply nested loop with the most operations, of all or of those in one loop. One that
+ * prints comes last.
+ */
 export function hottestLoop(loops: readonly ListedLoop[], within?: number): ListedLoop | undefined {
   const outer = loops.find(({ header }) => header === within);
   return loops
     .filter(({ header, innermost }) => innermost && (outer?.blocks.includes(header) ?? true))
-    .sort((left, right) => right.depth - left.depth || right.operations - left.operations)[0];
+    .sort(
+      (left, right) =>
+        Number(!!left.prints) - Number(!!right.prints) ||
+        right.depth - left.depth ||
+        right.operations - left.operations,
+    )[0];
 }
 
 /**
@@ -52,6 +63,11 @@ export function programKernel(
     throw new InputError(`${program.name} has no loop to map`, {
       file,
       line: program.blocks[0].line,
+    });
+  if (hot.prints)
+    throw new InputError(`${hot.prints.name} is not supported inside the mapped loop`, {
+      file,
+      line: hot.prints.line,
     });
   const place = { file, line: hot.line };
   checkLimit('operations in one loop', hot.operations, LOOP_LIMITS.operations, place);

@@ -58,6 +58,8 @@ function chooseLoops(unit: Unit): [ListedLoop, Count][] {
     const allowed = outer ?? (asked && loops.length > chosen.length + 1);
     if (!allowed || unroll === 1 || program.blocks[loop.header].origin === directives.loop)
       continue;
+    // What is left to map must not print.
+    if ((outer ?? loop).prints) continue;
     const most = asked ? LOOP_LIMITS.blocks : SHORT.trips;
     const count = countOf(values, loop, typeof unroll === 'number' ? Math.min(unroll, most) : most);
     if (!count) continue;
@@ -85,7 +87,7 @@ export function fullUnroll(given: Unit): Outcome | undefined {
     const wanted = loops.find(({ header }) => blocks[header].origin === unit.directives.loop);
     const hot = hottestLoop(loops, wanted?.header);
     // Constants can fold away the very loop that was to be mapped.
-    if (!hot || (!wanted && unit.directives.loop !== undefined)) break;
+    if (!hot || hot.prints || (!wanted && unit.directives.loop !== undefined)) break;
     for (const [{ line }, { trips }] of chosen) done.add(`line ${line} (${trips} times)`);
     unit = { ...unit, program: { ...unit.program, blocks }, header: hot.header };
   }

@@ -58,7 +58,7 @@ async function aliasingNotes(pipeline: Pipeline, start: Unit, version: Version):
     ...start,
     directives: { ...start.directives, noAlias: true },
   });
-  const [bound, better] = [await pipeline.costOf(version), await pipeline.costOf(apart)];
+  const [[bound], [better]] = [await pipeline.costOf(version), await pipeline.costOf(apart)];
   if (better >= bound || originOf(apart.unit) !== originOf(unit)) return [];
   const effect = bound < Infinity ? `bounds the II at ${bound}` : 'keeps the loop from fitting';
   return [

@@ -31,13 +31,21 @@ const PROGRAM_PASSES: readonly ProgramPass[] = [
 /** These work on the loop's graph, as `lower` makes it. */
 const GRAPH_PASSES: readonly PassName[] = ['reassociate', 'bounds', 'ivdep'];
 
+/** Figures of which none may rise. The first is Infinity where nothing can fit. */
+type Cost = readonly number[];
+
+type Verdict = 'better' | 'even' | 'worse';
+
+const exceeds = (one: Cost, other: Cost): boolean =>
+  other[0] < Infinity && one.some((figure, index) => figure > other[index]);
+
 /** What the passes know of the machine. */
 export interface Target {
   readonly name: string;
   /** False if it works from the program, so that the loop's graph and its edges play no part. */
   readonly runsGraph: boolean;
-  /** The least II if it runs the graph, and otherwise an estimate. Infinity if nothing can fit. */
-  costOf(kernel: Kernel): number | Promise<number>;
+  /** The least II if it runs the graph, and otherwise estimates of time. */
+  costOf(kernel: Kernel): Cost | Promise<Cost>;
 }
 
 export interface Version {
@@ -47,7 +55,7 @@ export interface Version {
 }
 
 export class Pipeline {
-  private readonly costs = new Map<string, number | Promise<number>>();
+  private readonly costs = new Map<string, Cost | Promise<Cost>>();
 
   constructor(
     private readonly given: Kernel,
@@ -62,18 +70,18 @@ export class Pipeline {
     let [best, withheld] = [await this.run(start, []), [] as string[]];
     for (const name of best.doubtful) {
       const without = await this.run(start, [...withheld, name]);
-      if ((await this.costOf(without)) > (await this.costOf(best))) continue;
+      if (exceeds(await this.costOf(without), await this.costOf(best))) continue;
       [best, withheld] = [without, [...withheld, name]];
     }
     const unpaid = withheld.map((pass) => ({ pass, result: this.unpaid }));
     return { ...best, reports: [...best.reports, ...unpaid] };
   }
 
-  async costOf({ unit, kernel }: Version): Promise<number> {
+  async costOf({ unit, kernel }: Version): Promise<Cost> {
     const { operations, blocks } = mappedLoop(unit);
     const { nodes, orders, program, loop } = kernel;
     const tooLarge = operations > LOOP_LIMITS.operations || blocks.length > LOOP_LIMITS.blocks;
-    if (tooLarge || !(loop!.trips ?? loop!.exit)) return Infinity;
+    if (tooLarge || !(loop!.trips ?? loop!.exit)) return [Infinity];
     const promises = program!.arrays.map(({ restrict }) => restrict);
     const key = JSON.stringify([nodes, orders, program!.blocks, promises]);
     return obtain(this.costs, key, () => this.target.costOf(kernel));
@@ -83,11 +91,11 @@ export class Pipeline {
     return `not done, since it would not pay on ${this.target.name}`;
   }
 
-  /** Where iterations change, all that can be compared is whether they fit. */
-  private async weigh(now: Version, next: Version, mustPay?: boolean): Promise<number[]> {
-    if (mustPay) return [await this.costOf(now), await this.costOf(next)];
-    const misfit = (await this.costOf(next)) === Infinity && (await this.costOf(now)) < Infinity;
-    return [0, Number(misfit)];
+  /** Where the iterations are no longer the same, all that can be compared is whether they fit. */
+  private async weigh(now: Version, next: Version, mustPay?: boolean): Promise<Verdict> {
+    if (!mustPay && (await this.costOf(next))[0] < Infinity) return 'better';
+    const [before, after] = [await this.costOf(now), await this.costOf(next)];
+    return exceeds(after, before) ? 'worse' : exceeds(before, after) ? 'better' : 'even';
   }
 
   private versionOf(unit: Unit): Version {
@@ -109,13 +117,13 @@ export class Pipeline {
       if (!outcome) continue;
       const next = outcome.unit ? this.versionOf(outcome.unit) : now;
       const weighed = next !== now && !outcome.forced;
-      const [before, after] = weighed ? await this.weigh(now, next, mustPay) : [0, 0];
+      const verdict = weighed ? await this.weigh(now, next, mustPay) : 'better';
       const objection = mustPay
         ? this.unpaid
         : `not done, since the loop would not fit ${this.target.name}`;
-      reports.push({ pass: name, result: after > before ? objection : outcome.result });
-      if (after <= before) now = next;
-      if (mustPay && after === before) doubtful.unshift(name);
+      reports.push({ pass: name, result: verdict === 'worse' ? objection : outcome.result });
+      if (verdict !== 'worse') now = next;
+      if (mustPay && verdict === 'even') doubtful.unshift(name);
     }
     if (now.reports.some(({ pass }) => pass === 'reassociate')) doubtful.push('reassociate');
     return { ...now, reports: [...reports, ...now.reports], doubtful };

@@ -62,7 +62,8 @@ function joined(program: Program, chain: readonly TracedBlock[], known: Known): 
   else if (end.kind === 'branch' && end.whenTrue === end.whenFalse)
     end = { kind: 'jump', to: end.whenTrue };
   const writes = [...written].map(([name, value]) => ({ variable: name, value }));
-  return { ...chain[0], nodes: builder.nodes, writes, end };
+  const prints = chain.map((block) => block.prints).find(Boolean);
+  return { ...chain[0], nodes: builder.nodes, writes, end, ...(prints && { prints }) };
 }
 
 /** Propagates constants, and so decides branches. */

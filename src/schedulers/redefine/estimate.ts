@@ -10,11 +10,11 @@ import { listPlan } from './list.js';
 const MOST_REGIONS = 1000;
 
 /** The cycles of the seeded call under list scheduling, to compare two versions of a program by. */
-export function estimateCycles({ kernel, fabric }: Job<RedefineFabric>): number {
+export function estimateCycles({ kernel, fabric }: Job<RedefineFabric>): number[] {
   const code = compile(kernel, fabric);
-  if (isRefusal(code)) return Infinity;
+  if (isRefusal(code)) return [Infinity];
   const transit = transitOn(fabric);
   const plans = code.hyperOps.map(({ tasks }) => listPlan(tasks, fabric, transit));
   const { cycles, fault } = measure(kernel, code, fabric, plans, undefined, MOST_REGIONS);
-  return fault ? Infinity : cycles;
+  return [fault ? Infinity : cycles];
 }
