@@ -1,6 +1,6 @@
 // Installs the dependencies if they are missing, then compiles whatever has changed.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, copyFileSync, existsSync } from 'node:fs';
+import { chmodSync, existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -17,8 +17,5 @@ if (!existsSync(compiler)) {
   run('npm', ['ci', ...flags], process.platform === 'win32');
 }
 run(process.execPath, [compiler]);
-// The grammar's package would compile native code on install, so only its WebAssembly ships.
-copyFileSync('node_modules/tree-sitter-c/tree-sitter-c.wasm', 'dist/tree-sitter-c.wasm');
-copyFileSync('node_modules/tree-sitter-c/LICENSE', 'dist/tree-sitter-c.LICENSE');
 chmodSync('dist/src/cli/main.js', 0o755);
 await (await import('./build-page.js')).buildPage();

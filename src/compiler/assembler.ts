@@ -6,16 +6,18 @@ import {
   liveVariables,
   mapOperands,
   mapTargets,
+  operandsOf,
   predecessorsOf,
   withoutDeadCode,
 } from '../kernel/program/control-flow.js';
-import { ZERO, same, variable } from '../kernel/program/operands.js';
+import { ZERO, same, variable, variablesIn } from '../kernel/program/operands.js';
 import {
   successorsOf,
   type Block,
   type ProgramArray,
   type Terminator,
 } from '../kernel/program/program.js';
+import { knownOnEntry } from './known-values.js';
 import { fold } from './simplify.js';
 
 interface Statement extends Instruction {
@@ -28,6 +30,7 @@ interface Draft {
   statements: Statement[];
   end: Terminator;
   readonly line: number;
+  prints?: Block['prints'];
 }
 
 /** The reachable drafts, renumbered in reverse postorder. */
@@ -51,8 +54,8 @@ function straightened(given: readonly Draft[]): Draft[] {
   const beyond = (start: number): number => {
     const passed = new Set([start]);
     for (const block of passed) {
-      const { statements, end } = given[block];
-      if (statements.length > 0 || end.kind !== 'jump') return block;
+      const { statements, end, prints } = given[block];
+      if (statements.length > 0 || prints || end.kind !== 'jump') return block;
       passed.add(end.to);
     }
     return start;
@@ -78,6 +81,7 @@ function straightened(given: readonly Draft[]): Draft[] {
       absorbed.add(drafts[end.to]);
       ({ end } = drafts[end.to]);
     }
+    draft.prints = chain.find(({ prints }) => prints)?.prints;
     [draft.statements, draft.end] = [
       chain.flatMap(({ statements }) => statements),
       chain.at(-1)!.end,
@@ -90,8 +94,11 @@ export class Assembler {
   readonly arrays: ProgramArray[] = [];
   /** The number of statements so far. */
   size = 0;
+  /** Variables whose constant values are followed from block to block. */
+  readonly followed = new Set<string>();
+  /** The block that takes the next statement. */
+  current: number;
   private readonly drafts: Draft[] = [];
-  private current: number;
 
   constructor(line: number) {
     this.current = this.block(line);
@@ -115,6 +122,15 @@ export class Assembler {
   /** Falls through into a block. */
   enter(block: number): void {
     this.jump(block, block);
+  }
+
+  /** Goes on at the end of a block's statements, and leaves the current one as it is. */
+  resume(block: number): void {
+    this.current = block;
+  }
+
+  print(name: string, line: number): void {
+    this.drafts[this.current].prints ??= { name, line };
   }
 
   temporary(): string {
@@ -163,11 +179,33 @@ export class Assembler {
         };
         settled = false;
       }
-      if (settled) return blocks;
+      if (settled && !this.setsKnown(drafts, blocks)) return blocks;
     }
   }
 
-  private build({ statements, end, line }: Draft, constants: ReadonlyMap<string, Operand>): Block {
+  /** Begins each draft with the constants that it reads from followed variables, if there are any. */
+  private setsKnown(drafts: readonly Draft[], blocks: readonly Block[]): boolean {
+    if (this.followed.size === 0) return false;
+    const known = knownOnEntry(blocks, this.followed);
+    const changed = blocks.filter(({ nodes, writes, end }, index) => {
+      const operands = [
+        ...nodes.flatMap((node) => node.operands),
+        ...writes.map(({ value }) => value),
+        ...operandsOf(end),
+      ];
+      const moves = [...new Set(variablesIn(operands))]
+        .filter((name) => known[index].has(name))
+        .map((target) => ({ target, op: 'move', operands: [known[index].get(target)!] }));
+      drafts[index].statements = [...moves, ...drafts[index].statements];
+      return moves.length > 0;
+    });
+    return changed.length > 0;
+  }
+
+  private build(
+    { statements, end, line, prints }: Draft,
+    constants: ReadonlyMap<string, Operand>,
+  ): Block {
     const builder = new DataflowBuilder(this);
     const values = new Map<string, Operand>();
     const read = (operand: Operand): Operand =>
@@ -179,6 +217,12 @@ export class Assembler {
     const writes = [...values]
       .filter(([name, value]) => !same(value, variable(name)))
       .map(([name, value]) => ({ variable: name, value }));
-    return { nodes: builder.nodes, writes, end: mapOperands(end, read), line };
+    return {
+      nodes: builder.nodes,
+      writes,
+      end: mapOperands(end, read),
+      line,
+      ...(prints && { prints }),
+    };
   }
 }

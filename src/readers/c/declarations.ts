@@ -1,172 +1,164 @@
-// Variables, arrays, tables and enumerations.
+// Local variables and arrays, constant tables, and the temporaries of the lowering.
 import { LIMITS, checkLimit } from '../../base/limits.js';
-import { range } from '../../base/lists.js';
-import type { Fixed } from '../../kernel/kernel.js';
-import { ONE, ZERO, integer, integerOf, variable } from '../../kernel/program/operands.js';
-import { convert, int, storedAs, type CType } from './arithmetic.js';
-import type { Context, Location } from './context.js';
-import { evaluate, scalar } from './expressions.js';
-import { asInteger, read, write } from './locations.js';
-import { field, optionalField, parts, refuse, type Syntax } from './syntax.js';
-import { isQualified, readDeclarator, scalarType, type Declarator } from './types.js';
+import { obtain } from '../../base/lists.js';
+import { cellsInShape } from '../../kernel/program/data.js';
+import { ZERO, integer, integerOf } from '../../kernel/program/operands.js';
+import { int } from './arithmetic.js';
+import {
+  asScalar,
+  evaluate,
+  isLvalue,
+  isScalar,
+  startOf,
+  typeOf,
+  type Context,
+  type Pointer,
+  type Value,
+} from './context.js';
+import { matched, partAt, type Entry } from './initialisers.js';
+import { FEW_CELLS, converted, eachCell, heldAs, write } from './locations.js';
+import { refuse, type Expression, type Located, type Variable } from './parser/syntax.js';
+import { memberAt } from './pointers.js';
+import { referent, resolve } from './resolve.js';
+import type { Region, Storage } from './regions.js';
+import { alike, elementOf, qualified, shapeOf, storedMembers, type Type } from './types.js';
 
-/** Up to this many zeros of a local array's initialiser are stored one by one, without a loop. */
-const FEW_CELLS = 8;
+/** The object that one piece of syntax makes, in the current call. */
+export function objectFor(
+  { regions, site }: Context,
+  syntax: Located,
+  name: string,
+  type: Type,
+  storage: () => Storage = () => ({ kind: 'local', held: type.kind !== 'array' }),
+): Pointer {
+  const region = regions.obtain(`${site}#${regions.keyOf(syntax)}`, () => {
+    const [shape, { place }] = [shapeOf(type), syntax];
+    const length = shape && cellsInShape(shape);
+    if (length === 0) refuse(syntax, 'the size of an array must be positive');
+    const described = { name: regions.fresh(name, syntax), storage: storage(), place, length };
+    const most = described.storage.kind === 'global' ? 2 ** 31 : LIMITS.iterations;
+    checkLimit('elements in one array', length ?? 0, most, place);
+    return { ...described, element: elementOf(type) };
+  });
+  return startOf(region, type);
+}
 
-/** A new variable for a scalar, a pointer, or an array parameter, which is a pointer. */
-export function newVariable(
+/** Sets the cells that a table or a global starts with. */
+export function preset(
   context: Context,
-  type: CType,
-  { name, kind, sizes }: Declarator,
-): Location {
-  const fresh = context.fresh(name.text);
-  if (kind === 'scalar') return { kind, variable: fresh, type };
-  const shape = sizes
-    .slice(1)
-    .map((size) =>
-      asInteger(evaluate(context, size ?? refuse(name, 'an inner dimension needs a size')), name),
-    );
-  return { kind: 'pointer', variable: fresh, element: type, shape };
-}
-
-function constantSize(context: Context, size: Syntax): number {
-  const length = integerOf(asInteger(evaluate(context, size), size));
-  if (length === undefined) refuse(size, 'a local array of variable length is not supported');
-  return length > 0 ? length : refuse(size, 'the size of an array must be positive');
-}
-
-/** The expression for each cell that an initialiser sets. Inner braces may be left out. */
-function initialisedCells(
-  list: Syntax,
-  rowShape: readonly number[],
-  start = 0,
-): [number, Syntax][] {
-  if (list.type !== 'initializer_list') refuse(list, 'an array needs an initialiser in braces');
-  const rowCells = rowShape.reduce((cells, size) => cells * size, 1);
-  let at = 0;
-  return parts(list).flatMap((item): [number, Syntax][] => {
-    if (item.type !== 'initializer_list') return [[start + at++, item]];
-    if (rowShape.length === 0 || at % rowCells !== 0)
-      refuse(item, 'these braces do not begin a row');
-    const row = initialisedCells(item, rowShape.slice(1), start + at);
-    at += rowCells;
-    if (row.some(([cell]) => cell >= start + at)) refuse(item, 'this row has too many values');
-    return row;
+  object: Pointer,
+  entries: readonly Entry[],
+  values: readonly Value[],
+): void {
+  entries.forEach((entry, index) => {
+    const { targets, offset } = partAt(context, object, entry);
+    const word = heldAs(context, asScalar(values[index], entry.value), targets[0]);
+    if (!('constant' in word)) refuse(entry.value, 'expected a constant');
+    checkLimit('elements in one array', integerOf(offset)!, LIMITS.iterations, entry.value.place);
+    targets[0].cells.set(integerOf(offset)!, word.constant);
   });
 }
 
-function clearArray({ code }: Context, array: string, length: number, line: number): void {
-  const [index, body, done] = [code.temporary(), code.block(line), code.block(line)];
-  code.assign(index, ZERO);
-  code.enter(body);
-  code.emit({ op: 'store', array }, ZERO, variable(index));
-  code.assign(index, code.emit('i32.add', variable(index), ONE));
-  const condition = code.emit('i32.lt_s', variable(index), integer(length));
-  code.end({ kind: 'branch', condition, whenTrue: body, whenFalse: done }, done);
-}
-
-/** `lasting` arrays outlive a call, so they are accepted only as tables. */
-function newArray(
-  context: Context,
-  element: CType,
-  { name, sizes, value }: Declarator,
-  { lasting, readonly }: Storage,
-): Location {
-  const { code } = context;
-  const rowShape = sizes
-    .slice(1)
-    .map((size) => constantSize(context, size ?? refuse(name, 'an inner dimension needs a size')));
-  const rowCells = rowShape.reduce((cells, size) => cells * size, 1);
-  const given = value ? initialisedCells(value, rowShape) : [];
-  const needed = Math.ceil(((given.at(-1)?.[0] ?? -1) + 1) / rowCells);
-  const rows = sizes[0]
-    ? constantSize(context, sizes[0])
-    : needed || refuse(name, `${name.text} needs a size`);
-  if (needed > rows) refuse(value!, `${name.text} has too many values`);
-  const [array, type, length] = [context.fresh(name.text), storedAs(element), rows * rowCells];
-  checkLimit('elements in one array', length, LIMITS.iterations, name.place);
-
-  const values = new Map(
-    given.map(([cell, item]) => [cell, convert(code, scalar(context, item), element)]),
+export function valuesOf(context: Context, entries: readonly Entry[]): Value[] {
+  return entries.map(({ type, value }) =>
+    converted(context, evaluate(context, value), type, value),
   );
-  const varying = given.find(([cell]) => !('constant' in values.get(cell)!));
-  if (lasting && varying) refuse(varying[1], 'expected a constant');
-  const cellAt = (cell: number): Fixed => values.get(cell) ?? ZERO;
-  if (lasting || (readonly && !varying)) {
-    const cells = range(needed * rowCells).map(
-      (cell) => (cellAt(cell) as { constant: string }).constant,
-    );
-    code.arrays.push({ name: array, type, kind: 'table', length, cells });
-  } else {
-    code.arrays.push({ name: array, type, kind: 'local', length });
-    const sparse = length - values.size > FEW_CELLS;
-    if (value && sparse) clearArray(context, array, length, name.place.line);
-    for (const cell of value && !sparse ? range(length) : values.keys())
-      code.emit({ op: 'store', array }, cellAt(cell), integer(cell));
-  }
-  return {
-    kind: 'fixed',
-    value: { array, element, offset: ZERO, shape: rowShape.map(integer), length: integer(rows) },
-  };
 }
 
-interface Storage {
-  readonly lasting: boolean;
-  readonly readonly: boolean;
-}
-
-/** What one declarator of a declaration stands for, after its initialiser has run. */
-export function define(
+/** Zeroes the cells that no entry sets: a few by themselves, and more with all the rest by a loop. */
+function clear(
   context: Context,
-  declaration: Syntax,
-  node: Syntax,
-  global = false,
-): Location {
-  const [type, declarator] = [scalarType(declaration), readDeclarator(node)];
-  const { name, kind, value } = declarator;
-  const readonly =
-    isQualified(declaration, 'const') || isQualified(field(declaration, 'type'), 'const');
-  const lasting =
-    global || isQualified(declaration, 'static') || isQualified(declaration, 'extern');
-  if (lasting && !(value && (kind === 'array' || (kind === 'scalar' && readonly))))
-    refuse(
-      name,
-      `the ${global ? 'global' : 'static'} variable ${name.text} is not supported; pass it as a parameter, or make it a constant`,
-    );
-  if (kind === 'array') return newArray(context, type, declarator, { lasting, readonly });
-  const location = newVariable(context, type, declarator);
-  const initial = value && write(context, location, evaluate(context, value), value);
-  if (initial && readonly && kind === 'scalar') {
-    if (lasting && !('value' in initial && 'constant' in initial.value))
-      refuse(value, 'expected a constant');
-    return { kind: 'fixed', value: initial };
-  }
-  return location;
+  object: Pointer,
+  set: Map<Region, Set<number>>,
+  at: Located,
+): void {
+  const [element, [region]] = [elementOf(object.to), object.targets];
+  const start = { ...object, to: element };
+  const zero = ([cell]: Pointer[]): unknown => write(context, cell, int(ZERO), at);
+  if (element.kind === 'record')
+    for (const { name } of storedMembers(element))
+      clear(context, memberAt(context, start, name, at), set, at);
+  if (element.kind === 'record' || element.kind === 'unsupported') return;
+  const [length, given] = [region.length!, set.get(region) ?? new Set()];
+  if (length - given.size > FEW_CELLS) return eachCell(context, [start], integer(length), at, zero);
+  for (let cell = 0; cell < length; cell++)
+    if (!given.has(cell)) zero([{ ...start, offset: integer(cell) }]);
 }
 
-/** Makes the constants of an enumeration known, if the node declares one. */
-export function declareEnumerators(context: Context, node: Syntax): void {
-  const specifier = optionalField(node, 'type') ?? node;
-  const list = specifier.type === 'enum_specifier' ? optionalField(specifier, 'body') : undefined;
-  let previous: Syntax | undefined;
-  for (const enumerator of list ? parts(list) : []) {
-    const [name, given, before] = [
-      field(enumerator, 'name'),
-      optionalField(enumerator, 'value'),
-      previous,
-    ];
-    const following = (): Fixed =>
-      before
-        ? context.code.emit(
-            'i32.add',
-            asInteger(read(context, context.scope.find(before), before), before),
-            ONE,
-          )
-        : ZERO;
-    context.scope.declare(name, {
-      kind: 'fixed',
-      value: int(given ? asInteger(evaluate(context, given), given) : following()),
-    });
-    previous = name;
-  }
+export function initialise(
+  context: Context,
+  object: Pointer,
+  entries: readonly Entry[],
+  values: readonly Value[],
+  at: Located,
+): void {
+  const parts = entries.map((entry) => partAt(context, object, entry));
+  const set = new Map<Region, Set<number>>();
+  for (const { targets, offset } of parts)
+    obtain(set, targets[0], () => new Set()).add(integerOf(offset)!);
+  if (entries[0]?.path.length !== 0) clear(context, object, set, at);
+  parts.forEach((part, index) => write(context, part, values[index], entries[index].value));
+}
+
+/** What a C++ reference is bound to, unless that is a value, of which it gets a copy. */
+export function referredTo(context: Context, node: Expression, type: Type): Pointer | undefined {
+  const binds = isLvalue(node) && alike(typeOf(context, node), type);
+  return binds ? context.locate(context, node) : undefined;
+}
+
+function declaredType(context: Context, variable: Variable, value?: Expression): Type {
+  const written = referent(variable.type) ?? variable.type;
+  if (written.kind !== 'auto' || !value) return resolve(context, written, variable);
+  const found = typeOf(context, value);
+  if (written !== variable.type) return found;
+  const type: Type = found.kind === 'array' ? { kind: 'pointer', to: found.of } : found;
+  return qualified({ ...type, const: false, volatile: false }, written);
+}
+
+/** Runs the declaration of an automatic variable. A constant one becomes a table. */
+export function define(context: Context, variable: Variable): Pointer {
+  const { objects } = context.round;
+  const initial = variable.initialiser?.();
+  const single = initial?.kind === 'list' ? undefined : initial;
+  const declared = declaredType(context, variable, single);
+  const bound = referent(variable.type) && single && referredTo(context, single, declared);
+  if (bound) return (objects.set(variable, bound), bound);
+  const isOpen = declared.kind === 'array' && !declared.length;
+  if (isOpen && !initial) refuse(variable, `${variable.name} needs a size`);
+  const make = (type: Type): Pointer => {
+    objects.set(variable, objectFor(context, variable, variable.name, type));
+    return objects.get(variable)!;
+  };
+  // Its own initialiser may name it, as in `int *p = malloc(sizeof *p)`.
+  if (!isOpen) make(declared);
+  if (!initial) return objects.get(variable)!;
+  const { type, entries } = matched(context, variable.name, declared, initial);
+  if (!shapeOf(type)) refuse(variable, 'an array of variable length cannot be initialised');
+  const [object, element] = [make(type), elementOf(type)];
+  const values = valuesOf(context, entries);
+  const isTable =
+    element.const &&
+    !element.volatile &&
+    !holdsPointers(type) &&
+    values.every((value) => isScalar(value) && 'constant' in value.value);
+  if (!isTable) return (initialise(context, object, entries, values, variable), object);
+  Object.assign(object.targets[0].storage, { kind: 'table', held: false });
+  preset(context, object, entries, values);
+  return object;
+}
+
+export function holdsPointers(type: Type, seen = new Set<object>()): boolean {
+  const element = elementOf(type);
+  if (element.kind !== 'record') return element.kind === 'pointer';
+  if (seen.has(element.tag)) return false;
+  seen.add(element.tag);
+  return element.members().some((member) => holdsPointers(member.type, seen));
+}
+
+export function stringAt(context: Context, node: Expression & { kind: 'string' }): Pointer {
+  const of: Type = { kind: 'scalar', name: 'i8' };
+  const { type, entries } = matched(context, 'this string', { kind: 'array', of }, node);
+  const object = objectFor(context, node, 'string', type, () => ({ kind: 'table' }));
+  preset(context, object, entries, valuesOf(context, entries));
+  return object;
 }

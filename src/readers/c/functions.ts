@@ -1,132 +1,99 @@
 // Lowers one function of a file, with the functions that it calls inlined.
 import { LIMITS, checkLimit } from '../../base/limits.js';
-import { counted } from '../../base/wording.js';
-import type { Fixed } from '../../kernel/kernel.js';
 import { Assembler } from '../../compiler/assembler.js';
-import { ZERO, uniqueNames, variable } from '../../kernel/program/operands.js';
-import type { Parameter, Program } from '../../kernel/program/program.js';
-import { convert, storedAs, type Scalar } from './arithmetic.js';
-import { Scope, type Context, type Value } from './context.js';
-import { declareEnumerators, define, newVariable } from './declarations.js';
-import { write } from './locations.js';
+import { withNarrowCounters } from '../../compiler/wide-counters.js';
+import { ZERO, variable } from '../../kernel/program/operands.js';
+import type { Program } from '../../kernel/program/program.js';
+import { storedAs } from './arithmetic.js';
+import { runBody } from './calls.js';
+import { Round, asScalar, type Context } from './context.js';
+import { holdsPointers, objectFor } from './declarations.js';
+import { locate, perform } from './expressions.js';
+import { memoryOf, receive, withoutUnused } from './interface.js';
+import { converted, write } from './locations.js';
+import { refuse } from './parser/syntax.js';
+import type { Definition, Unit } from './parser/unit.js';
+import { Regions, isHeld } from './regions.js';
+import { resolve } from './resolve.js';
 import { execute } from './statements.js';
-import { field, parts, refuse, type Syntax } from './syntax.js';
-import {
-  baseType,
-  declaratorsOf,
-  declaredName,
-  parametersOf,
-  readDeclarator,
-  scalarType,
-} from './types.js';
+import { refuseType, type Type } from './types.js';
 
-export function functionsOf(file: Syntax): Map<string, Syntax> {
-  const functions = new Map<string, Syntax>();
-  for (const node of parts(file).filter(({ type }) => type === 'function_definition')) {
-    const name = declaredName(field(node, 'declarator'));
-    if (functions.has(name)) refuse(node, `${name} is defined twice`);
-    functions.set(name, node);
-  }
-  return functions;
-}
-
-/** Runs a function's body. Each `return` hands its converted value to `leave`. */
-function runBody(context: Context, definition: Syntax, leave: (value?: Fixed) => void): void {
-  const type = baseType(definition);
-  const checked = (statement: Syntax, value?: Scalar): void => {
-    if ((type === 'void') !== !value)
-      refuse(statement, `this function must return ${value ? 'no' : 'a'} value`);
-    leave(value && type !== 'void' ? convert(context.code, value, type) : undefined);
-  };
-  execute({ ...context, leave: checked, loop: undefined }, field(definition, 'body'));
-  leave(type === 'void' ? undefined : ZERO);
-}
-
-function inline(
-  file: Context,
-  active: string[],
-  call: Syntax,
-  given: readonly Value[],
-): Scalar | undefined {
-  const { code } = file;
-  const name = field(call, 'function').text;
-  const definition = file.functions.get(name)!;
-  const [parameters, type] = [parametersOf(definition), baseType(definition)];
-  if (active.includes(name)) refuse(call, `recursion is not supported: ${name} calls itself`);
-  if (given.length !== parameters.length)
-    refuse(call, `${name} takes ${counted(parameters.length, 'argument')}, not ${given.length}`);
-  checkLimit('nested calls', active.length, LIMITS.nesting / 10, call.place);
-  const context = { ...file, scope: new Scope(file.scope) };
-  parameters.forEach((parameter, index) => {
-    const declarator = readDeclarator(field(parameter, 'declarator'));
-    const location = newVariable(context, scalarType(parameter), declarator);
-    write(context, context.scope.declare(declarator.name, location), given[index], call);
+/** Runs the body, and gives the blocks that return. A struct is returned through memory. */
+function runFunction(context: Context, type: Type): number[] {
+  const { code, round, active } = context;
+  const [definition] = active;
+  if (holdsPointers(type)) refuse(definition, 'a function that returns a pointer is not supported');
+  if (type.kind === 'unsupported') refuseType(type, definition);
+  const struct =
+    type.kind === 'record' &&
+    objectFor(context, definition, 'return', type, () => ({ kind: 'result' }));
+  if (struct)
+    round.exposed.push({ name: 'return', role: 'return', shape: [], region: struct.targets[0] });
+  const returning: number[] = [];
+  const stop: Context['stop'] = (into, reason) =>
+    into.end({ kind: 'return', ...(type.kind === 'scalar' && { value: ZERO }), stop: reason });
+  runBody({ ...context, stop }, type, (at, given) => {
+    if (struct && given) write(context, struct, given, at);
+    const value = !struct && given && asScalar(converted(context, given, type, at), at).value;
+    returning.push(code.current);
+    code.end({ kind: 'return', ...(value && { value }) });
   });
-  const [result, after] = [code.temporary(), code.block(call.place.line)];
-  active.push(name);
-  runBody(context, definition, (value) => {
-    if (value) code.assign(result, value);
-    code.jump(after);
-  });
-  active.pop();
-  code.enter(after);
-  return type === 'void' ? undefined : { type, value: variable(result) };
+  return returning;
 }
 
-export function lowerFunction(root: Syntax, name: string): Program {
-  const functions = functionsOf(root);
-  const definition = functions.get(name)!;
-  const [code, active] = [new Assembler(definition.place.line), [name]];
-  const file: Context = {
-    code,
-    functions,
-    scope: new Scope(),
-    tally: { branches: 0 },
-    fresh: uniqueNames('.'),
-    inline: (call, given) => inline(file, active, call, given),
-    leave: (statement) => refuse(statement, 'return is outside any function'),
-  };
-  // Parameters keep their names, which the inputs use, whatever else is called the same.
-  const names = parametersOf(definition).map((each) => declaredName(field(each, 'declarator')));
-  const global = {
-    ...file,
-    fresh: (stem: string) => file.fresh(names.includes(stem) ? `${stem}.global` : stem),
-  };
-  for (const node of parts(root).filter(({ type }) => type !== 'function_definition')) {
-    declareEnumerators(file, node);
-    for (const declarator of node.type === 'declaration' ? declaratorsOf(node) : [])
-      file.scope.pending.set(declaredName(declarator), () =>
-        define(global, node, declarator, true),
-      );
-  }
+/** An old-style function that names no type and returns no value is a `void` one. */
+function resultType(context: Context, definition: Definition): Type {
+  const { returns } = definition.signature();
+  const body = context.unit.tokens.slice(...definition.rows);
+  const givesValue = body.some(({ text }, at) => text === 'return' && body[at + 1]?.text !== ';');
+  const isVoid = returns.kind === 'scalar' && returns.implicit && !givesValue;
+  return isVoid ? { kind: 'void' } : resolve(context, returns, definition);
+}
 
-  const context = { ...file, scope: new Scope(file.scope) };
-  const parameters: Parameter[] = [];
-  for (const parameter of parametersOf(definition)) {
-    const [type, declarator] = [
-      scalarType(parameter),
-      readDeclarator(field(parameter, 'declarator')),
-    ];
-    const location = context.scope.declare(declarator.name, newVariable(context, type, declarator));
-    const described = { name: declarator.name.text, type: storedAs(type) };
-    if (location.kind !== 'pointer') parameters.push(described);
-    else {
-      code.arrays.push({
-        ...described,
-        kind: 'parameter',
-        ...(declarator.restrict && { restrict: true }),
-      });
-      location.array = described.name;
-      code.assign(location.variable, ZERO);
+/** Undefined if the round has learnt something that its own code lacks. */
+function lowerOnce(unit: Unit, definition: Definition, regions: Regions): Program | undefined {
+  const [code, round] = [new Assembler(definition.place.line), new Round()];
+  const outside = (): never => refuse(definition, 'a parameter cannot end the call');
+  const context: Context = {
+    ...{ unit, regions, round, code, perform, locate, execute },
+    ...{ active: [definition], site: '', labels: new Map(), leave: outside, stop: outside },
+  };
+  const [entry, start] = [code.current, code.block(definition.place.line)];
+  code.resume(start);
+  const parameters = definition.signature().parameters.flatMap((each) => receive(context, each));
+  const type = resultType(context, definition);
+  const returning = runFunction(context, type);
+  code.resume(entry);
+  for (const prepare of round.prologue) prepare(context);
+  code.jump(start);
+  for (const { region } of round.exposed.filter((it) => isHeld(it.region) && it.region.written))
+    for (const block of returning) {
+      code.resume(block);
+      code.emit({ op: 'store', array: round.arrayOf(region) }, variable(region.name), ZERO);
     }
-  }
-  runBody(context, definition, (value) => code.end({ kind: 'return', ...(value && { value }) }));
-  const returns = baseType(definition);
+  if (regions.stale) return undefined;
+  if (round.doubt) throw round.doubt;
+  const memory = memoryOf(context);
+  for (const array of memory.arrays) code.arrays.push(array);
+  const blocks = withNarrowCounters({ arrays: code.arrays, blocks: code.finish() });
   return {
-    name,
+    name: definition.name,
     parameters,
-    arrays: code.arrays,
-    ...(returns !== 'void' && { returns: storedAs(returns) }),
-    blocks: code.finish(),
+    ...withoutUnused(memory, blocks),
+    ...(type.kind === 'scalar' && { returns: storedAs(type.name) }),
+    blocks,
   };
+}
+
+export function lowerFunction(unit: Unit, name: string): Program {
+  const [definition, overload] = unit.functions.get(name)!;
+  if (overload) refuse(overload, `${name} is overloaded, so it cannot be chosen by its name`);
+  const regions = new Regions(definition.signature().parameters);
+  for (let rounds = 1; ; rounds++) {
+    checkLimit('pointers set from later ones', rounds, LIMITS.nesting / 5, definition.place);
+    const program = lowerOnce(unit, definition, regions);
+    if (program) return program;
+    regions.stale = false;
+    regions.consulted.clear();
+  }
 }

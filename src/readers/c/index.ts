@@ -3,27 +3,27 @@ import { programKernel } from '../../compiler/loops/choice.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { readSample } from '../../kernel/program/scalars.js';
 import type { KernelSource, ReadOptions } from '../options.js';
-import { chooseFunction, reachedFrom } from './function-choice.js';
+import { chooseFunction, reachedFrom, type Outline } from './function-choice.js';
 import { lowerFunction } from './functions.js';
 import { loopStatements, within } from './loop-statements.js';
+import { readUnit } from './parser/unit.js';
 import { LoopMarks, checkPragma, isSample } from './pragmas.js';
 import { withMissingHeaders } from './preprocessor/doubts.js';
 import { preprocess, type Pragma, type Preprocessed } from './preprocessor/index.js';
-import { outlinesOf, parse } from './syntax.js';
 
-async function compile(
+function compile(
   preprocessed: Preprocessed,
   file: string,
   name: string,
   options: ReadOptions,
-): Promise<Kernel> {
+): Kernel {
   const { tokens, pragmas } = preprocessed;
-  const unit = await parse(preprocessed);
-  const functions = outlinesOf(unit);
+  const unit = readUnit(tokens, preprocessed.cplusplus);
+  const functions = [...unit.functions.values()].flat();
   const chosen = chooseFunction(functions, preprocessed, file, options);
   const plain = lowerFunction(unit, chosen);
 
-  const pragmasIn = (bodies: typeof functions): Pragma[] =>
+  const pragmasIn = (bodies: readonly Outline[]): Pragma[] =>
     pragmas.filter(({ before }) => bodies.some(({ rows }) => within(before, rows)));
   const placed = new Set(pragmasIn(functions));
   for (const pragma of pragmas) checkPragma(pragma, placed.has(pragma));
@@ -53,7 +53,9 @@ export async function readC(
   options: ReadOptions,
 ): Promise<Kernel> {
   const preprocessed = preprocess(source, options);
-  return compile(preprocessed, source.file, name, options).catch((error: unknown) => {
+  try {
+    return compile(preprocessed, source.file, name, options);
+  } catch (error) {
     throw withMissingHeaders(error, preprocessed.missing);
-  });
+  }
 }

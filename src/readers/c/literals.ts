@@ -1,39 +1,49 @@
 import { quote } from '../../base/errors.js';
 import { constant, integer } from '../../kernel/program/operands.js';
-import { parseCInteger } from '../tokens.js';
 import { fromFloat32, fromFloat64, signed } from '../../kernel/words.js';
-import { int, type Scalar } from './arithmetic.js';
-import { refuse, type Syntax } from './syntax.js';
+import { parseCInteger } from '../tokens.js';
+import { bitsOf, int, type Scalar } from './arithmetic.js';
+import { bytesOf } from './parser/characters.js';
+import { refuse, type ExpressionOf } from './parser/syntax.js';
 
-const ESCAPES: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13 };
+type Literal = ExpressionOf<'literal'>;
 
-export function numberLiteral(node: Syntax): Scalar {
-  const text = node.text.toLowerCase();
-  const [, real, single] = /^((?:\d+\.\d*|\.\d+)(?:e[+-]?\d+)?|\d+e[+-]?\d+)(f?)$/.exec(text) ?? [];
-  if (real && single) return { type: 'f32', value: constant(fromFloat32(Number(real))) };
-  if (real) return { type: 'f64', value: constant(fromFloat64(Number(real))) };
-  const [, digits, suffix] = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)([ul]*)$/.exec(text) ?? [];
-  if (!digits) refuse(node, `the number ${quote(node.text)} is not supported`);
-  const value = parseCInteger(digits) ?? 2n ** 64n;
-  if (suffix.includes('l'))
-    refuse(node, `${node.text} is a long, which is not supported; drop the L`);
-  if (value >= (suffix || digits.startsWith('0') ? 2 ** 32 : 2 ** 31))
-    refuse(
-      node,
-      `${quote(node.text)} needs a 64-bit type, which is not supported` +
-        `${value < 2 ** 32 ? '; add a U, or write INT_MIN' : ''}`,
-    );
-  return { type: suffix || value >= 2 ** 31 ? 'u32' : 'i32', value: integer(value) };
+const DECIMAL_REAL = /^((?:\d+\.\d*|\.\d+)(?:e[+-]?\d+)?|\d+e[+-]?\d+)[fl]?$/;
+const HEX_REAL = /^0x([\da-f]*)\.?([\da-f]*)p([+-]?\d+)[fl]?$/;
+const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/;
+
+function realIn(text: string): number | undefined {
+  const [, whole, fraction, power] = HEX_REAL.exec(text) ?? [];
+  if (!power) return DECIMAL_REAL.test(text) ? parseFloat(text) : undefined;
+  return parseInt(`0${whole}${fraction}`, 16) * 16 ** -fraction.length * 2 ** Number(power);
 }
 
-export function characterLiteral(node: Syntax): Scalar {
-  const [, hex, octal, escaped, plain] =
-    /^'(?:\\x([\da-f]{1,2})|\\([0-7]{1,3})|\\(.)|([ -~]))'$/i.exec(node.text) ??
-    refuse(node, `the character ${quote(node.text)} is not supported`);
-  const code = hex
-    ? parseInt(hex, 16)
-    : octal
-      ? parseInt(octal, 8)
-      : (ESCAPES[escaped] ?? (escaped ?? plain).charCodeAt(0));
-  return int(integer(signed(BigInt(code), 8)));
+/** An integer has the first type that holds it, of those that its base and suffix allow. */
+function numberLiteral(node: Literal): Scalar {
+  const text = node.text.toLowerCase();
+  const real = realIn(text);
+  if (real !== undefined && text.endsWith('l'))
+    refuse(node, `${node.text} is a long double, which is not supported; drop the L`);
+  if (real !== undefined)
+    return text.endsWith('f')
+      ? { type: 'f32', value: constant(fromFloat32(real)) }
+      : { type: 'f64', value: constant(fromFloat64(real)) };
+  const [, digits, suffix] =
+    INTEGER.exec(text) ?? refuse(node, `the number ${quote(node.text)} is not supported`);
+  const value = parseCInteger(digits) ?? 2n ** 64n;
+  const signs = suffix.includes('u') ? 'u' : digits.startsWith('0') ? 'iu' : 'i';
+  const type = (['i32', 'u32', 'i64', 'u64'] as const)
+    .slice(suffix.includes('l') ? 2 : 0)
+    .filter((each) => signs.includes(each[0]))
+    .find((each) => value < 2n ** BigInt(bitsOf(each) - Number(each[0] === 'i')));
+  return type
+    ? { type, value: constant(value) }
+    : refuse(node, `${quote(node.text)} is too large for its type`);
+}
+
+export function literal(node: Literal): Scalar {
+  if (!node.text.endsWith("'")) return numberLiteral(node);
+  const bytes = bytesOf(node);
+  if (bytes.length !== 1) refuse(node, `the character ${quote(node.text)} is not supported`);
+  return int(integer(signed(BigInt(bytes[0]), 8)));
 }

@@ -1,90 +1,131 @@
-// Reads the types that declarations give.
-import { quote } from '../../base/errors.js';
-import type { CType } from './arithmetic.js';
-import { field, optionalField, parts, refuse, unsupported, type Syntax } from './syntax.js';
+// Types as the lowering sees them: typedefs are gone, and sizes are values.
+import type { Assembler } from '../../compiler/assembler.js';
+import type { Fixed } from '../../kernel/kernel.js';
+import { ONE, integerOf } from '../../kernel/program/operands.js';
+import { bitsOf } from './arithmetic.js';
+import {
+  refuse,
+  type CType,
+  type Located,
+  type Qualifiers,
+  type Tag,
+  type UnsupportedType,
+} from './parser/syntax.js';
 
-const NAMED_TYPES: ReadonlyMap<string, CType | 'void'> = new Map([
-  ['void', 'void'],
-  ['bool', 'bool'],
-  ['float', 'f32'],
-  ['double', 'f64'],
-  ['size_t', 'u32'],
-  ['ptrdiff_t', 'i32'],
-  ...[8, 16, 32].flatMap((bits) => [
-    [`int${bits}_t`, `i${bits}`],
-    [`uint${bits}_t`, `u${bits}`],
-  ]),
-] as [string, CType | 'void'][]);
+export type Type = Qualifiers &
+  (
+    | { readonly kind: 'scalar'; readonly name: CType }
+    | { readonly kind: 'void' }
+    | { readonly kind: 'pointer'; readonly to: Type }
+    | { readonly kind: 'array'; readonly of: Type; readonly length?: Fixed }
+    | RecordType
+    | UnsupportedType
+  );
 
-export function isQualified(node: Syntax, qualifier: string): boolean {
-  return node.children.some(({ text, field: role }) => !role && text === qualifier);
+/** A struct, or a union of scalars of one size. */
+export interface RecordType {
+  readonly kind: 'record';
+  readonly tag: Tag;
+  /** Worked out when first needed, since a struct can point at its own type. */
+  readonly members: () => readonly Member[];
 }
 
-/** The type before the declarators of a declaration, parameter, function or cast. */
-export function baseType(declaration: Syntax): CType | 'void' {
-  if (isQualified(declaration, 'volatile')) refuse(declaration, 'volatile is not supported');
-  const node = field(declaration, 'type');
-  if (node.type === 'enum_specifier') return 'i32';
-  if (!/^(primitive_type|sized_type_specifier|type_identifier)$/.test(node.type)) unsupported(node);
-  const words = node.text.split('\n').filter((word) => word !== 'const');
-  if (!words.every((word) => /^(signed|unsigned|char|short|int)$/.test(word)))
-    return (
-      NAMED_TYPES.get(words.join(' ')) ??
-      refuse(
-        node,
-        `the type ${quote(words.join(' '))} is not supported; use an integer of up to 32 bits, float or double`,
-      )
-    );
-  const bits = words.includes('char') ? 8 : words.includes('short') ? 16 : 32;
-  return `${words.includes('unsigned') ? 'u' : 'i'}${bits}`;
+export interface Member {
+  readonly name: string;
+  readonly type: Type;
 }
 
-export function scalarType(declaration: Syntax): CType {
-  const type = baseType(declaration);
-  return type === 'void' ? refuse(declaration, 'void is not supported here') : type;
+export const VOID: Type = { kind: 'void' };
+export const scalarType = (name: CType): Type => ({ kind: 'scalar', name });
+
+/** What an array of any number of dimensions is made of. Any other type is its own element. */
+export const elementOf = (type: Type): Type => (type.kind === 'array' ? elementOf(type.of) : type);
+
+/** The members that have storage of their own. */
+export const storedMembers = ({ tag, members }: RecordType): readonly Member[] =>
+  tag.kind === 'union' ? members().slice(0, 1) : members();
+
+/** The qualifiers of an array are those of its elements. */
+export function qualified(type: Type, by: Qualifiers): Type {
+  const restrict = type.restrict || by.restrict;
+  if (type.kind === 'array')
+    return { ...type, restrict, of: qualified(type.of, { ...by, restrict: false }) };
+  return {
+    ...type,
+    restrict,
+    const: type.const || by.const,
+    volatile: type.volatile || by.volatile,
+  };
 }
 
-export interface Declarator {
-  readonly name: Syntax;
-  readonly kind: 'scalar' | 'pointer' | 'array';
-  /** The size of each dimension, outermost first. A pointer's first has none. */
-  readonly sizes: readonly (Syntax | undefined)[];
-  readonly restrict: boolean;
-  readonly value?: Syntax;
+export function describe(type: Type): string {
+  if (type.kind === 'record') return `${type.tag.kind} ${type.tag.name}`.trim();
+  if (type.kind !== 'scalar') return type.kind;
+  return (
+    { bool: 'bool', f32: 'float', f64: 'double' }[type.name as string] ??
+    `${bitsOf(type.name)}-bit integer`
+  );
 }
 
-export function readDeclarator(node: Syntax): Declarator {
-  if (node.type === 'identifier') return { name: node, kind: 'scalar', sizes: [], restrict: false };
-  if (node.type === 'parenthesized_declarator') return readDeclarator(parts(node)[0]);
-  if (!/^(init|array|pointer)_declarator$/.test(node.type)) unsupported(node);
-  const inner = readDeclarator(field(node, 'declarator'));
-  if (node.type === 'init_declarator') return { ...inner, value: field(node, 'value') };
-  const restrict = inner.restrict || isQualified(node, 'restrict');
-  if (node.type === 'array_declarator') {
-    const kind = inner.kind === 'scalar' ? 'array' : inner.kind;
-    return { ...inner, kind, restrict, sizes: [...inner.sizes, optionalField(node, 'size')] };
+/** Refuses a type of which no value can be had. */
+export function refuseType(type: Type, at: Located): never {
+  if (type.kind === 'unsupported') refuse(type, type.problem);
+  return refuse(at, `a value of type ${describe(type)} is not supported here`);
+}
+
+function lengthOf({ length }: { length?: Fixed }, at: Located): Fixed {
+  return length ?? refuse(at, 'this array needs a size');
+}
+
+/** The number of elements. */
+export function cellsIn(code: Assembler, type: Type, at: Located): Fixed {
+  if (type.kind !== 'array') return ONE;
+  return code.emit('i32.mul', lengthOf(type, at), cellsIn(code, type.of, at));
+}
+
+/** The dimensions, outermost first, if all are constants. */
+export function shapeOf(type: Type): number[] | undefined {
+  if (type.kind !== 'array') return [];
+  const [length, inner] = [integerOf(type.length), shapeOf(type.of)];
+  return length === undefined || !inner ? undefined : [length, ...inner];
+}
+
+const footprints = new WeakMap<Tag, { bytes: number; alignment: number }>();
+
+/** Of an element, or of an array of fixed size, as gcc lays it out on x86-64. */
+export function footprintOf(type: Type, at: Located): { bytes: number; alignment: number } {
+  if (type.kind === 'scalar' || type.kind === 'pointer') {
+    const bytes = type.kind === 'scalar' ? bitsOf(type.name) / 8 : 8;
+    return { bytes, alignment: bytes };
   }
-  if (inner.kind !== 'scalar')
-    refuse(node, 'a pointer to a pointer, or an array of pointers, is not supported');
-  return { ...inner, kind: 'pointer', restrict, sizes: [undefined] };
+  if (type.kind === 'array') {
+    const { bytes, alignment } = footprintOf(type.of, at);
+    return { bytes: bytes * (integerOf(type.length) ?? 0), alignment };
+  }
+  if (type.kind !== 'record') return refuseType(type, at);
+  if (type.tag.packed) refuse(at, 'the size of a packed or aligned struct is not supported');
+  if (!footprints.has(type.tag)) {
+    const padded = (bytes: number, to: number): number => Math.ceil(bytes / to) * to;
+    const parts = storedMembers(type).map((member) => footprintOf(member.type, at));
+    const alignment = parts.reduce((most, part) => Math.max(most, part.alignment), 1);
+    const end = parts.reduce((bytes, part) => padded(bytes, part.alignment) + part.bytes, 0);
+    footprints.set(type.tag, { bytes: padded(end, alignment), alignment });
+  }
+  return footprints.get(type.tag)!;
 }
 
-export function declaratorsOf(declaration: Syntax): Syntax[] {
-  return declaration.children.filter((child) => child.field === 'declarator');
+/** Whether memory that holds elements of one type can be used as holding those of the other. */
+export function interchangeable(one: Type, other: Type): boolean {
+  if (one.kind === 'scalar' && other.kind === 'scalar')
+    return bitsOf(one.name) === bitsOf(other.name);
+  if (one.kind === 'record' && other.kind === 'record') return one.tag === other.tag;
+  return one.kind === other.kind;
 }
 
-/** The name that a declarator declares, however unsupported its type. */
-export function declaredName(node: Syntax): string {
-  const inner = optionalField(node, 'declarator') ?? parts(node)[0];
-  return inner ? declaredName(inner) : node.text;
-}
-
-export function parametersOf(definition: Syntax): Syntax[] {
-  const declarator = field(definition, 'declarator');
-  if (declarator.type !== 'function_declarator')
-    refuse(declarator, 'a function that returns a pointer is not supported');
-  const parameters = parts(field(declarator, 'parameters')).filter(({ text }) => text !== 'void');
-  for (const parameter of parameters)
-    if (parameter.type !== 'parameter_declaration') unsupported(parameter);
-  return parameters;
+/** Whether two types are the same, but for their qualifiers and sizes. */
+export function alike(one: Type, other: Type): boolean {
+  if (one.kind === 'scalar' && other.kind === 'scalar') return one.name === other.name;
+  if (one.kind === 'pointer' && other.kind === 'pointer') return alike(one.to, other.to);
+  if (one.kind === 'array' && other.kind === 'array') return alike(one.of, other.of);
+  return interchangeable(one, other);
 }

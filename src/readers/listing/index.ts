@@ -147,7 +147,9 @@ class ListingReader {
   }
 
   private store({ name: array, type }: ProgramArray, value: Fixed, index: Fixed): void {
-    const narrow = type.startsWith('f') ? value : convert(this.code, { type: 'i32', value }, type);
+    const narrow = type.startsWith('f')
+      ? value
+      : convert(this.code, { type: 'i32', value }, type).value;
     this.code.emit({ op: 'store', array }, narrow, index);
   }
 
