@@ -19,6 +19,9 @@ export const LIMITS = {
   operands: 8,
   fabricSide: 32,
   fifo: 64,
+  /** Of a time-shared PE. */
+  registers: 256,
+  contexts: 256,
   latency: 256,
   distance: 64,
   iterations: 1_000_000,

@@ -36,7 +36,7 @@ export interface FabricFault {
 export function* layoutFaults(
   width: number,
   height: number,
-  layout: readonly (readonly string[])[],
+  layout: readonly (readonly (string | null)[])[],
   types: readonly string[],
 ): Generator<FabricFault> {
   if (layout.length !== height)
@@ -48,7 +48,7 @@ export function* layoutFaults(
     const path = ['layout', y];
     if (row.length !== width)
       yield { path, message: `this row has ${row.length} PEs, but the width is ${width}` };
-    const type = row.find((name) => !types.includes(name));
+    const type = row.filter((name) => name !== null).find((name) => !types.includes(name));
     if (type !== undefined)
       yield { path, message: `unknown PE type "${type}"${didYouMean(type, types)}` };
   }

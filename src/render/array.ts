@@ -130,15 +130,14 @@ export function idleCell(frame: CellFrame, text?: string): Child {
 }
 
 /**
- * An arrow between the rims of two cells, a little to its own side so that one the other way is
+ * The way between the rims of two cells, a little to its own side so that one the other way is
  * clear of it. Along a row or column, it swings out into the gap to pass the cells between.
  */
-export function hopArrow(
+export function hopPoints(
   { cell, gap }: CellArray,
   [x, y]: Position,
   [toX, toY]: Position,
-  colour: string,
-): Child {
+): Position[] {
   const length = Math.hypot(toX - x, toY - y);
   const [alongX, alongY] = [(toX - x) / length, (toY - y) / length];
   const rim = Math.min(cell[0] / 2 / Math.abs(alongX), cell[1] / 2 / Math.abs(alongY));
@@ -158,10 +157,14 @@ export function hopArrow(
     ];
   };
   const reach = gap[axis];
-  const points = [
+  return [
     ...rise.map((share) => at(share * reach, share)),
     ...rise.toReversed().map((share) => at(span - share * reach, share)),
   ];
+}
+
+export function hopArrow(array: CellArray, from: Position, to: Position, colour: string): Child {
+  const points = hopPoints(array, from, to);
   return [
     line(points, colour, { 'stroke-width': 1.7 }),
     arrowhead(points.at(-2)!, points.at(-1)!, colour),

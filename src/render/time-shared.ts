@@ -1,6 +1,6 @@
 import { range } from '../base/lists.js';
 import { labelOf, type Kernel } from '../kernel/kernel.js';
-import { coordinates, gridPoints, linkName, peName } from '../machines/layout.js';
+import { coordinates, linkName } from '../machines/layout.js';
 import { matchPlacements, type Placement } from '../machines/placement.js';
 import type { TimeSharedFabric } from '../machines/time-shared/fabric.js';
 import { parseLocation, type TimeSharedMapping } from '../machines/time-shared/mapping.js';
@@ -10,6 +10,7 @@ import {
   PASSING,
   arrayOf,
   hopArrow,
+  hopPoints,
   idleCell,
   nodeCell,
   passingCell,
@@ -18,7 +19,7 @@ import {
 import type { CellArray } from './array.js';
 import { valueColour } from './kernel.js';
 import { scheduleDocument } from './schedule.js';
-import { box, colourOf, element, headed, label, stacked, tick } from './svg.js';
+import { COLOURS, box, colourOf, element, headed, label, stacked, tick, tooltip } from './svg.js';
 import type { Child, Panel, Position } from './svg.js';
 
 const PE: Position = [72, 48];
@@ -71,14 +72,13 @@ function slotsOf(
   return slots;
 }
 
-/** An arrow from one PE to another; across a torus's edge, a stub from outside. */
-function linkArrow(
+/** The centres that a link runs between; across a torus's edge, it is a stub from outside. */
+function linkEnds(
   { topology, width, height }: TimeSharedFabric,
   array: CellArray,
   from: string,
   to: string,
-  colour: string,
-): Child {
+): [Position, Position] {
   const [start, end] = [coordinates(from), coordinates(to)];
   const [across, down] = [width, height].map((size, axis) => {
     const offset = start[axis] - end[axis];
@@ -89,7 +89,25 @@ function linkArrow(
   const [x, y] = array.centre(end);
   const tail: Position =
     across || down ? [x + across * (PE[0] + STUB), y + down * (PE[1] + STUB)] : array.centre(start);
-  return hopArrow(array, tail, [x, y], colour);
+  return [tail, [x, y]];
+}
+
+/** A faint arrow, struck out behind its head. */
+function absentLink(fabric: TimeSharedFabric, array: CellArray, from: string, to: string): Child {
+  const [tail, head] = linkEnds(fabric, array, from, to);
+  const points = hopPoints(array, tail, head);
+  const [before, tip] = points.slice(-2);
+  const length = Math.hypot(tip[0] - before[0], tip[1] - before[1]);
+  const share = Math.min(0.9, 16 / length);
+  const [x, y] = tip.map((end, axis) => end + share * (before[axis] - end));
+  const d = `M${x - 4} ${y - 4}l8 8m0 -8l-8 8`;
+  return element(
+    'g',
+    { 'data-absent': linkName(from, to) },
+    tooltip(`no link from ${from} to ${to}`),
+    element('g', { opacity: 0.45 }, hopArrow(array, tail, head, COLOURS.muted)),
+    element('path', { d, stroke: COLOURS.ink, 'stroke-width': 1.3, fill: 'none' }),
+  );
 }
 
 function drawContext(
@@ -119,7 +137,7 @@ function drawContext(
           element(
             'g',
             { 'data-link': signal, 'data-value': value },
-            linkArrow(fabric, array, source, here.pe!, colourOf(value)),
+            hopArrow(array, ...linkEnds(fabric, array, source, here.pe!), colourOf(value)),
           ),
         );
       if (here.kind === 'pe' && before.register !== undefined)
@@ -129,14 +147,17 @@ function drawContext(
         );
     });
   }
-  const pes = gridPoints(fabric.width, fabric.height).map(([x, y]) => {
-    const name = peName([x, y]);
+  const present = pesOf(fabric);
+  const absent = (fabric.withoutLinks ?? [])
+    .filter((ends) => ends.every((end) => present.has(end)))
+    .map(([from, to]) => absentLink(fabric, array, from, to));
+  const pes = [...present.values()].map(({ name, type }) => {
     const frame = {
-      centre: array.centre([x, y]),
+      centre: array.centre(coordinates(name)),
       size: PE,
       place: name,
       marks: { 'data-resource': `${context}/${name}`, 'data-pin': name },
-      memory: ['load', 'store'].some((op) => typeRuns(fabric, fabric.layout[y][x], op)),
+      memory: ['load', 'store'].some((op) => typeRuns(fabric, type, op)),
     };
     const slot = slots.get(name);
     if (!slot) return idleCell(frame);
@@ -145,7 +166,7 @@ function drawContext(
       ? nodeCell(frame, kernel, slot.node, [operationName(kernel.nodes[slot.node]), when])
       : passingCell(frame, kernel, slot.node, [slot.kind, when]);
   });
-  return headed(`Context ${context}`, array.panel([pes, [...wires.values()]]));
+  return headed(`Context ${context}`, array.panel([pes, absent, [...wires.values()]]));
 }
 
 /** The modulo reservation table: a row per context, a column per PE in use, folded to the page's width. */
@@ -217,6 +238,8 @@ export function drawTimeShared(
       'Dashed PE: moves a value, keeps it in its output register, or is still busy with it.',
       'Grey PE: idle.',
       MEMORY_LEGEND,
+      ...(fabric.layout.flat().includes(null) ? ['Gap: there is no PE.'] : []),
+      ...(fabric.withoutLinks?.length ? ['Crossed arrow: there is no link that way.'] : []),
     ],
   });
 }

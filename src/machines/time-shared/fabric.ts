@@ -2,13 +2,12 @@ import { z } from 'zod';
 
 import { LIMITS } from '../../base/limits.js';
 import { range } from '../../base/lists.js';
-import { coordinates, layoutFaults } from '../layout.js';
+import { coordinates, layoutFaults, linkName, peName, type FabricFault } from '../layout.js';
 import { FABRIC_FORMAT, fabricHeader } from '../machine.js';
-
-export const TOPOLOGIES = ['mesh', 'torus', 'diagonal', 'one-hop', 'none'] as const;
+import { TOPOLOGIES, adjacent } from './topology.js';
 
 const side = z.int().min(1).max(LIMITS.fabricSide);
-const registerCount = z.int().min(0).max(64);
+const registerCount = z.int().min(0).max(LIMITS.registers);
 const pe = z.string().regex(/^pe:(0|[1-9]\d*),(0|[1-9]\d*)$/, 'expected a PE, such as "pe:0,1"');
 const timing = z.record(
   z.string(),
@@ -42,13 +41,17 @@ const shape = z.strictObject({
     .array(z.tuple([pe, pe]))
     .optional()
     .describe('Further one-way links, as [from, to]'),
+  withoutLinks: z
+    .array(z.tuple([pe, pe]))
+    .optional()
+    .describe('One-way links of the topology that are absent, as [from, to]'),
   hops: z
     .int()
     .min(1)
     .max(8)
     .optional()
     .describe('With a crossbar per PE: the links a value can cross in a cycle'),
-  contexts: z.int().min(1).max(256).default(32).describe('The largest II'),
+  contexts: z.int().min(1).max(LIMITS.contexts).default(32).describe('The largest II'),
   localRegisters: registerCount.default(4).describe('Rotating local registers per PE'),
   timing: timing.optional().describe('By operation; those not named take 1 cycle'),
   peTypes: z.record(
@@ -61,7 +64,9 @@ const shape = z.strictObject({
       timing: timing.optional(),
     }),
   ),
-  layout: z.array(z.array(z.string())).describe('A PE type per PE, row by row from the top'),
+  layout: z
+    .array(z.array(z.string().nullable()))
+    .describe('A PE type per PE, or null where there is none, row by row from the top'),
   memoryPorts: z
     .array(z.strictObject({ pes: z.array(pe), ports: z.int().min(1) }))
     .optional()
@@ -80,26 +85,44 @@ const shape = z.strictObject({
 /** An array whose PEs change instruction every cycle and repeat every II cycles. */
 export type TimeSharedFabric = Readonly<z.infer<typeof shape>>;
 
+/** Every PE that a field names is there, and every link that is left out would be. */
+function* wiringFaults(fabric: TimeSharedFabric): Generator<FabricFault> {
+  const { width, height, layout, topology, links = [], withoutLinks = [] } = fabric;
+  if (layout.flat().every((type) => type === null))
+    yield { path: ['layout'], message: 'the layout has no PE' };
+  const named = {
+    links: links.flat(),
+    withoutLinks: withoutLinks.flat(),
+    memoryPorts: fabric.memoryPorts?.flatMap(({ pes }) => pes) ?? [],
+    sharedRegisters: fabric.sharedRegisters?.pes ?? [],
+  };
+  for (const [field, names] of Object.entries(named)) {
+    for (const name of new Set(names)) {
+      const [x, y] = coordinates(name);
+      if (x >= width || y >= height)
+        yield { path: [field], message: `${name} is outside the ${width}x${height} array` };
+      else if (layout[y][x] === null && field !== 'withoutLinks')
+        yield { path: [field], message: `${name} is absent: the layout has null there` };
+    }
+  }
+  const twice = named.memoryPorts.find((name, index, all) => all.indexOf(name) < index);
+  if (twice) yield { path: ['memoryPorts'], message: `${twice} is in two groups` };
+  const further = new Set(links.map(([from, to]) => linkName(from, to)));
+  for (const [index, [from, to]] of withoutLinks.entries()) {
+    const [path, link] = [['withoutLinks', index], `link from ${from} to ${to}`];
+    if (further.has(linkName(from, to)))
+      yield { path, message: `the ${link} is in "links" too; keep one of them` };
+    else if (from === to || !adjacent(fabric, coordinates(to)).map(peName).includes(from))
+      yield { path, message: `the topology "${topology}" has no ${link} to leave out` };
+  }
+}
+
 export const timeSharedFabricSchema = shape.superRefine((fabric, context) => {
   if (context.issues.length > 0) return;
   const { width, height, layout, peTypes } = fabric;
-  const fault = (path: (string | number)[], message: string): void =>
-    context.addIssue({ code: 'custom', path, message });
-  for (const { path, message } of layoutFaults(width, height, layout, Object.keys(peTypes)))
-    fault(path, message);
-  const named = {
-    links: fabric.links?.flat(),
-    memoryPorts: fabric.memoryPorts?.flatMap(({ pes }) => pes),
-    sharedRegisters: fabric.sharedRegisters?.pes,
-  };
-  for (const [field, names = []] of Object.entries(named)) {
-    const outside = names.find(
-      (name) => coordinates(name)[0] >= width || coordinates(name)[1] >= height,
-    );
-    if (outside) fault([field], `${outside} is outside the ${width}x${height} array`);
-  }
-  const twice = named.memoryPorts?.find((name, index, all) => all.indexOf(name) < index);
-  if (twice) fault(['memoryPorts'], `${twice} is in two groups`);
+  const [misshapen] = layoutFaults(width, height, layout, Object.keys(peTypes));
+  const [fault] = misshapen ? [misshapen] : wiringFaults(fabric);
+  if (fault) context.addIssue({ code: 'custom', ...fault });
 });
 
 /** A torus reaches memory from every PE, and a mesh from its left column. */

@@ -1,8 +1,10 @@
 // What the fabric file says about each PE.
+import { groupBy } from '../../base/lists.js';
 import type { KernelNode } from '../../kernel/kernel.js';
-import { gridPoints, peName, type Point } from '../layout.js';
+import { gridPoints, linkName, peName } from '../layout.js';
 import type { TimeSharedFabric } from './fabric.js';
 import { bestMatch, keyedEntries, offerEntries, type NameTable } from '../operation-names.js';
+import { adjacent } from './topology.js';
 
 export interface Pe {
   readonly name: string;
@@ -24,35 +26,19 @@ export interface Timing {
   readonly stages: readonly (readonly number[])[];
 }
 
-const STRAIGHT: readonly Point[] = [
-  [1, 0],
-  [-1, 0],
-  [0, 1],
-  [0, -1],
-];
-const OFFSETS: Record<TimeSharedFabric['topology'], readonly Point[]> = {
-  mesh: STRAIGHT,
-  torus: STRAIGHT,
-  diagonal: [...STRAIGHT, [1, 1], [1, -1], [-1, 1], [-1, -1]],
-  'one-hop': [...STRAIGHT, [2, 0], [-2, 0], [0, 2], [0, -2]],
-  none: [],
-};
-
+/** The PEs that exist, row by row. */
 export function pesOf(fabric: TimeSharedFabric): Map<string, Pe> {
-  const { width, height, topology, links = [], memoryPorts = [] } = fabric;
-  const pes = gridPoints(width, height).map(([x, y]): Pe => {
-    const [name, type] = [peName([x, y]), fabric.layout[y][x]];
-    const regular = OFFSETS[topology]
-      .map(([dx, dy]): Point =>
-        topology === 'torus'
-          ? [(x + dx + width) % width, (y + dy + height) % height]
-          : [x + dx, y + dy],
-      )
-      .filter(([column, row]) => column >= 0 && column < width && row >= 0 && row < height);
+  const { width, height, layout, links = [], withoutLinks = [], memoryPorts = [] } = fabric;
+  const points = gridPoints(width, height).filter(([x, y]) => layout[y][x] !== null);
+  const present = new Set(points.map(peName));
+  const further = groupBy(links, ([, to]) => to);
+  const cut = new Set(withoutLinks.map(([from, to]) => linkName(from, to)));
+  const pes = points.map(([x, y]): Pe => {
+    const [name, type] = [peName([x, y]), layout[y][x]!];
     const linked = [
-      ...regular.map(peName),
-      ...links.filter(([, to]) => to === name).map(([from]) => from),
-    ];
+      ...adjacent(fabric, [x, y]).map(peName),
+      ...(further.get(name) ?? []).map(([from]) => from),
+    ].filter((other) => present.has(other) && !cut.has(linkName(other, name)));
     return {
       name,
       type,

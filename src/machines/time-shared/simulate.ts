@@ -9,14 +9,16 @@ import type { Fault, Simulation, SimulatorOptions } from '../machine.js';
 import type { Configuration, Context, Read, Word } from './configure.js';
 import type { TimeSharedFabric } from './fabric.js';
 import { outputRegister, parseLocation, type Location } from './mapping.js';
-import { pesOf } from './pes.js';
+import { pesOf, type Pe } from './pes.js';
 
 /** Output registers and rotating files. What was never written reads as invalid. */
-function registerBank(fabric: TimeSharedFabric): {
+function registerBank(
+  fabric: TimeSharedFabric,
+  pes: ReadonlyMap<string, Pe>,
+): {
   get(name: string, pass: number): Token;
   set(name: string, pass: number, token: Token): void;
 } {
-  const pes = pesOf(fabric);
   const cells = new Map<string, Token>();
   const locations = new Map<string, Location>();
   const cellOf = (name: string, pass: number): string => {
@@ -31,6 +33,23 @@ function registerBank(fabric: TimeSharedFabric): {
   };
 }
 
+/** Where a configuration asks for a PE or a link that the fabric lacks. */
+function* absences(contexts: readonly Context[], pes: ReadonlyMap<string, Pe>): Generator<Fault> {
+  for (const [cycle, context] of contexts.entries()) {
+    const crossed = Object.keys(context.links).map((link) => parseLocation(link)!);
+    for (const [pe, { operands }] of Object.entries(context.pes)) {
+      if (!pes.has(pe)) yield { cycle, resource: pe, message: `there is no ${pe}` };
+      for (const operand of operands) {
+        const source = 'from' in operand ? parseLocation(operand.from) : undefined;
+        if (source?.pe && source.pe !== pe) crossed.push({ kind: 'link', from: source.pe, pe });
+      }
+    }
+    for (const { from, pe } of crossed)
+      if (!pes.get(pe!)?.neighbours.includes(from!))
+        yield { cycle, resource: pe!, message: `there is no link from ${from} to ${pe}` };
+  }
+}
+
 export function simulateConfiguration(
   { ii, contexts, results }: Configuration,
   fabric: TimeSharedFabric,
@@ -38,7 +57,8 @@ export function simulateConfiguration(
   { probe }: SimulatorOptions = {},
 ): Simulation {
   const { iterations } = stimulus;
-  const [registers, memory] = [registerBank(fabric), createMemory(stimulus.memory)];
+  const present = pesOf(fabric);
+  const [registers, memory] = [registerBank(fabric, present), createMemory(stimulus.memory)];
   // Loads see memory as it was when the cycle began, so stores go last.
   const issue = contexts.map(({ pes }) =>
     Object.entries(pes).sort(
@@ -83,7 +103,8 @@ export function simulateConfiguration(
   const landing = new Map<number, { register: string; token: Token }[]>();
   const passes =
     iterations === 0 ? 0 : iterations + Math.max(...issue.flat().map(([, { stage }]) => stage));
-  let [cycles, fault]: [number, Fault | undefined] = [0, undefined];
+  const [absence] = absences(contexts, present);
+  let [cycles, fault]: [number, Fault | undefined] = [0, absence];
   for (let cycle = 0; cycle < passes * ii && !fault; cycle++) {
     const [pass, context] = [Math.floor(cycle / ii), contexts[cycle % ii]];
     const written = new Set<string>();
