@@ -143,10 +143,18 @@ export const isLvalue = (node: Expression): boolean =>
 
 /** The type of an expression that is not evaluated, so that its code goes nowhere. */
 export function typeOf(context: Context, node: Expression): Type {
-  const aside = { ...context, code: new Assembler(0), labels: new Map(), leave: () => {} };
-  if (isLvalue(node)) return context.locate(aside, node).to;
-  const value = context.perform(aside, node);
-  return value ? typeOfValue(value) : VOID;
+  const { doubt } = context.round;
+  const aside = {
+    ...context,
+    code: new Assembler(0),
+    labels: new Map(),
+    leave: () => {},
+    stop: () => {},
+  };
+  const object = isLvalue(node) ? context.locate(aside, node) : undefined;
+  const value = object ? undefined : context.perform(aside, node);
+  context.round.doubt = doubt;
+  return object?.to ?? (value ? typeOfValue(value) : VOID);
 }
 
 export function countBranch({ round }: Context, { place }: Located): void {

@@ -141,8 +141,10 @@ export function define(context: Context, variable: Variable): Pointer {
     !element.volatile &&
     !holdsPointers(type) &&
     values.every((value) => isScalar(value) && 'constant' in value.value);
+  const { storage } = object.targets[0];
+  storage.kind = isTable ? 'table' : 'local';
   if (!isTable) return (initialise(context, object, entries, values, variable), object);
-  Object.assign(object.targets[0].storage, { kind: 'table', held: false });
+  storage.held = false;
   preset(context, object, entries, values);
   return object;
 }

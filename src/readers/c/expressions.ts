@@ -59,7 +59,7 @@ export function locate(context: Context, node: Expression): Pointer {
   if (node.kind === 'string') return stringAt(context, node);
   if (node.kind === 'compound') return define(context, node.variable);
   if (node.kind === 'unary' && node.operator === '*')
-    return { ...asPointer(evaluate(context, node.operand), node), nullable: false };
+    return asPointer(evaluate(context, node.operand), node);
   if (node.kind !== 'member') return refuse(node, 'expected a variable, an element or a member');
   if (isLvalue(node.operand))
     return memberAt(context, locate(context, node.operand), node.name, node);
@@ -97,9 +97,6 @@ function update(context: Context, node: ExpressionOf<'unary' | 'postfix'>): Valu
 function prefixed(context: Context, node: ExpressionOf<'unary'>): Value {
   const { operator, operand } = node;
   if (operator === '*') return read(context, locate(context, node), node);
-  // `&*p` is `p`, which may be null.
-  if (operator === '&' && operand.kind === 'unary' && operand.operator === '*')
-    return asPointer(evaluate(context, operand.operand), node);
   if (operator === '&') return locate(context, operand);
   if (operator.length === 2) return update(context, node);
   const value = evaluate(context, operand);

@@ -43,7 +43,17 @@ function compile(
     reorderFloats,
     pragmas: marks.requests(),
   });
-  const assumptions = [...(kernel.assumptions ?? []), ...preprocessed.notes, ...marks.notes];
+  const printing = new Set(
+    program.blocks.flatMap(({ prints }) =>
+      prints ? `${prints.name} on line ${prints.line} prints nothing in a simulation` : [],
+    ),
+  );
+  const assumptions = [
+    ...(kernel.assumptions ?? []),
+    ...preprocessed.notes,
+    ...marks.notes,
+    ...printing,
+  ];
   return assumptions.length > 0 ? { ...kernel, assumptions } : kernel;
 }
 

@@ -53,14 +53,17 @@ function store(context: Context, region: Region, offset: Fixed, value: Fixed, at
 /** Runs `access` on the region that a pointer is in, by a branch for each that it may be in. */
 function inTarget(
   context: Context,
-  { targets, which, to }: Pointer,
+  { targets, which, to, nullable }: Pointer,
   at: Located,
   access: (region: Region) => Fixed[],
 ): Fixed[] {
   const { code } = context;
   for (const region of to.volatile ? targets : []) region.volatile = true;
   if (targets.length === 1) return access(targets[0]);
-  if (targets.length === 0) context.round.suspect(at, 'this pointer is used, but is never set');
+  if (targets.length === 0 && nullable)
+    context.stop(code, `a null pointer is used on line ${at.place.line}`);
+  else if (targets.length === 0)
+    context.round.suspect(at, 'this pointer is used, but is never set');
   const [results, join] = [[code.temporary(), code.temporary()], code.block(at.place.line)];
   for (const region of targets) {
     const [whenTrue, whenFalse] = [0, 1].map(() => code.block(at.place.line));
@@ -135,7 +138,10 @@ function readPointer(context: Context, location: Pointer, to: Type, at: Located)
       : integer([...region.targets][0].id),
   ]);
   const targets = [...new Set(location.targets.flatMap((region) => [...region.targets]))];
-  const nullable = location.targets.some((region) => region.nullable);
+  const nullable =
+    location.targets.length === 0
+      ? location.nullable
+      : location.targets.some((region) => region.nullable);
   return pointerTo(context, { to, targets, which, nullable, offset }, to, at);
 }
 

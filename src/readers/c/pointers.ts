@@ -94,7 +94,13 @@ export function memberAt(context: Context, struct: Pointer, name: string, at: Lo
       integer(targets[0]?.id ?? 0),
     );
   const offset = code.emit('i32.mul', struct.offset, cellsIn(code, member.type, at));
-  return { to: qualified(member.type, { ...record, restrict: false }), targets, which, offset };
+  return {
+    to: qualified(member.type, { ...record, restrict: false }),
+    targets,
+    which,
+    offset,
+    nullable: struct.nullable && targets.length === 0,
+  };
 }
 
 /** Where the inputs overlap two regions, pointers into both could be equal. */

@@ -31,6 +31,8 @@ export interface Unit {
   readonly scope: Scope;
 }
 
+const ANGLES = new Map(Object.entries({ '<': 1, '>': -1, '>>': -2 }));
+
 /** Passes over the body at the cursor. */
 function definitionAt(
   cursor: Cursor,
@@ -95,7 +97,11 @@ function passOver(cursor: Cursor, error: InputError): Definition | undefined {
     throw error;
   };
   const isTemplate = cursor.sees('template');
-  for (let assigned = false; !cursor.sees('', '}') && !cursor.accept(';'); cursor.skip()) {
+  for (
+    let [assigned, angles] = [false, 0];
+    !cursor.sees('', '}') && !cursor.accept(';');
+    cursor.skip()
+  ) {
     const [token, before, after] = [0, -1, 1].map((skip) => cursor.peek(skip));
     if (token.text === '{' && called.length > 0 && !assigned) {
       const [name] = called.filter(({ text }) => !/^(__|$)/.test(text));
@@ -103,10 +109,12 @@ function passOver(cursor: Cursor, error: InputError): Definition | undefined {
       if (name && !isTemplate) return definitionAt(cursor, name, { signature: fail, body: fail });
       return void cursor.skip();
     }
-    if (/^[=,]$/.test(token.text)) assigned = token.text === '=';
-    if (assigned) continue;
+    if (/^[=,]$/.test(token.text) && angles <= 0 && before.text !== 'operator')
+      assigned = token.text === '=';
+    if (!assigned && before.text !== 'operator') angles += ANGLES.get(token.text) ?? 0;
+    if (assigned || angles > 0) continue;
     // A method or an operator has no name of its own at file level.
-    const isOwn = isName(token.text) && before.text !== '::';
+    const isOwn = isName(token.text) && !/^(::|operator)$/.test(before.text);
     if (after.text === '(') called.push(isOwn ? token : { ...token, text: '' });
     else if (isOwn && /^[=[;,{:]$/.test(after.text)) names.push(token);
   }
