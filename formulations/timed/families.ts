@@ -1,7 +1,5 @@
 // The constraint families of the timed formulation. Time only rises along a route, so it needs
 // neither big-M nor a rule against loops.
-import { append, groupBy } from '../../src/base/lists.js';
-import { alwaysFull, matchDemands } from '../../src/problem/matching.js';
 import {
   carriedCycles,
   dependencesBy,
@@ -11,12 +9,10 @@ import {
   type Problem,
 } from '../../src/problem/problem.js';
 import type { ModelBuilder, Variable } from '../../src/solvers/model.js';
+import { variablesOf } from '../firing.js';
 import type { TimedVariables } from './variables.js';
 
 type TimedFamily = (model: ModelBuilder, problem: Problem, variables: TimedVariables) => void;
-
-const variablesOf = (items: readonly { variable: Variable }[] = []): Variable[] =>
-  items.map(({ variable }) => variable);
 
 /** The states from which a firing can read an edge that arrives up to `early` cycles early, latest first. */
 export function readableStates(
@@ -44,27 +40,6 @@ function presences(
     (state) => at[edge.from].get(state)?.variable ?? [],
   );
 }
-
-export const firing: TimedFamily = (model, problem, { on, when, fires }) => {
-  const rules = model.family({
-    name: 'firing',
-    formula: String.raw`\sum_{t} \mathit{fire}_{v,n,t} = \mathit{on}_{v,n}, \quad \sum_{n} \mathit{fire}_{v,n,t} = \mathit{when}_{v,t}`,
-    explanation: 'A node fires once, at its place, and the lanes of a port fire together.',
-  });
-  const unitOf = unitsByTask(problem);
-  problem.tasks.forEach(({ name, starts }, task) => {
-    const [bySite, byTime] = [
-      groupBy(fires[task], ({ site }) => site),
-      groupBy(fires[task], ({ time }) => time),
-    ];
-    if (!starts)
-      for (const [site, there] of on[task])
-        rules.exactly(name, 1, [-there, ...variablesOf(bySite.get(site))]);
-    for (const [time, then] of when[unitOf[task]])
-      rules.exactly(name, 1, [-then, ...variablesOf(byTime.get(time))]);
-  });
-  problem.units.forEach(({ name }, unit) => rules.atMost(name, 1, [...when[unit].values()]));
-};
 
 export const flow: TimedFamily = (model, { tasks }, { at }) => {
   const rules = model.family({
@@ -136,34 +111,6 @@ export function lastOperand(
   return sets;
 }
 
-export const capacity: TimedFamily = (model, { network, sites, period }, { on, fires, at }) => {
-  const rules = model.family({
-    name: 'capacity',
-    formula: String.raw`\sum_{v} \sum_{t \equiv \tau \ (\mathrm{mod}\ II)} \Big( \sum_{a \in r} \mathit{carry}_{v,a,t} + \sum_{n \in r} \mathit{fire}_{v,n,t} \Big) \le c_r \quad \forall r, \tau`,
-    explanation: 'A resource serves no more uses in a cycle of the period than it can hold.',
-  });
-  const count = network.resources.length;
-  const uses = new Map<number, Variable[]>();
-  const use = (resource: number, cycle: number, variable: Variable): void =>
-    append(uses, (cycle % period) * count + resource, variable);
-  fires.forEach((list, task) => {
-    // With a period of one, where a node sits says all that its firing would.
-    const holders =
-      period === 1 ? [...on[task]].map(([site, variable]) => ({ site, time: 0, variable })) : list;
-    for (const { site, time, variable } of holders) {
-      for (const { resource, offset } of sites[site].claims) use(resource, time + offset, variable);
-    }
-    for (const { carries } of at[task].values()) {
-      for (const { arc, cycle, variable } of carries)
-        if (network.arcs[arc].resource >= 0) use(network.arcs[arc].resource, cycle, variable);
-    }
-  });
-  for (const [slot, variables] of uses) {
-    const resource = network.resources[slot % count];
-    rules.atMost(resource.name, resource.capacity, variables);
-  }
-};
-
 export const order: TimedFamily = (model, problem, { when }) => {
   const rules = model.family({
     name: 'order',
@@ -183,30 +130,5 @@ export const order: TimedFamily = (model, problem, { when }) => {
         before.map(([, variable]) => variable),
       );
     }
-  }
-};
-
-export const occupancy: TimedFamily = (model, { network, sites, period }, { on }) => {
-  const rules = model.family({
-    name: 'occupancy',
-    formula: String.raw`\sum_{v} \mathit{on}_{v,n} \ge 1 \quad \text{for each } n \text{ that every matching fills}`,
-    explanation:
-      'Redundant: a place that counting shows cannot stay empty holds some node. Solvers are poor at counting.',
-  });
-  if (period !== 1) return;
-  const resourceOf = (site: number): number => sites[site].claims[0].resource;
-  const options = on.map((choices) => [...choices.keys()].map(resourceOf));
-  const room = (resource: number): number => network.resources[resource].capacity;
-  const matching = matchDemands(options, room);
-  if (matching.shortage) return;
-  const holders = groupBy(
-    on.flatMap((choices) => [...choices]),
-    ([site]) => resourceOf(site),
-  );
-  for (const resource of alwaysFull(options, matching, room)) {
-    rules.clause(
-      network.resources[resource].name,
-      holders.get(resource)!.map(([, variable]) => variable),
-    );
   }
 };

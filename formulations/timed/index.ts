@@ -1,16 +1,17 @@
 import type { Problem, Solution, Step } from '../../src/problem/problem.js';
-import { ModelBuilder, type Model, type Values, type Variable } from '../../src/solvers/model.js';
-import { placedVariables, placement, ports, readPlacement, valuesWith } from '../placement.js';
+import { latestTime } from '../../src/problem/windows.js';
 import {
-  arrival,
-  capacity,
-  firing,
-  flow,
-  lastOperand,
-  occupancy,
-  order,
-  readableStates,
-} from './families.js';
+  ModelBuilder,
+  type Literal,
+  type Model,
+  type Values,
+  type Variable,
+} from '../../src/solvers/model.js';
+import { capacity, firing, occupancy } from '../firing.js';
+import { placedVariables, placement, ports, readPlacement, valuesWith } from '../placement.js';
+import { spare } from '../spare.js';
+import { symmetry } from '../symmetry.js';
+import { arrival, flow, lastOperand, order, readableStates } from './families.js';
 import { reachOf } from './reach.js';
 import { timedVariables, type TimedVariables } from './variables.js';
 
@@ -20,6 +21,15 @@ export interface TimedModel {
   decode(values: Values): Solution;
   /** A schedule in the model's terms, or undefined if it lies outside the horizon. */
   encode(solution: Solution): Values | undefined;
+  /** The literals that narrow the model to a shorter horizon. */
+  within(shorter: number): Literal[];
+}
+
+export interface TimedSettings {
+  /** False keeps the firings outside the windows too. */
+  readonly prune?: boolean;
+  /** Adds what speeds a refutation: redundant counting, and only one of like placements. */
+  readonly forProof?: boolean;
 }
 
 /** Follows each operand back to its producer. The choice at each state is fixed, which gives trees. */
@@ -80,23 +90,37 @@ function chosenVariables(
   ];
 }
 
+function lateFirings(problem: Problem, { fires }: TimedVariables, horizon: number): Literal[] {
+  return fires.flatMap((list, task) => {
+    const { sites } = problem.tasks[task];
+    return list
+      .filter(
+        ({ site, time }) =>
+          time > latestTime(problem, task, sites.indexOf(site), horizon, problem.ceiling),
+      )
+      .map(({ variable }) => -variable);
+  });
+}
+
 /** The 0/1 model that has a solution exactly when the problem has a schedule within `horizon`. */
 export function timedModel(
   problem: Problem,
   horizon: number,
   name: string,
-  prune = true,
+  { prune = true, forProof = false }: TimedSettings = {},
 ): TimedModel {
   const builder = new ModelBuilder(name);
   const variables = timedVariables(builder, problem, reachOf(problem, horizon, prune));
   for (const family of [placement, ports, firing, flow, arrival, capacity, order, occupancy])
     family(builder, problem, variables);
   const lasts = lastOperand(builder, problem, variables);
+  if (forProof) for (const family of [spare, symmetry]) family(builder, problem, variables);
   const model = builder.build();
   return {
     model,
     variables,
     decode: (values) => decode(problem, variables, values),
+    within: (shorter) => (shorter < horizon ? lateFirings(problem, variables, shorter) : []),
     encode: (solution) =>
       valuesWith(model.variables.length, chosenVariables(problem, variables, lasts, solution)),
   };

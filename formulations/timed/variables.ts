@@ -1,16 +1,11 @@
 import { append } from '../../src/base/lists.js';
 import { adjacenciesOf } from '../../src/problem/adjacency.js';
-import type { Firing, Problem, Step } from '../../src/problem/problem.js';
+import { NONE, type Problem } from '../../src/problem/problem.js';
 import type { ModelBuilder, Variable } from '../../src/solvers/model.js';
-import { placementVariables, type PlacementVariables } from '../placement.js';
+import { firingVariables, type ArcUse, type Fire, type ResourceVariables } from '../firing.js';
 import type { Reach } from './reach.js';
 
-export interface Fire extends Firing {
-  readonly variable: Variable;
-}
-
-export interface Carry extends Step {
-  readonly variable: Variable;
+export interface Carry extends ArcUse {
   /** The state that it departs from. */
   readonly source: number;
 }
@@ -23,11 +18,7 @@ export interface Presence {
 }
 
 /** All 0/1. They exist only inside the windows, and only where a value can be of use. */
-export interface TimedVariables extends PlacementVariables {
-  /** By task. */
-  readonly fires: readonly (readonly Fire[])[];
-  /** By unit, then cycle: the unit fires then. */
-  readonly when: readonly ReadonlyMap<number, Variable>[];
+export interface TimedVariables extends ResourceVariables {
   /** By task, then state (cycle * points + point). */
   readonly at: readonly ReadonlyMap<number, Presence>[];
 }
@@ -37,30 +28,10 @@ export function timedVariables(
   problem: Problem,
   reach: Reach,
 ): TimedVariables {
-  const { tasks, sites, units, network } = problem;
+  const { tasks, sites, network } = problem;
   const points = network.points.length;
   const { first, arc, next, delay } = adjacenciesOf(network).forward;
-  const placed = placementVariables(
-    model,
-    problem,
-    reach.firings.map((list) => [...new Set(list.map(({ site }) => site))]),
-  );
-  const when = units.map(({ name, tasks: members }) => {
-    const cycles = [
-      ...new Set(members.flatMap((task) => reach.firings[task].map(({ time }) => time))),
-    ].sort((left, right) => left - right);
-    return new Map(cycles.map((time) => [time, model.binary(`when(${name},t${time})`)]));
-  });
-  const fires = reach.firings.map((list, task) =>
-    list.map(({ site, time }) => ({
-      site,
-      time,
-      variable: tasks[task].starts
-        ? placed.on[task].get(site)!
-        : model.binary(`fire(${tasks[task].name},${sites[site].name},t${time})`),
-    })),
-  );
-
+  const fired = firingVariables(model, problem, reach.firings);
   const at = tasks.map(({ name }, task) => {
     const [live, allowed] = [reach.live[task], reach.allowed[task]];
     const presences = new Map<number, Presence>();
@@ -79,12 +50,17 @@ export function timedVariables(
         append(arriving, target, { arc: arc[entry], cycle, variable: carry, source: state });
       }
     }
-    for (const fire of fires[task]) {
+    for (const fire of fired.fires[task]) {
       presences
         .get((fire.time + sites[fire.site].latency) * points + sites[fire.site].writes)
         ?.fires.push(fire);
     }
     return presences;
   });
-  return { ...placed, fires, when, at };
+  const uses = at.map((presences) =>
+    [...presences.values()]
+      .flatMap(({ carries }) => carries)
+      .filter((carry) => network.arcs[carry.arc].resource !== NONE),
+  );
+  return { ...fired, uses, at };
 }

@@ -1,15 +1,11 @@
 // Lower bounds on the length of a schedule that need no solver, each with its reason.
 import { counted, listed } from '../base/wording.js';
 import { FAR, adjacenciesOf } from './adjacency.js';
+import type { Ladder, LengthBound, Objection } from './ladder.js';
 import { matchDemands } from './matching.js';
 import { carriedCycles, dependencesBy, type Problem } from './problem.js';
 import { latestTime, least, windowsOf } from './windows.js';
-
-export interface LengthBound {
-  /** No schedule is shorter. Infinity when there is no schedule at all. */
-  readonly length: number;
-  readonly reason: string;
-}
+import { workloadBound } from './workload.js';
 
 /** Each task's sites at which it can fire in a schedule that ends by `horizon`. */
 export function usableSites(problem: Problem, horizon: number): number[][] {
@@ -21,26 +17,29 @@ export function usableSites(problem: Problem, horizon: number): number[][] {
   );
 }
 
-/** Why the tasks cannot all find a site within `horizon`, if counting shows it. */
-function crowding(problem: Problem, horizon: number): string | undefined {
+/** Why the tasks cannot all find a site within `horizon`, or at all, if counting shows it. */
+function crowding(problem: Problem, horizon?: number): Objection | undefined {
   const { network, sites, tasks, period } = problem;
-  const options = usableSites(problem, horizon).map((list) =>
+  const options = usableSites(problem, horizon ?? FAR / 2).map((list) =>
     list.map((site) => sites[site].claims[0].resource),
   );
-  const cycles = Math.min(period, problem.ceiling + 1);
   const { shortage } = matchDemands(
     options,
-    (resource) => network.resources[resource].capacity * cycles,
+    (resource) => network.resources[resource].capacity * period,
   );
   if (!shortage) return undefined;
   const names = listed(shortage.demands.map((task) => tasks[task].name));
-  if (shortage.suppliers.length === 0) return `no place is within reach for ${names}`;
   const places = listed(shortage.suppliers.map((resource) => network.resources[resource].name));
-  return `${counted(shortage.demands.length, 'node')} (${names}) would have to share ${places}`;
+  return {
+    reason: places
+      ? `${counted(shortage.demands.length, 'node')} (${names}) would have to share ${places}`
+      : `no place is within reach for ${names}`,
+    witness: { kind: 'crowding', nodes: shortage.demands, horizon },
+  };
 }
 
 /** The chain of tasks whose latencies and distances set the earliest finish. */
-function criticalPath(problem: Problem): { length: number; path: string[] } {
+function criticalPath(problem: Problem): { length: number; path: number[] } {
   const { tasks, sites, edges, precedences, network } = problem;
   const { earliest } = windowsOf(problem);
   const finishes = tasks.map((task, index) =>
@@ -80,24 +79,50 @@ function criticalPath(problem: Problem): { length: number; path: string[] } {
       .filter(({ from, time }) => time > 0 && !path.has(from))
       .sort((left, right) => right.time - left.time)[0]?.from;
   }
-  return { length, path: [...path].reverse().map((task) => tasks[task].name) };
+  return { length, path: [...path].reverse() };
 }
 
 /** The least horizon at which every task has a window, and a site to itself within it. */
 export function lengthBound(problem: Problem): LengthBound {
-  const hopeless = problem.tasks.find((_, task) => least(windowsOf(problem).earliest[task]) >= FAR);
-  if (hopeless)
+  const { tasks, period } = problem;
+  const hopeless = windowsOf(problem).earliest.findIndex((row) => least(row) >= FAR);
+  if (hopeless >= 0)
     return {
       length: Infinity,
-      reason: `no place for ${hopeless.name} can be reached by all its operands`,
+      reason: `no place for ${tasks[hopeless].name} can be reached by all its operands`,
+      witness: { kind: 'crowding', nodes: [hopeless] },
     };
-  const never = crowding(problem, problem.ceiling);
-  if (never) return { length: Infinity, reason: never };
-  const { length: shortest, path } = criticalPath(problem);
-  let reason = `the critical path ${path.join(' -> ')} takes ${counted(shortest, 'cycle')} even on an empty fabric`;
-  for (let length = shortest; ; length++) {
-    const crowded = crowding(problem, length);
-    if (!crowded) return { length, reason };
-    reason = `to finish in ${counted(length, 'cycle')}, ${crowded}`;
+  const never = crowding(problem);
+  if (never) return { length: Infinity, ...never };
+  const { length, path } = criticalPath(problem);
+  // A port is as late as its latest lane, which may be another than the path's.
+  const lanes = problem.units.find((unit) => unit.tasks.includes(path.at(-1)!))?.tasks ?? [];
+  const names = path.map((task) => tasks[task].name).join(' -> ');
+  let bound: LengthBound = {
+    length,
+    reason: `the critical path ${names} takes ${counted(length, 'cycle')} even on an empty fabric`,
+    witness:
+      length > 0
+        ? { kind: 'crowding', nodes: [...new Set([...path, ...lanes])], horizon: length - 1 }
+        : undefined,
+  };
+  // With a period of one no two tasks queue for a place, and `crowding` says all.
+  const workload = period > 1 ? workloadBound(problem) : bound;
+  if (workload.length > length) bound = workload;
+  for (let crowded; (crowded = crowding(problem, bound.length));) {
+    const reason = `to finish in ${counted(bound.length, 'cycle')}, ${crowded.reason}`;
+    bound = { length: bound.length + 1, reason, witness: crowded.witness };
   }
+  return bound;
+}
+
+/** All that counting shows about one level of a ladder. */
+export function countingBound<Mapping>(ladder: Ladder<Mapping>, level: number): LengthBound {
+  const objection = ladder.objection?.(level);
+  const bound = objection
+    ? { length: Infinity, ...objection }
+    : lengthBound(ladder.problemAt(level));
+  // The windows of a nested ladder are the same at every level.
+  const ofLevel = ladder.level && !ladder.nested && { [ladder.level]: level };
+  return bound.witness ? { ...bound, witness: { ...bound.witness, ...ofLevel } } : bound;
 }

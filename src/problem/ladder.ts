@@ -1,4 +1,5 @@
 import type { Metrics } from '../machines/metrics.js';
+import type { Witness } from '../machines/witness.js';
 import type { Problem, Solution } from './problem.js';
 
 /** A machine's schedule, with the metrics that its scheduler claims for it. */
@@ -7,6 +8,20 @@ export interface Candidate<Mapping> {
   readonly metrics: Metrics;
   /** The same schedule on the resource graph, where it came from one, for searches to start from. */
   readonly solution?: Solution;
+}
+
+/** A counting argument, for people and for a certificate. Its nodes are tasks. */
+export interface Objection {
+  readonly reason: string;
+  readonly witness: Witness;
+}
+
+export interface LengthBound {
+  /** No schedule is shorter. Infinity when there is no schedule at all. */
+  readonly length: number;
+  readonly reason: string;
+  /** Absent where a solver proved it, or there is nothing to prove. */
+  readonly witness?: Witness;
 }
 
 /**
@@ -20,11 +35,14 @@ export interface Ladder<Mapping> {
   /** No level below this has a schedule, for the given reason. */
   readonly lowest: number;
   readonly lowestReason?: string;
+  readonly lowestWitness?: Witness;
   /** No level above this need be tried. */
   readonly highest: number;
   /** Set when each level admits every schedule of the levels below it. */
   readonly nested: boolean;
   problemAt(level: number): Problem;
+  /** Why one level has no schedule, if the machine's own counting shows it. */
+  objection?(level: number): Objection | undefined;
   /** Undefined when the machine cannot configure this solution after all. */
   decode(problem: Problem, solution: Solution): Candidate<Mapping> | undefined;
 }

@@ -85,6 +85,16 @@ export interface Unit {
   readonly racks?: readonly Rack[];
 }
 
+/** Places whose cycles are scarce, and what must take some of them in every schedule. */
+export interface Crowd {
+  /** Resources of capacity 1. */
+  readonly places: readonly number[];
+  /** Tasks that can sit nowhere else. */
+  readonly confined: readonly number[];
+  /** Each takes a cycle there of its own: one of its tasks does, or a move of its task's value. */
+  readonly errands: readonly { readonly value: number; readonly tasks: readonly number[] }[];
+}
+
 export interface Problem {
   readonly network: Network;
   /** The initiation interval; Infinity for a schedule that runs once. */
@@ -94,6 +104,8 @@ export interface Problem {
   readonly units: readonly Unit[];
   readonly edges: readonly Dependence[];
   readonly precedences: readonly Precedence[];
+  /** What the machine knows beyond the sets of sites themselves. It only speeds proofs. */
+  readonly crowds?: readonly Crowd[];
   /** If any schedule exists, one exists that is over by this cycle. */
   readonly ceiling: number;
 }

@@ -67,6 +67,7 @@ export const dedicated: Machine<DedicatedFabric, DedicatedLadder, DedicatedMappi
     return { ...configuration, switches: Object.fromEntries(configuration.switches) };
   },
   exports: async () => (await import('../schedulers/dedicated/exports.js')).EXPORTS,
+  proofs: async () => (await import('../schedulers/dedicated/proofs.js')).PROOFS,
   generate: (_, width, height) => uniformFabric(width, height),
   readFabric: readSbmodel,
   withFifo(fabric, fifo) {

@@ -88,9 +88,10 @@ export interface Machine<
   describe?(job: Job<Own>, mapping: Mapping): readonly string[];
   /** What the hardware is loaded with, as data for JSON. */
   configuration(job: Job<Own>, mapping: Mapping): object;
-  /** Its models and proofs. They load on demand, since most runs need neither. */
+  /** Its models. They load on demand, as its proofs do, since most runs need neither. */
   exports(): Promise<Exports<Own, Posed, Mapping>>;
-  proofs?(): Promise<Proofs<Own, Posed>>;
+  /** The steps behind its bounds, and their checks. */
+  proofs(): Promise<Proofs<Own, Posed>>;
 
   /** For an entry with `generators`. */
   generate?(family: string, width: number, height: number): Own;

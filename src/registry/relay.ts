@@ -39,4 +39,5 @@ export const relay: Machine<RelayFabric, Ladder<RelayMapping>, RelayMapping> = {
   },
   configuration: configure,
   exports: async () => (await import('../schedulers/relay/exports.js')).EXPORTS,
+  proofs: async () => (await import('../schedulers/relay/proofs.js')).PROOFS,
 };

@@ -34,5 +34,6 @@ export const timeShared: Machine<TimeSharedFabric, Ladder<TimeSharedMapping>, Ti
     (await import('../render/time-shared.js')).drawTimeShared(kernel, fabric, mapping, title),
   configuration: ({ kernel, fabric }, mapping) => configure(kernel, fabric, mapping),
   exports: async () => (await import('../schedulers/time-shared/exports.js')).EXPORTS,
+  proofs: async () => (await import('../schedulers/time-shared/proofs.js')).PROOFS,
   generate: (family, width, height) => regularFabric(family as 'torus' | 'mesh', width, height),
 };

@@ -1,7 +1,7 @@
 import { obtain } from '../base/lists.js';
 import { metricLabel } from '../machines/metrics.js';
-import { lengthBound, type LengthBound } from '../problem/bounds.js';
-import type { Candidate, Ladder } from '../problem/ladder.js';
+import { countingBound } from '../problem/bounds.js';
+import type { Candidate, Ladder, LengthBound } from '../problem/ladder.js';
 import type { Placed, Problem } from '../problem/problem.js';
 import type { Search } from './search.js';
 
@@ -48,7 +48,7 @@ export class Climb<Mapping> {
 
   /** No schedule at this level is shorter. */
   shortest(level: number): LengthBound {
-    return obtain(this.lengths, level, () => lengthBound(this.ladder.problemAt(level)));
+    return obtain(this.lengths, level, () => countingBound(this.ladder, level));
   }
 
   offer(candidate: Candidate<Mapping> | undefined): boolean {

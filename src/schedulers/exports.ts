@@ -1,10 +1,9 @@
-// The models that leave the program: for other solvers, for the lab, and as certificates.
+// The models that leave the program: for other solvers, and for the lab.
 import { InputError } from '../base/errors.js';
 import type { Metrics } from '../machines/metrics.js';
 import { tooLarge } from '../solvers/catalog.js';
 import type { Model, Values, Variable } from '../solvers/model.js';
 import type { Job } from './scheduler.js';
-import type { Outcome } from './search.js';
 
 /** The 0/1 variable that says that a node sits on a resource. */
 export interface Seat {
@@ -21,21 +20,14 @@ export interface OpenModel<Mapping> {
   claims(values: Values): Metrics;
   /** The schedule that the values stand for, legal or not; undefined if a node does not fire. */
   decode(values: Values): Mapping | undefined;
-}
-
-/** One step of a proof: a model that has no solution, or an argument that needs none. */
-export interface Lemma {
-  readonly name: string;
-  readonly claim: string;
-  readonly model?: Model;
+  /** For a model with solutions that stand for no schedule for another reason than that. */
+  readonly whyNoSchedule?: string;
 }
 
 /** What each machine's `exports.ts` provides. */
 export interface Exports<Fabric, Posed, Mapping> {
   /** The exact model for upper limits on the objectives; by default, the tightest by counting. */
   model(posed: Posed, limits: Metrics, job: Job<Fabric>): Model | OpenModel<Mapping>;
-  /** The steps that prove an outcome's bound. */
-  lemmas?(posed: Posed, outcome: Outcome, job: Job<Fabric>): Lemma[] | Promise<Lemma[]>;
 }
 
 /** No solver is involved in writing a model, but memory is. */
@@ -54,9 +46,4 @@ export function checkExportSize(variables: number): void {
 export function checkRange(objective: string, limit: number, most: number): void {
   if (limit < 1 || limit > most)
     throw new InputError(`the limit on ${objective} must be from 1 to ${most}`);
-}
-
-/** The lemma for a bound that needs no solver. */
-export function byCounting(what: string, reason: string): Lemma {
-  return { name: 'counting', claim: `No schedule has ${what}: ${reason}.` };
 }

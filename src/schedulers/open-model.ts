@@ -1,5 +1,7 @@
-// The timed and flow models of a ladder, with the meaning of their variables.
+// The timed, folded and flow models of a ladder, with the meaning of their variables.
 import { flowModel, flowSize } from '../../formulations/dedicated/flow.js';
+import { firstTurns, foldedModel } from '../../formulations/folded/index.js';
+import { unfold } from '../../formulations/folded/unfold.js';
 import type { PlacementVariables } from '../../formulations/placement.js';
 import { timedModel } from '../../formulations/timed/index.js';
 import { estimateVariables } from '../../formulations/timed/reach.js';
@@ -9,7 +11,10 @@ import type { DedicatedLadder } from '../problem/dedicated/ladder.js';
 import type { Ladder } from '../problem/ladder.js';
 import type { Problem } from '../problem/problem.js';
 import type { Values } from '../solvers/model.js';
-import { checkExportSize, type OpenModel, type Seat } from './exports.js';
+import { checkExportSize, checkRange, type OpenModel, type Seat } from './exports.js';
+import { questionText, sizeOf } from './questions.js';
+
+const MOST_TURNS = 64;
 
 function seatsOf({ tasks, sites }: Problem, { on }: PlacementVariables): Seat[] {
   return on.flatMap((choices, task) =>
@@ -44,6 +49,36 @@ export function openTimed<Mapping>(
     claims: () => ({ ...(ladder.level && { [ladder.level]: level }), [ladder.length]: horizon }),
     decode: (values) =>
       allFire(values) ? ladder.decode(problem, decode(values))?.mapping : undefined,
+  };
+}
+
+/** The folded model at a level, on a circle of `limits.turns` periods. It has no length to limit. */
+export function openFolded<Mapping>(
+  ladder: Ladder<Mapping>,
+  name: string,
+  limits: Metrics,
+): OpenModel<Mapping> {
+  const level = limits[ladder.level!] ?? ladder.lowest;
+  const problem = ladder.problemAt(level);
+  const { turns = firstTurns(problem) } = limits;
+  checkRange('turns', turns, Math.max(MOST_TURNS, firstTurns(problem)));
+  const question = { formulation: 'folded', level, turns } as const;
+  checkExportSize(sizeOf(ladder, question));
+  const { model, variables, decode } = foldedModel(
+    problem,
+    turns,
+    `${name}: ${questionText(ladder, question)}`,
+  );
+  return {
+    model,
+    seats: seatsOf(problem, variables),
+    claims: () => ({ [ladder.level!]: level }),
+    decode(values) {
+      const folded = decode(values);
+      const solution = folded && unfold(problem, folded);
+      return solution && ladder.decode(problem, solution)?.mapping;
+    },
+    whyNoSchedule: `the routes' lengths agree only on the circle, or some node does not fire; try more turns than ${turns}`,
   };
 }
 

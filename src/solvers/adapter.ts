@@ -1,4 +1,4 @@
-import { evaluate, type Constraint, type Model, type Values } from './model.js';
+import { evaluate, type Constraint, type Literal, type Model, type Values } from './model.js';
 
 export interface Goal {
   readonly seconds: number;
@@ -14,6 +14,10 @@ export interface Goal {
   /** A solution to start from, for the solvers that take one. */
   readonly start?: Values;
   readonly seed?: number;
+  /** Literals that must hold too. With `resume`, each list must imply the one before it. */
+  readonly given?: readonly Literal[];
+  /** Keeps what the solver learns, for the next time that it gets this very model, which has no objective. */
+  readonly resume?: boolean;
 }
 
 /**
@@ -32,6 +36,15 @@ export type Adapter = (
   goal: Goal,
   found: (values: Values) => void,
 ) => Promise<Answer>;
+
+/** A model inside a solver that can be asked again, and keeps what it has learnt. */
+export interface Session {
+  solve(goal: Goal, found: (values: Values) => void): Promise<Answer>;
+  close(): void;
+}
+
+/** What an adapter's module exports: `open` if its solver can resume, and otherwise `solve`. */
+export type Opener = (model: Model, seed: number) => Promise<Session>;
 
 export function secondsFor({ seconds, effort = Infinity }: Goal): number {
   return Math.min(seconds, effort);

@@ -9,6 +9,8 @@ export interface SolverInfo {
   readonly kind: 'sat' | 'smt' | 'milp';
   /** A larger model is refused before it is built. */
   readonly mostVariables: number;
+  /** It can take up a model where it left off. */
+  readonly resumes?: boolean;
   /** For a solver on PATH: the Debian package that has it. */
   readonly debian?: string;
 }
@@ -18,12 +20,14 @@ export const SOLVERS: readonly SolverInfo[] = [
     name: 'cadical-wasm',
     kind: 'sat',
     mostVariables: 400_000,
+    resumes: true,
     summary: 'CaDiCaL, embedded; the default for 0/1 models',
   },
   {
     name: 'z3',
     kind: 'smt',
     mostVariables: 250_000,
+    resumes: true,
     summary: 'Z3, embedded; SAT for 0/1 models, SMT arithmetic for the others',
   },
   { name: 'glpk', kind: 'milp', mostVariables: 200_000, summary: 'GLPK, embedded' },

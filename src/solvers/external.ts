@@ -8,7 +8,7 @@ import type { Engine } from './embedded.js';
 import { writeDimacs } from './formats/dimacs.js';
 import { writeLp } from './formats/lp.js';
 import { variableNames } from './formats/names.js';
-import { firstBreach, type Constraint, type Model } from './model.js';
+import { firstBreach, withGiven, type Constraint, type Model } from './model.js';
 
 /** Runs a program in a scratch folder, and gives its exit code and output unless it was stopped. */
 type Shell = (
@@ -109,7 +109,7 @@ export function externalEngine(name: 'cadical' | 'cbc'): Engine {
         child.on('close', (code) => resolve(stop.aborted ? undefined : { code, output }));
       });
     try {
-      return await { cadical, cbc }[name](model, goal, folder, shell);
+      return await { cadical, cbc }[name](withGiven(model, goal.given), goal, folder, shell);
     } finally {
       rmSync(folder, { recursive: true, force: true });
     }

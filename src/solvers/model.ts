@@ -149,6 +149,17 @@ export function restrictTo(model: Model, keep: (constraint: Constraint) => boole
   return { ...model, constraints: model.constraints.filter(keep) };
 }
 
+/** The model in which these literals hold too. */
+export function withGiven(model: Model, given: readonly Literal[] = []): Model {
+  if (given.length === 0) return model;
+  const variables = [...model.variables];
+  for (const literal of given) {
+    const at = Math.abs(literal) - 1;
+    variables[at] = { ...variables[at], ...(literal > 0 ? { lower: 1 } : { upper: 0 }) };
+  }
+  return { ...model, variables };
+}
+
 const TOLERANCE = 1e-6;
 
 function satisfied(constraint: Constraint, values: Values): boolean {

@@ -4,7 +4,7 @@ import { findSolver, tooLarge, type SolverInfo } from './catalog.js';
 import { obstacleToCnf } from './cnf.js';
 import { embeddedEngine, type Engine } from './embedded.js';
 import { externalEngine } from './external.js';
-import { firstBreach, type Model } from './model.js';
+import { firstBreach, withGiven, type Model } from './model.js';
 
 /** An open solver. It takes one model at a time, and must be closed. */
 export interface Solver extends SolverInfo {
@@ -49,7 +49,8 @@ function withoutSolver(model: Model): Answer | undefined {
 export function solverFrom(info: SolverInfo, engine: Engine): Solver {
   const solve: Solver['solve'] = async (model, goal, signal) => {
     checkPairing(model, info);
-    const plain = withoutSolver(model);
+    const whole = withGiven(model, goal.given);
+    const plain = withoutSolver(whole);
     if (plain) return plain;
     if (signal?.aborted || goal.seconds <= 0) return { status: 'unknown' };
     const stop = new AbortController();
@@ -61,7 +62,7 @@ export function solverFrom(info: SolverInfo, engine: Engine): Solver {
     signal?.addEventListener('abort', abort);
     try {
       const answer = await engine.run(model, goal, stop.signal);
-      const breach = answer.values && firstBreach(model, answer.values);
+      const breach = answer.values && firstBreach(whole, answer.values);
       if (breach) throw new Error(`its solution breaks ${breach}`);
       return answer;
     } catch (error) {

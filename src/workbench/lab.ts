@@ -179,7 +179,8 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
             violations: [
               {
                 rule: 'placement',
-                message: 'the solution leaves some node without a place or a time',
+                message:
+                  open.whyNoSchedule ?? 'the solution leaves some node without a place or a time',
               },
             ],
           };

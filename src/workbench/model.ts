@@ -60,8 +60,9 @@ export async function buildModel(
   { machine, job }: PreparedJob,
   limits: Metrics = {},
 ): Promise<{ model: Model; open?: OpenModel<object> }> {
+  const known = [...machine.objectives, ...(job.options.formulation === 'folded' ? ['turns'] : [])];
   for (const [name, limit] of Object.entries(limits)) {
-    if (!machine.objectives.includes(name)) throw unknownName('limit', name, machine.objectives);
+    if (!known.includes(name)) throw unknownName('limit', name, known);
     if (!(Number.isInteger(limit) && limit >= 0))
       throw new InputError(`the limit on ${name} must be a whole number`);
   }

@@ -11,7 +11,7 @@ import { stochasticSchedule } from '../../dist/src/schedulers/dedicated/stochast
 import { Search } from '../../dist/src/schedulers/search.js';
 import { restrictTo } from '../../dist/src/solvers/model.js';
 import { withSolver } from '../../dist/src/solvers/session.js';
-import { explainBound } from '../../dist/src/workbench/certificate.js';
+import { explainBound } from '../../dist/src/workbench/certificates/explain.js';
 import { kernelFrom } from '../support.js';
 
 const tiny = { kernel: 'square-diff', fabric: 'teaching2x2', fifo: 1, threads: 1 };
@@ -88,7 +88,7 @@ test.each([
   [{ scheduler: 'MR.RT', solver: 'cadical-wasm' }, /phase MR uses the flow formulation.*use highs/],
   [
     { scheduler: 'exact', formulation: 'flow' },
-    /exact uses the timed formulation; for flow, use a scheduler such as MRT/,
+    /exact uses the timed or folded formulation; for flow, use a scheduler such as MRT/,
   ],
   [
     { scheduler: 'MRT', kernel: 'fir8', fabric: 'paper5x5', solver: 'lp-solver' },

@@ -22,10 +22,10 @@ export function dedicatedLadder(
   pins: Pins = {},
 ): DedicatedLadder | Refusal {
   const unsupported = beyondStreams(kernel, fabric);
-  if (unsupported) return { infeasible: unsupported };
+  if (unsupported) return { infeasible: unsupported, witness: { kind: 'unsupported' } };
   const matched = lowerDedicated(kernel, fabric, pins);
   const shortage = shortageOf(kernel, matched);
-  if (shortage) return { infeasible: shortage };
+  if (shortage) return { infeasible: shortage.reason, witness: shortage.witness };
   const problems = new Map([[0, matched]]);
   return {
     level: 'mismatch',

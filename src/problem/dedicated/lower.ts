@@ -123,10 +123,11 @@ export function lowerDedicated(kernel: Kernel, fabric: DedicatedFabric, pins: Pi
     };
   });
 
-  // A PE that operations fill in every placement can never be a passthrough.
+  // A PE that operations fill in every placement can never be a passthrough. Where something is
+  // forbidden its arcs stay, since a witness's distances would otherwise be the shorter.
   const options = tasks.map((task) => task.sites.map((site) => sites[site].claims[0].resource));
   const matching = matchDemands(options);
-  const taken = matching.shortage ? new Set() : alwaysFull(options, matching);
+  const taken = matching.shortage || forbidden.size > 0 ? new Set() : alwaysFull(options, matching);
   const arcs = builder.network.arcs.filter((arc) => !taken.has(arc.resource));
 
   // Some chain of routes sets each time, and it takes each link, and each PE's FIFO, at most once.

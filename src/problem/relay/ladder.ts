@@ -94,11 +94,14 @@ function decode(kernel: Kernel, problem: Problem, solution: Solution): Candidate
 /** A relay array runs its schedule once, so its ladder has one level. */
 export function relayLadder(kernel: Kernel, fabric: RelayFabric): Ladder<RelayMapping> | Refusal {
   const carried = carriedValue(kernel, fabric);
-  if (carried) return { infeasible: carried };
+  if (carried) return { infeasible: carried, witness: { kind: 'unsupported' } };
   const problem = lower(kernel, fabric);
   const homeless = problem.tasks.find(({ sites }) => sites.length === 0);
   if (homeless)
-    return { infeasible: `${homeless.name} needs memory, and no PE of ${fabric.name} reaches it` };
+    return {
+      infeasible: `${homeless.name} needs memory, and no PE of ${fabric.name} reaches it`,
+      witness: { kind: 'crowding', nodes: [problem.tasks.indexOf(homeless)] },
+    };
   return {
     length: 'cycles',
     lowest: 0,

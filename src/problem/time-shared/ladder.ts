@@ -1,5 +1,5 @@
 import { obtain, range, sum } from '../../base/lists.js';
-import { componentsOf, graphOf } from '../../kernel/graph.js';
+import { componentsOf, evaluationOrder, graphOf } from '../../kernel/graph.js';
 import { counted, listed } from '../../base/wording.js';
 import { edgesOf, uniqueLabels, type Kernel } from '../../kernel/kernel.js';
 import type { Refusal } from '../../machines/machine.js';
@@ -14,11 +14,12 @@ import {
   usesMemoryPort,
   type Pe,
 } from '../../machines/time-shared/pes.js';
-import type { Ladder } from '../ladder.js';
+import type { Ladder, Objection } from '../ladder.js';
 import { recurrenceBound, resourceBound } from '../least-ii.js';
 import type { Problem, Site, Task } from '../problem.js';
 import { decodeTimeShared } from './decode.js';
-import { resultPoint, timeSharedNetwork } from './network.js';
+import { movesObjection, neighbourhoodBounds, neighbourhoodsOf } from './moves.js';
+import { isPe, resultPoint, timeSharedNetwork } from './network.js';
 
 /** The problem apart from its period. Task i is node i of the kernel. */
 function lower(kernel: Kernel, fabric: TimeSharedFabric, pins: Pins): Problem {
@@ -31,7 +32,7 @@ function lower(kernel: Kernel, fabric: TimeSharedFabric, pins: Pins): Problem {
     runs(type).some((op) => timingOf(fabric, type, op).latency > 1),
   );
   const slow = (pe: Pe): boolean => slowTypes.includes(pe.type);
-  const builder = timeSharedNetwork(fabric, pes, slow);
+  const builder = timeSharedNetwork(fabric, [...all.values()], pins.forbid ?? [], slow);
 
   const sites: Site[] = [];
   const known = new Map<string, number>();
@@ -96,9 +97,9 @@ function lower(kernel: Kernel, fabric: TimeSharedFabric, pins: Pins): Problem {
 
 /**
  * No schedule needs to be longer than this. Values wait in registers, each of which serves II
- * cycles, so nodes joined by data lie within that many cycles, their latencies and their carried
- * distances of each other. Parts not so joined can be moved together by whole periods until
- * they overlap or an ordering edge binds.
+ * cycles, and every result takes one of those before it waits at all. So nodes joined by data lie
+ * within the cycles that are left, their latencies and their carried distances of each other. Parts
+ * not so joined can be moved together by whole periods until they overlap or an ordering edge binds.
  */
 function ceilingAt(
   { tasks, sites, edges, precedences }: Problem,
@@ -109,10 +110,42 @@ function ceilingAt(
     tasks.map((task) => Math.max(...task.sites.map((site) => sites[site].latency))),
   );
   const parts = componentsOf(graphOf(tasks.length, edges)).length;
-  return (
-    latencies +
-    ii * (storage + parts + sum([...edges, ...precedences].map(({ distance }) => distance)))
+  const carried = [...edges, ...precedences].filter(({ from, to }) => from !== to);
+  const periods = storage + parts + sum(carried.map(({ distance }) => distance));
+  return latencies + ii * periods - tasks.length;
+}
+
+/** The tasks without the sites at which they would meet themselves of another iteration. */
+function withoutCollisions({ tasks, sites }: Problem, ii: number): readonly Task[] {
+  const fits = sites.map(
+    ({ claims }) =>
+      new Set(claims.map(({ resource, offset }) => `${resource} ${offset % ii}`)).size ===
+      claims.length,
   );
+  if (fits.every(Boolean)) return tasks;
+  const kept = new Map<readonly number[], number[]>();
+  return tasks.map((task) => ({
+    ...task,
+    sites: obtain(kept, task.sites, () => task.sites.filter((site) => fits[site])),
+  }));
+}
+
+/** At II 1 a PE has one instruction, so only a node that reads itself can use what its PE kept. */
+function withoutLocalRegisters({ edges, network: { arcs, points } }: Problem): Problem['edges'] {
+  const open = [...arcs.keys()].filter((arc) => {
+    const [from, to] = [points[arcs[arc].from], points[arcs[arc].to]];
+    return !to.startsWith('reg:') && !(isPe(to) && from === outputRegister(to));
+  });
+  return edges.map((edge) => (edge.from === edge.to ? edge : { ...edge, arcs: open }));
+}
+
+function collision({ tasks, period }: Problem): Objection | undefined {
+  const task = tasks.findIndex(({ sites }) => sites.length === 0);
+  if (task < 0) return undefined;
+  return {
+    reason: `at II ${period}, ${tasks[task].name} would need a part of its PE for two iterations at once`,
+    witness: { kind: 'crowding', nodes: [task] },
+  };
 }
 
 /** A time-shared array is the general case, with the II as its level. */
@@ -121,34 +154,53 @@ export function timeSharedLadder(
   fabric: TimeSharedFabric,
   pins: Pins = {},
 ): Ladder<TimeSharedMapping> | Refusal {
-  const base = lower(kernel, fabric, pins);
-  const homeless = kernel.nodes.filter((_, task) => base.tasks[task].sites.length === 0);
+  const lowered = lower(kernel, fabric, pins);
+  const homeless = kernel.nodes.filter((_, task) => lowered.tasks[task].sites.length === 0);
   if (homeless.length > 0) {
     const operations = [...new Set(homeless.map(operationName))];
     return {
       infeasible: `no PE can run ${listed(operations.map((op) => `${op} (needed by ${homeless.find((node) => operationName(node) === op)!.name})`))}`,
+      witness: { kind: 'slots', nodes: [kernel.nodes.indexOf(homeless[0])], resources: [] },
     };
   }
-  const [resources, recurrence] = [resourceBound(base), recurrenceBound(base)];
-  const { ii: lowest, reason } =
-    recurrence && recurrence.ii >= resources.ii ? recurrence : resources;
+  const base = { ...lowered, crowds: neighbourhoodsOf(lowered) };
+  const [{ ii: lowest, reason, witness }] = [
+    recurrenceBound(base),
+    resourceBound(base),
+    ...neighbourhoodBounds(base),
+  ]
+    .filter((bound) => bound !== undefined)
+    .sort((left, right) => right.ii - left.ii);
   if (lowest > fabric.contexts)
     return {
       infeasible: `the II must be at least ${lowest}, since ${reason}, but the fabric has ${counted(fabric.contexts, 'context')}`,
+      witness,
     };
-  const storage =
-    sum([...pesOf(fabric).values()].map(({ registers }) => 1 + registers)) +
+  const pes = [...pesOf(fabric).values()];
+  const storageAt = (ii: number): number =>
+    sum(pes.map(({ registers }) => 1 + (ii > 1 ? registers : 0))) +
     (fabric.sharedRegisters?.count ?? 0);
   const problems = new Map<number, Problem>();
+  const problemAt = (ii: number): Problem =>
+    obtain(problems, ii, () => ({
+      ...base,
+      tasks: withoutCollisions(base, ii),
+      edges: ii === 1 ? withoutLocalRegisters(base) : base.edges,
+      period: ii,
+      ceiling: ceilingAt(base, storageAt(ii), ii),
+    }));
   return {
     level: 'ii',
     length: 'latency',
     lowest,
     lowestReason: reason,
+    lowestWitness: witness,
     highest: fabric.contexts,
     nested: false,
-    problemAt: (ii) =>
-      obtain(problems, ii, () => ({ ...base, period: ii, ceiling: ceilingAt(base, storage, ii) })),
+    problemAt,
+    objection: (ii) =>
+      collision(problemAt(ii)) ??
+      movesObjection({ ...base, period: ii }, () => evaluationOrder(kernel)),
     decode: (problem, solution) => decodeTimeShared(kernel, problem, solution),
   };
 }

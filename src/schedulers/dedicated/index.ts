@@ -32,7 +32,7 @@ const runDora: Method = async (climb, ladder, _, kernel) =>
   (await import('./dora.js')).doraSchedule(climb, ladder, kernel);
 
 const runExact = onLadder(async (climb, ladder, options, kernel) => {
-  const { solver: name = DEFAULT_SAT_SOLVER, threads } = options;
+  const { solver: name = DEFAULT_SAT_SOLVER, threads, formulation } = options;
   // A loop's compute slice was cut to what the greedy placer can map, so that is a sure start.
   if (kernel.offload) await runDora(climb, ladder, options, kernel);
 
@@ -41,7 +41,11 @@ const runExact = onLadder(async (climb, ladder, options, kernel) => {
     import('./feasibility.js'),
   ]);
   await withSolver(name, (solver) =>
-    exact(climb, solver, { threads, checkFeasible: () => checkRoutable(climb, ladder, solver) }),
+    exact(climb, solver, {
+      threads,
+      formulation,
+      checkFeasible: () => checkRoutable(climb, ladder, solver),
+    }),
   );
 });
 
@@ -65,7 +69,7 @@ function phased(plan: Plan): DedicatedScheduler {
 export const DEDICATED_SCHEDULERS: Readonly<Record<string, DedicatedScheduler>> = {
   ...autoAndExact({
     summary: 'negotiation from above and proofs from below',
-    formulations: ['timed'],
+    formulations: ['timed', 'folded'],
     run: runExact,
   }),
   negotiate: {

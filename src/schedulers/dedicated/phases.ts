@@ -23,8 +23,6 @@ const EARLY_SHARE = 0.9;
 /** Section 5.2: each RT phase of the hybrid gets 5 of the 20 minutes, after "a modest number" of passes. */
 const HYBRID_SHARE = 0.25;
 const HEURISTIC_PASSES = 200;
-/** With a fixed placement no proof is to be had, so a level is left once these horizons fail. */
-const MOST_SLACK = 4;
 
 interface Run {
   readonly climb: Climb<DedicatedMapping>;
@@ -125,9 +123,9 @@ async function solveTimed(
         climb.search.restricted(seconds, (found) => climb.offer(found)),
       );
   if (!whole && routing && phase === 'RT' && guess?.solution === routing) inner.offer(guess);
-  const prover = new Prover(inner, solver, whole ? Infinity : MOST_SLACK);
+  const prover = new Prover(inner);
   // Only the joint phase can prove anything, so only it goes on past zero mismatch.
-  while (!inner.search.over && (whole || inner.level > inner.floor) && (await prover.step()));
+  while (!inner.search.over && (whole || inner.level > inner.floor) && (await prover.step(solver)));
   if (prover.refusal && !inner.search.best) throw prover.refusal;
   if (whole) prover.noteOpenLevels();
 }

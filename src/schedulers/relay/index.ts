@@ -1,7 +1,6 @@
 import type { RelayFabric, RelayMapping } from '../../machines/relay/fabric.js';
 import type { Ladder } from '../../problem/ladder.js';
 import type { Firing, Solution } from '../../problem/problem.js';
-import { workloadBound } from '../../problem/relay/workload.js';
 import { keepPlacement, restrictLadder } from '../../problem/restrict.js';
 import { DEFAULT_SAT_SOLVER } from '../../solvers/catalog.js';
 import { withSolver } from '../../solvers/session.js';
@@ -80,8 +79,6 @@ const hybrid: Method = async (climb, job) => {
 function onLadder(method: Method): RelayScheduler['run'] {
   return async (ladder, search, job) => {
     const climb = new Climb(ladder, search);
-    const { length, reason } = workloadBound(ladder.problemAt(0));
-    climb.refute(0, length - 1, reason);
     if (!search.over) await method(climb, job);
   };
 }

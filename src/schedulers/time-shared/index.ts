@@ -38,9 +38,9 @@ function onLadder(
 }
 
 // The formulation loads only when a scheduler needs it, to keep the fast path fast.
-const runExact = onLadder((climb, { solver: name = DEFAULT_SAT_SOLVER, threads }) =>
+const runExact = onLadder((climb, { solver: name = DEFAULT_SAT_SOLVER, threads, formulation }) =>
   withSolver(name, async (solver) =>
-    (await import('../exact.js')).exact(climb, solver, { threads }),
+    (await import('../exact.js')).exact(climb, solver, { threads, formulation }),
   ),
 );
 
@@ -48,18 +48,16 @@ const runHybrid = onLadder((climb, { solver: name = DEFAULT_SAT_SOLVER }) =>
   withSolver(name, async (solver) => (await import('../repair.js')).hybrid(climb, solver)),
 );
 
-const formulations = ['timed'];
-
 export const TIME_SHARED_SCHEDULERS: Readonly<Record<string, TimeSharedScheduler>> = {
   ...autoAndExact({
     summary: 'negotiation from above and proofs from below',
-    formulations,
+    formulations: ['timed', 'folded'],
     run: runExact,
   }),
   hybrid: {
     summary: 'the router gets close at each II, and a solver mends what it leaves',
     timeLimit: 30,
-    formulations,
+    formulations: ['timed'],
     run: runHybrid,
   },
   negotiate: {

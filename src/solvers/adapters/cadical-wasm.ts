@@ -1,35 +1,37 @@
 import { Cadical } from 'cadical-wasm';
-import { descend, readValues, type Adapter } from '../adapter.js';
+import { descend, readValues, type Opener } from '../adapter.js';
 import { CnfEncoder } from '../cnf.js';
 
 /** Roughly what one second buys on the timed models. */
 const CONFLICTS_PER_SECOND = 12_000;
 
-export const solve: Adapter = async (model, goal, found) => {
-  const deadline = performance.now() + goal.seconds * 1000;
+export const open: Opener = async (model, seed) => {
   // Nearly every variable of a schedule is false, so that is the better first guess.
-  const solver = await Cadical.create({ quiet: true, phase: false, seed: goal.seed ?? 0 });
-  try {
-    const cnf = new CnfEncoder(model);
-    solver.ensureVars(cnf.variableCount);
-    solver.setTerminate(() => performance.now() > deadline);
-    goal.start?.forEach((value, variable) => value > 0 && solver.phase(variable));
-    const conflicts =
-      goal.effort === undefined
-        ? undefined
-        : Math.min(2 ** 30, Math.ceil(goal.effort * CONFLICTS_PER_SECOND));
-    return await descend(model, goal, found, async (demand) => {
-      if (demand) cnf.add(demand);
-      solver.addClauses(cnf.clauses.splice(0));
-      const status = solver.solve({ conflicts });
-      if (status !== 'satisfiable')
-        return { status: status === 'unsatisfiable' ? 'infeasible' : 'unknown' };
-      return {
-        status: 'optimal',
-        values: readValues(model, (variable) => Number(solver.value(variable))),
-      };
-    });
-  } finally {
-    solver.dispose();
-  }
+  const solver = await Cadical.create({ quiet: true, phase: false, seed });
+  const cnf = new CnfEncoder(model);
+  solver.ensureVars(cnf.variableCount);
+  return {
+    solve(goal, found) {
+      const deadline = performance.now() + goal.seconds * 1000;
+      solver.setTerminate(() => performance.now() > deadline);
+      for (const literal of goal.given ?? []) cnf.clauses.push([literal]);
+      goal.start?.forEach((value, variable) => value > 0 && solver.phase(variable));
+      const conflicts =
+        goal.effort === undefined
+          ? undefined
+          : Math.min(2 ** 30, Math.ceil(goal.effort * CONFLICTS_PER_SECOND));
+      return descend(model, goal, found, async (demand) => {
+        if (demand) cnf.add(demand);
+        solver.addClauses(cnf.clauses.splice(0));
+        const status = solver.solve({ conflicts });
+        if (status !== 'satisfiable')
+          return { status: status === 'unsatisfiable' ? 'infeasible' : 'unknown' };
+        return {
+          status: 'optimal',
+          values: readValues(model, (variable) => Number(solver.value(variable))),
+        };
+      });
+    },
+    close: () => solver.dispose(),
+  };
 };

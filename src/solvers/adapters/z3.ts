@@ -1,6 +1,6 @@
 import { Z3_error_code, Z3_lbool, init } from 'z3-solver';
 import { range } from '../../base/lists.js';
-import { descend, readValues, secondsFor, type Adapter } from '../adapter.js';
+import { descend, readValues, secondsFor, type Opener, type Session } from '../adapter.js';
 import { SmtWriter } from '../formats/smt.js';
 
 const { Z3 } = await init();
@@ -17,8 +17,7 @@ function parseModel(text: string): Map<number, number> {
 }
 
 /** 0/1 models go to Z3's SAT core, the others to its linear integer arithmetic. */
-export const solve: Adapter = async (model, goal, found) => {
-  const deadline = performance.now() + secondsFor(goal) * 1000;
+export const open: Opener = async (model, seed) => {
   const writer = new SmtWriter(
     model,
     range(model.variables.length + 1).map((variable) => `v${variable}`),
@@ -41,12 +40,14 @@ export const solve: Adapter = async (model, goal, found) => {
       if (code !== Z3_error_code.Z3_OK) throw new Error(Z3.get_error_msg(context, code));
     }
   };
-  try {
-    add([
-      ...writer.declarations(),
-      ...model.constraints.map((constraint) => writer.assertion(constraint)),
-    ]);
-    return await descend(model, goal, found, async (demand) => {
+  add([
+    ...writer.declarations(),
+    ...model.constraints.map((constraint) => writer.assertion(constraint)),
+  ]);
+  const solve: Session['solve'] = (goal, found) => {
+    const deadline = performance.now() + secondsFor(goal) * 1000;
+    add((goal.given ?? []).map((literal) => `(assert ${writer.literal(literal)})`));
+    return descend(model, goal, found, async (demand) => {
       if (demand) add([writer.assertion(demand)]);
       const parameters = Z3.mk_params(context);
       Z3.params_inc_ref(context, parameters);
@@ -56,7 +57,7 @@ export const solve: Adapter = async (model, goal, found) => {
         symbol('timeout'),
         Math.min(2 ** 31, Math.max(1, deadline - performance.now())),
       );
-      Z3.params_set_uint(context, parameters, symbol('random_seed'), goal.seed ?? 0);
+      Z3.params_set_uint(context, parameters, symbol('random_seed'), seed);
       Z3.solver_set_params(context, solver, parameters);
       Z3.params_dec_ref(context, parameters);
       const status = await Z3.solver_check(context, solver);
@@ -74,8 +75,10 @@ export const solve: Adapter = async (model, goal, found) => {
         ),
       };
     });
-  } finally {
+  };
+  const close = (): void => {
     Z3.solver_dec_ref(context, solver);
     Z3.del_context(context);
-  }
+  };
+  return { solve, close };
 };

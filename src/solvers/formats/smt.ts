@@ -44,7 +44,7 @@ export class SmtWriter {
     return applied('+', parts, '0');
   }
 
-  private literal(literal: Literal): string {
+  literal(literal: Literal): string {
     return literal > 0 ? this.symbols[literal] : `(not ${this.symbols[-literal]})`;
   }
 

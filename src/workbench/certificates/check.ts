@@ -100,7 +100,8 @@ function compareFiles(model: Model, folder: string, name: string, version: strin
 function secondSolver(model: Model, first: string | undefined): string {
   const usual = obstacleToCnf(model) ? DEFAULT_MILP_SOLVER : DEFAULT_SAT_SOLVER;
   const used = first === 'cadical' ? DEFAULT_SAT_SOLVER : (first ?? usual);
-  return used === usual ? 'z3' : usual;
+  if (used !== usual) return usual;
+  return usual === DEFAULT_SAT_SOLVER ? 'z3' : 'glpk';
 }
 
 async function solveAgain(model: Model, name: string, options: CheckOptions): Promise<void> {
@@ -130,7 +131,7 @@ export async function checkCertificate(
   const violations = subjectFaults(result, certificate);
   if (violations.length > 0) return { steps: [], violations };
   const machine = await machineNamed(result.fabric.machine);
-  const [{ witnesses }, evidence] = [await machine.proofs!(), await evidenceFor(result)];
+  const [{ witnesses }, evidence] = [await machine.proofs(), await evidenceFor(result)];
 
   const check = async (step: Certificate['steps'][number]): Promise<[Region, string]> => {
     if ('witness' in step) {

@@ -79,7 +79,7 @@ export interface Evidence {
 
 export async function evidenceFor(result: ScheduleResult): Promise<Evidence> {
   const machine = await machineNamed(result.fabric.machine);
-  const [posed, proofs] = [machine.pose(result), await machine.proofs!()];
+  const [posed, proofs] = [machine.pose(result), await machine.proofs()];
   const { kernel, fabric, pins } = subjectOf(result);
   const digest = digestOf([kernel.sha256, fabric.sha256, pins.sha256]).slice(0, 16);
   return {

@@ -85,8 +85,8 @@ test.each([
       const search = new Search({ objectives: ['ii', 'latency'], seconds: 60, seed: 1 });
       if (!('infeasible' in ladder))
         for (
-          const prover = new Prover(new Climb(ladder, search), solver);
-          !search.over && (await prover.step());
+          const prover = new Prover(new Climb(ladder, search));
+          !search.over && (await prover.step(solver));
         );
       const found = search.best && verifyTimeShared(kernel, fabric, search.best.mapping).metrics;
       expect(found ?? null).toEqual(expected);
