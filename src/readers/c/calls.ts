@@ -67,21 +67,34 @@ function inline(caller: Context, node: Call, definition: Definition): Value | un
   return result && read(context, result, node);
 }
 
-/** Among C++'s overloads: the only one that takes this many arguments, or their very types. */
-function overloadFor(context: Context, node: Call, all: readonly Definition[]): Definition {
-  if (all.length === 1) return all[0];
-  const fitting = all.filter((each) => each.signature().parameters.length === node.given.length);
-  if (fitting.length === 1) return fitting[0];
-  const types = node.given.map((each) => typeOf(context, each));
-  const exact = fitting.filter((each) =>
-    each.signature().parameters.every((parameter, index) => {
-      const given = types[index];
+function takesExactly(context: Context, node: Call, definition: Definition): boolean {
+  const { parameters } = definition.signature();
+  return (
+    parameters.length === node.given.length &&
+    parameters.every((parameter, index) => {
+      const given = typeOf(context, node.given[index]);
       return alike(
         parameterType(context, referent(parameter.type) ?? parameter.type, parameter),
         given.kind === 'array' ? { kind: 'pointer', to: given.of } : given,
       );
-    }),
+    })
   );
+}
+
+/**
+ * Among C++'s overloads: the only one that takes this many arguments, or their very types. With a
+ * `rival` in `std`, only the types can tell.
+ */
+function overloadFor(
+  context: Context,
+  node: Call,
+  all: readonly Definition[],
+  rival: boolean,
+): Definition {
+  if (all.length === 1 && !rival) return all[0];
+  const fitting = all.filter((each) => each.signature().parameters.length === node.given.length);
+  if (fitting.length === 1 && !rival) return fitting[0];
+  const exact = fitting.filter((each) => takesExactly(context, node, each));
   if (exact.length === 1) return exact[0];
   return refuse(
     node,
@@ -90,10 +103,13 @@ function overloadFor(context: Context, node: Call, all: readonly Definition[]): 
 }
 
 export function call(context: Context, node: Call): Value | undefined {
-  const { functions } = context.unit;
+  const { functions, usesStd } = context.unit;
   const own = node.qualified ? undefined : functions.get(node.name);
-  if (own) return inline(context, node, overloadFor(context, node, own));
   const builtIn = libraryFunction(context, node);
+  // The templates of `std` take one or two arguments of one type.
+  const types = own && usesStd && builtIn ? node.given.map((each) => typeOf(context, each)) : [];
+  const rival = types.length === 1 || (types.length === 2 && alike(types[0], types[1]));
+  if (own) return inline(context, node, overloadFor(context, node, own, rival));
   if (builtIn) return builtIn(context, node);
   const written = sourceDefinition(node);
   if (written) return inline(context, node, written);

@@ -4,12 +4,13 @@ import { ZERO, same } from '../../kernel/program/operands.js';
 import { isPointer, startOf, type Context, type Exposed, type Pointer } from './context.js';
 import { holdsPointers, initialise, objectFor, preset, valuesOf } from './declarations.js';
 import { matched, type Entry } from './initialisers.js';
+import { literal } from './literals.js';
 import { write } from './locations.js';
 import { escapes, isRepointed } from './mentions.js';
 import { refuse, type Variable } from './parser/syntax.js';
 import { isHeld, type Storage } from './regions.js';
 import { resolve } from './resolve.js';
-import { elementOf, shapeOf, type Type } from './types.js';
+import { VOID, elementOf, shapeOf, type Type } from './types.js';
 
 const rankOf = (type: Type): number => (type.kind === 'array' ? 1 + rankOf(type.of) : 0);
 
@@ -49,6 +50,32 @@ function storageOf({ unit }: Context, variable: Variable, type: Type): Storage {
   return { kind: 'global', restrict, held, initialised: Boolean(initialiser ?? owner) };
 }
 
+/**
+ * What a pointer that starts at a fixed address, such as `(int *)0xa00`, points at: an array that the
+ * inputs give under the pointer's name.
+ */
+function addressed(context: Context, variable: Variable, type: Type): Pointer | undefined {
+  const { regions, round } = context;
+  const address = addressIn(variable);
+  if (!address || type.kind !== 'pointer') return undefined;
+  const region = regions.obtain(`@${address}`, () => ({
+    name: nameOf(context, variable),
+    place: variable.place,
+    storage: { kind: 'parameter' },
+  }));
+  if (!round.exposed.some((other) => other.region === region))
+    expose(context, variable, { region });
+  return startOf(region, VOID);
+}
+
+function addressIn({ initialiser }: Variable): string | undefined {
+  const value = initialiser?.();
+  if (value?.kind !== 'cast' || value.type.kind !== 'pointer' || value.operand.kind !== 'literal')
+    return undefined;
+  const word = literal(value.operand).value;
+  return 'constant' in word && !same(word, ZERO) ? word.constant : undefined;
+}
+
 /** Pointers that nothing can have changed are set when the call begins, like locals. */
 function withPointers(
   context: Context,
@@ -60,16 +87,18 @@ function withPointers(
   const { name, owner } = variable;
   const element = elementOf(type);
   const isSettled =
-    owner ||
+    (owner && element.kind === 'pointer') ||
     (entries &&
       (element.const || (element.kind === 'pointer' && !isRepointed(unit, name, rankOf(type)))));
   if (!isSettled && type.kind !== 'pointer')
     refuse(
       variable,
-      `the global ${name} is not supported: it starts with pointers that may change`,
+      `the ${owner ? 'static' : 'global'} ${name} is not supported: it starts with pointers that may change`,
     );
   const object = objectFor(context, variable, nameOf(context, variable), type);
   round.prologue.push((start) => {
+    const device = isSettled && addressed(start, variable, type);
+    if (device) return void write(start, object, device, variable);
     const values = isSettled ? valuesOf(start, entries ?? []) : [];
     const isNull =
       type.kind === 'pointer' && values.every((it) => isPointer(it) && same(it.which, ZERO));
@@ -80,6 +109,18 @@ function withPointers(
     write(start, object, startOf(region, (type as Type & { kind: 'pointer' }).to), variable);
   });
   return object;
+}
+
+/** Runs the declaration of an automatic pointer to a fixed address, and says whether it is one. */
+export function definesAddressed(context: Context, variable: Variable): boolean {
+  if (!addressIn(variable)) return false;
+  const type = resolve(context, variable.type, variable);
+  const target = addressed(context, variable, type);
+  if (!target) return false;
+  const object = objectFor(context, variable, variable.name, type);
+  context.round.objects.set(variable, object);
+  write(context, object, target, variable);
+  return true;
 }
 
 export function defineGlobal(caller: Context, variable: Variable): Pointer {

@@ -18,7 +18,11 @@ function compile(
   options: ReadOptions,
 ): Kernel {
   const { tokens, pragmas } = preprocessed;
-  const unit = readUnit(tokens, preprocessed.cplusplus);
+  const unit = readUnit(
+    tokens,
+    preprocessed.cplusplus,
+    pragmas.some(({ words }) => words[0] === 'pack'),
+  );
   const functions = [...unit.functions.values()].flat();
   const chosen = chooseFunction(functions, preprocessed, file, options);
   const plain = lowerFunction(unit, chosen);

@@ -126,6 +126,8 @@ function areMixed({ regions }: Context, region: Region, at: Located): boolean {
       refuse(at, `a linked structure is not supported: ${region.name} is a link`);
     regions.aim(region, [pointee], false);
   }
+  // Pointers that start as zero bits are null.
+  else if (region.storage.initialised) regions.aim(region, [], true);
   regions.consulted.add(region);
   return region.targets.size !== 1 || Boolean(region.nullable);
 }

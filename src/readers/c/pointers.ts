@@ -1,5 +1,6 @@
 // Converting, moving and comparing pointers, and pointing at members.
 import { didYouMean, quote } from '../../base/errors.js';
+import { sum } from '../../base/lists.js';
 import type { Fixed } from '../../kernel/kernel.js';
 import { ZERO, integer, same } from '../../kernel/program/operands.js';
 import { binary, convert, int, isReal, type Scalar } from './arithmetic.js';
@@ -10,10 +11,12 @@ import {
   cellsIn,
   describe,
   elementOf,
+  footprintOf,
   interchangeable,
   qualified,
   refuseType,
   storedMembers,
+  tiles,
   type Type,
 } from './types.js';
 
@@ -30,6 +33,7 @@ export function pointerTo(context: Context, value: Value, to: Type, at: Located)
     context.regions.stale ||= !region.element;
     region.element ??= element;
     if (interchangeable(region.element, element)) continue;
+    if (value.targets.every((each) => each.element && tiles(element, each.element))) continue;
     if (element.kind === 'unsupported') refuseType(element, at);
     refuse(
       at,
@@ -51,9 +55,21 @@ export function spread({ regions }: Context, { targets }: Pointer, at: Located):
   }
 }
 
-function strideOf({ code }: Context, { to }: Pointer, at: Located): Fixed {
+/** For a struct that is laid over an array of scalars, how many of those a type takes up. */
+function spanOver(
+  { to, targets: [region] }: Pointer,
+  at: Located,
+): ((type: Type) => number) | undefined {
+  const scalar = region?.element;
+  if (elementOf(to).kind !== 'record' || scalar?.kind !== 'scalar') return undefined;
+  return (type) => footprintOf(type, at).bytes / footprintOf(scalar, at).bytes;
+}
+
+function strideOf({ code }: Context, pointer: Pointer, at: Located): Fixed {
+  const { to } = pointer;
   if (to.kind === 'void') refuse(at, 'arithmetic on a void pointer is not supported');
-  return cellsIn(code, to, at);
+  const span = spanOver(pointer, at)?.(elementOf(to)) ?? 1;
+  return code.emit('i32.mul', cellsIn(code, to, at), integer(span));
 }
 
 /** The pointer moved by `count` of the things that it points at. */
@@ -80,6 +96,14 @@ export function memberAt(context: Context, struct: Pointer, name: string, at: Lo
     record.members()[names.indexOf(name)] ??
     refuse(at, `${describe(record)} has no member ${quote(name)}${didYouMean(name, names)}`);
   const stored = record.tag.kind === 'union' ? storedMembers(record)[0] : member;
+  const to = qualified(member.type, { ...record, restrict: false });
+  const span = spanOver(struct, at);
+  if (span) {
+    const before = record.members().slice(0, names.indexOf(stored.name));
+    const skipped = integer(sum(before.map(({ type }) => span(type))));
+    spread(context, struct, at);
+    return { ...struct, to, offset: code.emit('i32.add', struct.offset, skipped) };
+  }
   const targets = struct.targets.map((region) => regions.memberOf(region, stored));
   const which = targets
     .slice(1)
@@ -95,7 +119,7 @@ export function memberAt(context: Context, struct: Pointer, name: string, at: Lo
     );
   const offset = code.emit('i32.mul', struct.offset, cellsIn(code, member.type, at));
   return {
-    to: qualified(member.type, { ...record, restrict: false }),
+    to,
     targets,
     which,
     offset,

@@ -4,6 +4,7 @@ import { binary, convert, promoted } from './arithmetic.js';
 import { branchOn } from './conditions.js';
 import { asInteger, countBranch, evaluate, type Context } from './context.js';
 import { define } from './declarations.js';
+import { definesAddressed } from './globals.js';
 import { refuse, type Label, type Statement, type StatementOf } from './parser/syntax.js';
 import { resolve } from './resolve.js';
 
@@ -88,7 +89,8 @@ function run(context: Context, node: Statement): void {
       for (const declared of node.declared)
         if (declared.kind === 'typedef')
           context.round.types.set(declared, resolve(context, declared.type, declared));
-        else if (declared.storage === 'automatic') define(context, declared);
+        else if (declared.storage === 'automatic' && !definesAddressed(context, declared))
+          define(context, declared);
       return;
     case 'expression':
       return void context.perform(context, node.expression);

@@ -122,6 +122,16 @@ export function interchangeable(one: Type, other: Type): boolean {
   return one.kind === other.kind;
 }
 
+/** Whether a struct is nothing but a run of such scalars, so that it can be laid over an array. */
+export function tiles(type: Type, scalar: Type): boolean {
+  if (type.kind !== 'record' || type.tag.packed || scalar.kind !== 'scalar') return false;
+  return type
+    .members()
+    .every(
+      ({ type: member }) => interchangeable(elementOf(member), scalar) || tiles(member, scalar),
+    );
+}
+
 /** Whether two types are the same, but for their qualifiers and sizes. */
 export function alike(one: Type, other: Type): boolean {
   if (one.kind === 'scalar' && other.kind === 'scalar') return one.name === other.name;

@@ -100,6 +100,15 @@ const PROGRAMS = [
     again: if (i < n / 2) { total += ({ int d = cells[1][i] - cells[0][i]; d * d; }); i++; goto again; }
     return total + sizeof cells;
   }`,
+  `typedef struct { int re; struct { unsigned im[2]; } more; } triple;
+  int overlaid(int n, int *a) {
+    triple *t = (triple *)a, kept = t[1]; int *none = 0, **seen = calloc(8, sizeof *seen), total = sizeof(*none + 1L);
+    for (int i = 0; i < n / 3; i++) { t[i].more.im[1] += t[i].re; if (i) seen[i] = a; }
+    t[0] = kept;
+    memset((char *)&a[7], 1, sizeof *a);
+    for (int i = 0; i < n; i++) total += seen[i] ? &t[1] - t : 5;
+    return total;
+  }`,
   `int rounded(int n, int *a) {
     double total = 0;
     for (int i = 0; i < n; i++)
@@ -168,6 +177,17 @@ describe('globals', () => {
     const inputs = { n: 1, a: [0], bias: [3] };
     expect(() => runUnmapped(kernel, inputs)).toThrow('the global "from" is missing');
     expect(runUnmapped(kernel, { ...inputs, from: [4] }).a).toEqual([7]);
+  });
+
+  test('a pointer to a fixed address is an array of its name', async () => {
+    const before = 'static int *x = (int *)0xa00; volatile int *count = (int *)0xf00;';
+    const text = looping(
+      '{ int *y = (int *)2560; a[i] = x[i] + *count; y[i] = 9; }',
+      'int *a',
+      before,
+    );
+    const outputs = await run(text, { n: 1, a: [0], y: [4], count: [3] });
+    expect(outputs).toEqual({ a: [7], y: [9], count: [3] });
   });
 
   test('a parameter may point into one whose address is taken', async () => {

@@ -100,6 +100,8 @@ test.each([
   ['{ int __attribute__((vector_size(16))) v; v = v; }', 'the attribute vector_size is not'],
   ['{ int (*g)(int); g(i); }', '3:22: a call through a function pointer is not supported'],
   ['memset(a, 0, 3);', '3:5: memset covers part of an element'],
+  ['\n#pragma pack(1)\n a[i] = sizeof(struct { char c; int x; });', 'the size of a packed'],
+  ['{ static struct { int *p, x; } s; s.x++; }', 'the static s is not supported'],
   ['a[i] = rand();', '3:12: the call of rand is not supported'],
   ['f(n, a, b);', '3:5: recursion is not supported'],
   ['a[i] = m;', '3:12: "m" is not declared; did you mean'],

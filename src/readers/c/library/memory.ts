@@ -23,7 +23,7 @@ import {
 import { eachCell, read, write } from '../locations.js';
 import { refuse, type Expression, type ExpressionOf } from '../parser/syntax.js';
 import { mayShare, pointerTo, spread } from '../pointers.js';
-import { VOID, footprintOf } from '../types.js';
+import { VOID, describe, footprintOf, interchangeable } from '../types.js';
 
 type Call = ExpressionOf<'call'>;
 
@@ -62,6 +62,12 @@ function elementsIn(context: Context, call: Call, given: Pointer[]): [Pointer[],
   const element = elements.find((each) => each !== undefined);
   if (!element)
     context.round.suspect(call, `${call.name} needs a pointer to elements of a known type`);
+  const other = elements.find((each) => each && !interchangeable(each, element!));
+  if (other)
+    refuse(
+      call,
+      `${call.name} between ${describe(element!)} and ${describe(other)} is not supported`,
+    );
   const to = element ?? { kind: 'scalar', name: 'u8' };
   const places = given.map((pointer) =>
     element
@@ -73,8 +79,11 @@ function elementsIn(context: Context, call: Call, given: Pointer[]): [Pointer[],
   return [places, count];
 }
 
-const pointerIn = (context: Context, node: Expression): Pointer =>
-  asPointer(evaluate(context, node), node);
+/** These functions take any pointer, so a cast such as `(char *)` before one says nothing. */
+function pointerIn(context: Context, node: Expression): Pointer {
+  if (node.kind === 'cast' && node.type.kind === 'pointer') return pointerIn(context, node.operand);
+  return asPointer(evaluate(context, node), node);
+}
 
 export function memset(context: Context, call: Call): Value {
   const { code } = context;
@@ -119,7 +128,7 @@ export function allocate(context: Context, call: Call): Value {
   const region = regions.obtain(`${site}#${regions.keyOf(call)}`, () => ({
     name: regions.fresh('heap'),
     place: call.place,
-    storage: { kind: 'local' },
+    storage: { kind: 'local', initialised: call.name === 'calloc' },
   }));
   const bytes = call.given
     .map((node) => asIndex(context, evaluate(context, node), node))

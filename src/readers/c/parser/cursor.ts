@@ -72,6 +72,7 @@ export class Cursor {
   body?: Body;
   /** Namespaces share the file's scope, so once there is one, a repeated name may be another. */
   namespaces = false;
+  packs = false;
   private depth = 0;
 
   constructor(
@@ -169,7 +170,7 @@ export class Cursor {
     const fork = new Cursor(this.tokens, this.cplusplus, this.grammar);
     const [at, scope] = [this.at, this.scope];
     let node: Node | undefined;
-    return () => (node ??= parse(Object.assign(fork, { at, scope })));
+    return () => (node ??= parse(Object.assign(fork, { at, scope, packs: this.packs })));
   }
 
   declare<Entry extends Declared>(entry: Entry): Entry {

@@ -129,6 +129,7 @@ function tagged(cursor: Cursor): TypeName {
     tag.problem = `${text} ${name}, which is defined twice,`;
     refuse({ place }, `${text} ${name} is defined twice`);
   }
+  tag.packed = cursor.packs && tag.kind !== 'enum';
   if (tag.kind === 'enum') tag.enumerators = enumerators(cursor);
   else tag.members = cursor.deeper(() => members(cursor, tag));
   tag.packed ||= setsLayout([...words, ...attributes(cursor)]);

@@ -132,9 +132,11 @@ function passesWrapper(cursor: Cursor): boolean {
   return true;
 }
 
-export function readUnit(tokens: readonly Token[], cplusplus: boolean): Unit {
+/** `packs` is set if a pragma changes the layout of structs. */
+export function readUnit(tokens: readonly Token[], cplusplus: boolean, packs = false): Unit {
   const cursor = new Cursor(tokens, cplusplus, { assignment, expression, statements });
   const functions = new Map<string, Definition[]>();
+  cursor.packs = packs;
   for (let open = 0; cursor.at < tokens.length;) {
     if (passesWrapper(cursor)) open += Number(cursor.accept('{') !== undefined);
     else if (cursor.sees('}')) {
