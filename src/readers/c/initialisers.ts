@@ -38,7 +38,8 @@ class Matcher {
   entries: Entry[] = [];
   /** How many elements of the outermost array it has reached. */
   extent = 0;
-  private revisits = false;
+  /** The paths of the arrays and structs that have been begun. */
+  private readonly begun = new Set<string>();
 
   constructor(
     private readonly context: Context,
@@ -63,7 +64,7 @@ class Matcher {
   private list(type: Type, path: Entry['path'], list: InitialiserList): void {
     const pending = list.items.toReversed();
     // A designator may return to an object, whose braces then set the whole of it anew.
-    if (this.revisits)
+    if (this.begun.has(path.join()))
       this.entries = this.entries.filter((it) => path.some((key, at) => it.path[at] !== key));
     if (pending.length === 0) return;
     if ((type.kind === 'array' || type.kind === 'record') && !isText(type, list.items[0].value))
@@ -74,6 +75,7 @@ class Matcher {
 
   private text(type: Type, path: Entry['path'], { bytes, place }: ExpressionOf<'string'>): void {
     const { of, length } = type as Type & { kind: 'array' };
+    this.begun.add(path.join());
     const room = integerOf(length) ?? Infinity;
     if (bytes.length > room) refuse({ place }, `${this.name} has too many values`);
     if (path.length === 0) this.extent = bytes.length + 1;
@@ -87,14 +89,13 @@ class Matcher {
   private parts(type: Aggregate, path: Entry['path'], pending: Pending, braced: boolean): void {
     const count =
       type.kind === 'array' ? (integerOf(type.length) ?? Infinity) : storedMembers(type).length;
+    this.begun.add(path.join());
     if (count === 0) refuse(pending.at(-1)!.value, `${this.name} has too many values`);
     for (let index = 0, first = true; pending.length > 0; index++, first = false) {
       const { designators, value } = pending.at(-1)!;
       if (designators.length > 0 ? !braced && !first : index >= count) return;
       if (designators.length > 0) {
-        const chosen = this.designated(type, designators[0], count, value);
-        this.revisits ||= chosen < index;
-        index = chosen;
+        index = this.designated(type, designators[0], count, value);
         pending[pending.length - 1] = { designators: designators.slice(1), value };
       }
       if (path.length === 0) this.extent = Math.max(this.extent, index + 1);

@@ -32,14 +32,24 @@ export function integerConstant(context: Context, node: Expression): bigint {
   return valueOf(asInteger(evaluate(context, node), node)) ?? refuse(node, 'expected a constant');
 }
 
-export function enumeratorValue(context: Context, enumerator: Enumerator): Scalar {
-  return obtain(context.round.enumerators, enumerator, () => {
+/** Earlier enumerators come first, so that a long chain of them does not nest. */
+export function enumeratorValue(context: Context, wanted: Enumerator): Scalar {
+  const { enumerators } = context.round;
+  const unknown: Enumerator[] = [];
+  for (
+    let each: Enumerator | undefined = wanted;
+    each && !enumerators.has(each);
+    each = each.previous
+  )
+    unknown.push(each);
+  for (const enumerator of unknown.reverse()) {
     const { base, offset, name } = enumerator;
     const value = (base ? integerConstant(context, base) : 0n) + BigInt(offset);
     if (value < -(2 ** 31) || value >= 2 ** 32)
       refuse(enumerator, `the enumerator ${name} needs more than 32 bits, which is not supported`);
-    return { type: value < 2 ** 31 ? 'i32' : 'u32', value: integer(value) };
-  });
+    enumerators.set(enumerator, { type: value < 2 ** 31 ? 'i32' : 'u32', value: integer(value) });
+  }
+  return enumerators.get(wanted)!;
 }
 
 const unsupported = ({ place }: Located, problem: string): Type => ({

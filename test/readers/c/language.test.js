@@ -258,6 +258,11 @@ test.each([
   expect(kernel.orders.map(({ distance }) => distance)).toEqual([3]);
 });
 
+test('a long chain of enumerators is read', async () => {
+  const chain = `enum { E0, ${range(999).map((at) => `E${at + 1} = E${at} + 2`)} };`;
+  expect((await run(looping('a[i] = E999;', 'int *a', chain), { n: 1, a: [0] })).a).toEqual([1998]);
+});
+
 test('a bound beyond 32 bits is not cut short', async () => {
   const text =
     'int f(size_t n, int *a) { size_t i; for (i = 0; i < n; i++) if (a[i]) break; return i; }';

@@ -72,6 +72,7 @@ export interface Enumerator extends Named {
   readonly kind: 'enumerator';
   readonly base?: Expression;
   readonly offset: number;
+  readonly previous?: Enumerator;
 }
 
 /** The declarations of one global are merged as they come. */

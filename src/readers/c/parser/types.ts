@@ -87,11 +87,13 @@ export function seesType(cursor: Cursor, skip = 0): boolean {
 
 function enumerators(cursor: Cursor): Enumerator[] {
   let [base, offset]: [Enumerator['base'], number] = [undefined, 0];
+  let previous: Enumerator | undefined;
   return cursor.separated('}', () => {
     const { text: name, place } = cursor.expectName();
     attributes(cursor);
     if (cursor.accept('=')) [base, offset] = [cursor.grammar.assignment(cursor), 0];
-    return cursor.declare({ kind: 'enumerator', name, place, base, offset: offset++ });
+    previous = { kind: 'enumerator', name, place, base, offset: offset++, previous };
+    return cursor.declare(previous);
   });
 }
 
