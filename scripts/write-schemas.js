@@ -6,12 +6,15 @@ import { formatJson } from '../dist/src/base/json.js';
 import { suiteSchema } from '../dist/src/experiments/suite.js';
 import { conditionalTableSchema } from '../dist/src/machines/conditional/table.js';
 import { MACHINES } from '../dist/src/registry/index.js';
+import { draftSchema, problemSchema } from '../dist/src/workbench/external/format.js';
 import { resultSchema } from '../dist/src/workbench/result.js';
 
 export async function schemaFiles() {
   const schemas = {
     suite: suiteSchema,
     schedule: resultSchema,
+    problem: problemSchema,
+    placement: draftSchema,
     'conditional-table': conditionalTableSchema,
   };
   for (const { name, load } of MACHINES) {

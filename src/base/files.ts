@@ -44,15 +44,15 @@ function fileError(action: string, file: string, error: unknown): InputError {
   return new InputError(`cannot ${action}: ${cause}`, { file });
 }
 
-export function readSource(file: string): Source {
+export function readSource(file: string, limit = LIMITS.fileBytes): Source {
   let bytes: Buffer | undefined;
   try {
-    if (statSync(file).size <= LIMITS.fileBytes) bytes = readFileSync(file);
+    if (statSync(file).size <= limit) bytes = readFileSync(file);
   } catch (error) {
     throw fileError('read', file, error);
   }
-  if (!bytes || bytes.length > LIMITS.fileBytes) {
-    throw new InputError(`the file is over the limit of ${LIMITS.fileBytes >> 20} MiB`, { file });
+  if (!bytes || bytes.length > limit) {
+    throw new InputError(`the file is over the limit of ${limit >> 20} MiB`, { file });
   }
   return decodeSource(file, bytes);
 }

@@ -3,6 +3,8 @@ import { InputError, type Place } from './errors.js';
 /** Sizes past which input is refused at once. The table in docs/formats.md repeats them. */
 export const LIMITS = {
   fileBytes: 16 * 2 ** 20,
+  /** Of a solver's solution file. */
+  solutionBytes: 128 * 2 ** 20,
   /** Of a JSON or CSV file. */
   values: 4_000_000,
   /** Of a C or DIL file. */

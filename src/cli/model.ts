@@ -2,7 +2,9 @@ import { existsSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../base/errors.js';
-import { readSource, type Source } from '../base/files.js';
+import { readSource, writeWhole, type Source } from '../base/files.js';
+import { formatJson } from '../base/json.js';
+import { LIMITS } from '../base/limits.js';
 import type { ModelFormat } from '../solvers/formats/index.js';
 import type { ModelJob } from '../workbench/model.js';
 import { protectFiles } from './files.js';
@@ -13,16 +15,19 @@ import {
   withProblemFlags,
   type ProblemFlags,
 } from './options.js';
-import { deliver, log } from './output.js';
+import { EXIT, deliver, log, print, printJson, warn } from './output.js';
+import { summary } from './schedule.js';
 
 interface Flags extends ProblemFlags {
   readonly format?: string;
   readonly limit?: Record<string, number>;
+  readonly solution?: string;
+  readonly json?: boolean;
   readonly output?: string;
 }
 
 /** The flags that say nothing about the problem, and so also go with a stored result. */
-const ABOUT_THE_MODEL = ['format', 'formulation', 'limit', 'output'];
+const ABOUT_THE_MODEL = ['format', 'formulation', 'limit', 'solution', 'json', 'output'];
 
 /** A pipe can be read only once, so it is left to the kernel readers. */
 function resultSource(name: string): Source | undefined {
@@ -50,10 +55,24 @@ async function modelJob(name: string, flags: Flags, command: Command): Promise<M
   return storedModelJob(await loadResult(stored), { formulation, limits });
 }
 
+async function showSolution(source: ModelJob, file: string, flags: Flags): Promise<void> {
+  const { readBack } = await import('../workbench/read-back.js');
+  const result = await readBack(source, readSource(file, LIMITS.solutionBytes));
+  if (flags.json) printJson(result);
+  else print(...(result.simulation ? summary(result, source.machine) : [result.reason!]));
+  process.exitCode = result.simulation ? EXIT.done : EXIT.noSchedule;
+  if (!flags.output) return;
+  if (result.simulation) writeWhole(flags.output, `${formatJson(result)}\n`);
+  else warn(`there is no schedule, so ${flags.output} was not written`);
+}
+
 async function run(name: string, flags: Flags, command: Command): Promise<void> {
-  protectFiles([name, flags.fabric, flags.profile], [flags.output]);
+  protectFiles([name, flags.fabric, flags.profile, flags.solution], [flags.output]);
+  if (flags.json && flags.solution === undefined)
+    throw new InputError('--json prints the result of --solution; a model has --format');
   const { modelText } = await import('../workbench/model.js');
   const source = await modelJob(name, flags, command);
+  if (flags.solution !== undefined) return showSolution(source, flags.solution, flags);
   const format = flags.format ?? (extname(flags.output ?? '').slice(1) || 'lp');
   const text = await modelText(source, format as ModelFormat);
   for (const note of [...(source.notes ?? []), ...(source.job.kernel.assumptions ?? [])])
@@ -73,6 +92,8 @@ export function addModelCommand(program: Command): void {
       'an upper limit, as in --limit latency=12 (repeatable)',
       assignments(wholeNumber),
     )
-    .option('-o, --output <file>', 'write here, not to standard output')
+    .option('--solution <file>', "read a solver's solution of this model back, as a result")
+    .option('--json', 'print that result file')
+    .option('-o, --output <file>', 'write the model, or that result, here')
     .action(run);
 }

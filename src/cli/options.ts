@@ -1,8 +1,10 @@
 // Flags that several commands share.
-import { InvalidArgumentError, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { LIMITS } from '../base/limits.js';
 import { sizeFrom } from '../machines/layout.js';
+import { externalNamed, type External } from '../schedulers/external/commands.js';
 import type { JobRequest } from '../workbench/request.js';
+import { warn } from './output.js';
 import { readOptionsOf, withReadFlags, type ReadFlags } from './read-flags.js';
 
 export function wholeNumber(text: string): number {
@@ -43,6 +45,31 @@ export function assignments<Value>(
     if (at < 1) throw new InvalidArgumentError('It must have the form NAME=VALUE.');
     return { ...before, [text.slice(0, at)]: parse(text.slice(at + 1)) };
   };
+}
+
+/** NAME=COMMAND, repeatable. */
+function external(text: string, before: readonly External[] = []): External[] {
+  const [, name, command] = /^([\w.+-]{1,60})=(.*\S.*)$/s.exec(text) ?? [];
+  if (!command)
+    throw new InvalidArgumentError(
+      'It must have the form NAME=COMMAND, with a name of letters, digits and "_.+-".',
+    );
+  if (externalNamed(before, name)) throw new InvalidArgumentError(`${name} is given twice.`);
+  return [...before, { name, command }];
+}
+
+export function externalOption(): Option {
+  return new Option(
+    '--external <name=command>',
+    'make a program the scheduler of this name (repeatable)',
+  ).argParser(external);
+}
+
+/** Says which programs were given for nothing. */
+export function warnOfIdle(externals: readonly External[], chosen: readonly string[]): void {
+  for (const each of externals)
+    if (!chosen.some((name) => externalNamed([each], name)))
+      warn(`${each.name} will not run; select it with --scheduler ${each.name}`);
 }
 
 export interface ProblemFlags extends ReadFlags {

@@ -4,13 +4,16 @@ import { formatJson } from '../base/json.js';
 import { counted, duration, table } from '../base/wording.js';
 import { metricLabel } from '../machines/metrics.js';
 import type { Machine } from '../registry/index.js';
+import { externalNamed, type External } from '../schedulers/external/commands.js';
 import type { Progress } from '../schedulers/search.js';
 import { loopLines } from '../workbench/loops.js';
 import type { ScheduleResult } from '../workbench/result.js';
 import { protectFiles } from './files.js';
 import {
+  externalOption,
   positiveNumber,
   problemRequest,
+  warnOfIdle,
   wholeNumber,
   withProblemFlags,
   type ProblemFlags,
@@ -29,6 +32,7 @@ import { certify } from './verify.js';
 
 interface Flags extends ProblemFlags {
   readonly scheduler?: string;
+  readonly external?: External[];
   readonly solver?: string;
   readonly timeLimit?: number;
   readonly seed?: number;
@@ -53,7 +57,7 @@ function simulationLine({
   return `verified, and ${what}simulated to the interpreter's values in ${counted(cycles, 'cycle')} (${counted(iterations, 'iteration')})`;
 }
 
-function summary(result: ScheduleResult, machine: Machine): string[] {
+export function summary(result: ScheduleResult, machine: Machine): string[] {
   const { kernel, fabric, options, status, metrics, bound, reasons, simulation } = result;
   const rows = Object.entries(metrics).map(([name, value]) => {
     const proved =
@@ -73,7 +77,8 @@ function summary(result: ScheduleResult, machine: Machine): string[] {
     : [result.reason ?? ''];
   const passes = (kernel.passes ?? []).map((report) => `${report.pass}: ${report.result}`);
   const fifo = 'fifo' in fabric ? ` (FIFO ${fabric.fifo})` : '';
-  const heading = `${kernel.name} on ${fabric.name}${fifo}: ${status}, by ${options.scheduler} in ${duration(result.seconds)}`;
+  const ending = !simulation && result.external?.faults.length ? 'failed' : status;
+  const heading = `${kernel.name} on ${fabric.name}${fifo}: ${ending}, by ${options.scheduler} in ${duration(result.seconds)}`;
   return [
     heading,
     ...[
@@ -107,6 +112,11 @@ async function run(name: string, flags: Flags): Promise<void> {
   if (flags.certificate)
     (await import('../workbench/certificates/write.js')).checkCertificateFolder(flags.certificate);
   const { scheduler, solver, timeLimit, seed, threads } = flags;
+  warnOfIdle(flags.external ?? [], scheduler ? [scheduler] : []);
+  const external = externalNamed(flags.external ?? [], scheduler);
+  const search = external
+    ? (await import('../workbench/external/index.js')).scheduleWith.bind(null, external)
+    : schedule;
   const started = performance.now();
   let latest: Progress = { seconds: 0, bound: {} };
   const live = liveLine(
@@ -114,7 +124,7 @@ async function run(name: string, flags: Flags): Promise<void> {
       `best: ${latest.best ? metricsText(latest.best) : 'none yet'}; bound: ${metricsText(latest.bound) || 'none'} | ${duration((performance.now() - started) / 1000)}`,
   );
   let result = await interruptible((signal) =>
-    schedule({
+    search({
       ...request,
       scheduler,
       solver,
@@ -156,6 +166,7 @@ export function addScheduleCommand(program: Command): void {
       '--scheduler <name>',
       'auto (the default), exact, fast, or another from "cgra list schedulers"',
     )
+    .addOption(externalOption())
     .option('--solver <name>', 'see "cgra list solvers"')
     .option(
       '--time-limit <seconds>',

@@ -5,8 +5,18 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../base/errors.js';
 import { counted, duration, table } from '../base/wording.js';
 import type { Plan } from '../experiments/plan.js';
+import type { Axes } from '../experiments/suite.js';
 import type { Execution, SweepProgress, SweepResult } from '../experiments/sweep.js';
-import { atLeastOne, listOf, parseSize, positiveNumber, wholeNumber } from './options.js';
+import type { External } from '../schedulers/external/commands.js';
+import {
+  atLeastOne,
+  externalOption,
+  listOf,
+  parseSize,
+  positiveNumber,
+  warnOfIdle,
+  wholeNumber,
+} from './options.js';
 import { EXIT, interruptible, liveLine, log, print, printJson, warn } from './output.js';
 import { readAxesOf, withReadFlags, type ReadFlags } from './read-flags.js';
 
@@ -17,6 +27,7 @@ interface SweepFlags extends ReadFlags, Pick<Execution, 'output' | 'queue' | 'sh
   readonly seeds?: number;
   readonly timeLimit?: number;
   readonly workers?: number;
+  readonly external?: External[];
 }
 
 function parseShard(text: string): Execution['shard'] {
@@ -46,6 +57,7 @@ async function execute({ runs, skipped }: Plan, flags: SweepFlags): Promise<Swee
   return interruptible((signal) =>
     runSweep(runs, {
       ...flags,
+      externals: flags.external,
       workers,
       signal,
       log,
@@ -126,12 +138,15 @@ async function compare(
     timeLimit,
   });
   const overrides = Object.fromEntries(given.filter(([, value]) => value !== undefined));
-  const sweep = await execute(
-    await planRuns(
-      (flags.suite ? readSuite(flags.suite) : [{}]).map((axes) => ({ ...axes, ...overrides })),
-    ),
-    flags,
+  const sweeps = (flags.suite ? readSuite(flags.suite) : [{} as Axes]).map((axes) => ({
+    ...axes,
+    ...overrides,
+  }));
+  warnOfIdle(
+    flags.external ?? [],
+    sweeps.flatMap((each) => each.schedulers ?? []),
   );
+  const sweep = await execute(await planRuns(sweeps, flags.external), flags);
   if (flags.json) return reportAsJson(sweep, flags.output);
   await report(sweep, flags.output);
   conclude(sweep, flags.output);
@@ -196,6 +211,7 @@ export function addSweepCommands(program: Command): void {
   )
     .argument('[kernels...]', 'files, folders or bundled names')
     .option('--suite <file>', 'take the sweep from a suite file; flags override it')
+    .addOption(externalOption())
     .option('--formulation <names>', 'for the schedulers that use a solver', listOf(String))
     .option('--solver <names>', 'likewise', listOf(String))
     .option(
@@ -243,8 +259,11 @@ export function addSweepCommands(program: Command): void {
     .description('run the jobs of "cgra compare --queue" until Ctrl-C')
     .requiredOption('--queue <redis://host:port>', 'the Redis server that holds the runs')
     .option('--workers <n>', 'runs at a time (default: one per core)', atLeastOne)
-    .action(async ({ queue, workers }: { queue: string; workers?: number }) => {
+    .addOption(externalOption())
+    .action(async ({ queue, workers, external }: SweepFlags) => {
       const { serveQueue } = await import('../experiments/queue-worker.js');
-      await interruptible((signal) => serveQueue(queue, workerCount(workers), { signal, log }));
+      await interruptible((signal) =>
+        serveQueue(queue!, workerCount(workers), { signal, log }, external),
+      );
     });
 }

@@ -5,6 +5,12 @@ import { obtain, range } from '../base/lists.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Fabric } from '../machines/machine.js';
 import { machineNamed, type Machine } from '../registry/index.js';
+import {
+  EXTERNAL_DEFAULTS,
+  externalNamed,
+  nameIsTaken,
+  type External,
+} from '../schedulers/external/commands.js';
 import type { Options } from '../schedulers/scheduler.js';
 import { findSolver } from '../solvers/catalog.js';
 import { formulationsOf, schedulerNamed, techniquesFor } from '../workbench/job.js';
@@ -20,6 +26,8 @@ export interface Run {
   readonly kernel: Kernel;
   readonly fabric: Fabric;
   readonly options: Options;
+  /** Its scheduler is a program, whose command whoever runs it must have been given. */
+  readonly external?: true;
 }
 
 export interface Plan {
@@ -36,15 +44,19 @@ function* settingsFor(
   sweep: Sweep,
   machine: Machine,
   kernel: Kernel,
+  externals: readonly External[],
   skip: (what: string) => void,
 ): Generator<Omit<Options, 'seed'>> {
   for (const wanted of sweep.schedulers ?? ['auto']) {
-    const scheduler = schedulerNamed(machine, wanted);
+    const external = externalNamed(externals, wanted);
+    const scheduler = external?.name ?? schedulerNamed(machine, wanted);
     if (!scheduler) {
       skip(`has no scheduler ${wanted}`);
       continue;
     }
-    const { formulations, timeLimit } = machine.schedulers[scheduler];
+    const { formulations, timeLimit } = external
+      ? EXTERNAL_DEFAULTS
+      : machine.schedulers[scheduler];
     for (const formulation of formulations
       ? (sweep.formulations ?? [formulations[0]])
       : [undefined]) {
@@ -74,13 +86,21 @@ function* settingsFor(
 }
 
 /** A name that no machine of the sweep knows is a mistake, not a combination to skip. */
-function checkNames(sweep: Sweep, machines: ReadonlySet<Machine>): void {
+function checkNames(
+  sweep: Sweep,
+  machines: ReadonlySet<Machine>,
+  externals: readonly External[],
+): void {
   const schedulers = [
     ...new Set([...machines].flatMap((machine) => Object.keys(machine.schedulers))),
+    ...externals.map(({ name }) => name),
   ];
   const formulations = [...new Set([...machines].flatMap(formulationsOf))];
   for (const name of sweep.schedulers ?? []) {
-    if (![...machines].some((machine) => schedulerNamed(machine, name)))
+    if (
+      !externalNamed(externals, name) &&
+      ![...machines].some((machine) => schedulerNamed(machine, name))
+    )
       throw unknownName('scheduler', name, schedulers);
   }
   for (const name of sweep.formulations ?? [])
@@ -88,7 +108,10 @@ function checkNames(sweep: Sweep, machines: ReadonlySet<Machine>): void {
   sweep.solvers?.forEach(findSolver);
 }
 
-export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
+export async function planRuns(
+  sweeps: readonly Sweep[],
+  externals: readonly External[] = [],
+): Promise<Plan> {
   const skipped = new Set<string>();
   const kernels = await sweepKernels(sweeps, (what) => skipped.add(what));
   const fabrics = await loadDistinct(
@@ -106,8 +129,10 @@ export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
       ) ?? [await defaultFabric(kernel)]) {
         const machine = await machineNamed(base.machine);
         machines.add(machine);
+        const namesake = externals.find(({ name }) => schedulerNamed(machine, name));
+        if (namesake) throw nameIsTaken(namesake, base.machine);
         const settings = [
-          ...settingsFor(sweep, machine, kernel, (what) =>
+          ...settingsFor(sweep, machine, kernel, externals, (what) =>
             skipped.add(`the ${base.machine} machine ${what}`),
           ),
         ];
@@ -121,17 +146,15 @@ export async function planRuns(sweeps: readonly Sweep[]): Promise<Plan> {
           for (const options of settings.flatMap((each) =>
             range(sweep.seeds ?? 1).map((seed) => ({ ...each, seed: seed + 1 })),
           )) {
-            const id = digest([inputs, options]);
-            checkLimit(
-              'runs in one sweep',
-              runs.set(id, { id, kernel, fabric, options }).size,
-              MOST_RUNS,
-            );
+            const external = externalNamed(externals, options.scheduler);
+            const id = digest([inputs, options, ...(external ? [external.command] : [])]);
+            const run: Run = { id, kernel, fabric, options, ...(external && { external: true }) };
+            checkLimit('runs in one sweep', runs.set(id, run).size, MOST_RUNS);
           }
         }
       }
     }
-    checkNames(sweep, machines);
+    checkNames(sweep, machines, externals);
   }
   if (runs.size === 0) throw new InputError(`nothing is left to run: ${[...skipped].join('; ')}`);
   // Seeds go last, so that a sweep that is stopped early has covered everything once.

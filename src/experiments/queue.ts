@@ -2,6 +2,7 @@
 // nothing but Redis is shared. Redis is not trusted to keep them: the sweep knows which runs it
 // lacks, queues again any that vanish, and records the first answer to each.
 import { Queue } from 'bullmq';
+import { groupBy } from '../base/lists.js';
 import { counted } from '../base/wording.js';
 import type { Run } from './plan.js';
 import { PATIENCE, QueueError, withRedis, type Link, type Watch } from './redis-link.js';
@@ -9,6 +10,11 @@ import type { Outcome } from './row.js';
 import type { Executor } from './runner.js';
 
 export const QUEUE = 'cgra-runs-v1';
+
+/** Each outside mapper has a queue of its own, which only the workers that have it serve. */
+export const queueOf = (external?: string): string =>
+  external === undefined ? QUEUE : `${QUEUE}-${external.toLowerCase()}`;
+
 /** Enough to keep a cluster busy without filling Redis with kernels. */
 const [FEWEST_QUEUED, MOST_QUEUED] = [8, 2000];
 /** Jobs per question, so that each is answered soon even on a slow network. */
@@ -119,8 +125,8 @@ export async function tryWriting(link: Link): Promise<void> {
   await link.ask(link.redis.set(`${QUEUE}-probe`, '', 'PX', 1000));
 }
 
-/** `sweep` names the output folder's jobs, so that a resumed sweep finds those it left in the queue. */
-export function queueExecutor(
+function executorOn(
+  name: string,
   address: string,
   sweep: string,
   { log, patience = PATIENCE }: Omit<Watch, 'signal'>,
@@ -130,7 +136,7 @@ export function queueExecutor(
     if (ledger.done) return Promise.resolve();
     let previous: Link | undefined;
     return withRedis(address, { signal, log, patience }, async (link, working) => {
-      const queue = new Queue<Run, Outcome>(QUEUE, {
+      const queue = new Queue<Run, Outcome>(name, {
         connection: link.redis,
         // Its warning about eviction does not apply.
         skipVersionCheck: true,
@@ -158,5 +164,27 @@ export function queueExecutor(
         if (!recorded && !added) await link.rest(patience.pause / 5);
       }
     });
+  };
+}
+
+/** `sweep` names the output folder's jobs, so that a resumed sweep finds those it left in the queue. */
+export function queueExecutor(
+  address: string,
+  sweep: string,
+  watch: Omit<Watch, 'signal'>,
+): Executor {
+  return async (runs, record, signal) => {
+    const groups = groupBy(runs, ({ external, options }) => external && options.scheduler);
+    const failed = new AbortController();
+    const either = AbortSignal.any([signal, failed.signal]);
+    await Promise.all(
+      [...groups].map(([external, own]) => {
+        if (external)
+          watch.log(`the runs of ${external} need a worker with --external ${external}=...`);
+        const execute = executorOn(queueOf(external), address, sweep, watch);
+        return execute(own, record, either).catch((error) => failed.abort(error));
+      }),
+    );
+    failed.signal.throwIfAborted();
   };
 }

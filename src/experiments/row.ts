@@ -2,7 +2,7 @@ import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { z } from 'zod';
 import { packageVersion } from '../base/files.js';
 import { flagsOf } from '../readers/options.js';
-import type { ScheduleResult } from '../workbench/result.js';
+import { faultText, hasSchedule, type ScheduleResult } from '../workbench/result.js';
 import type { Run } from './plan.js';
 
 const metrics = z.record(z.string(), z.number());
@@ -50,11 +50,19 @@ export function describeHost(): string {
   return `cgra-workbench ${packageVersion()}, Node ${process.versions.node}, ${type()}, ${hardware}`;
 }
 
+/** An outside mapper that gave nothing but faults did not merely run out of time. */
+export function statusOf(result: ScheduleResult | undefined): Row['status'] {
+  return !result || (!hasSchedule(result) && result.external?.faults.length)
+    ? 'error'
+    : result.status;
+}
+
 export function rowOf(
   { id, kernel, fabric, options }: Run,
   { result, error, seconds, host }: Outcome,
 ): Row {
   const { scheduler, formulation, solver, off, seed, timeLimit } = options;
+  const [fault] = result?.external?.faults ?? [];
   return {
     version: 1,
     id,
@@ -73,12 +81,12 @@ export function rowOf(
     off: off && [...off],
     seed,
     timeLimit,
-    status: result?.status ?? 'error',
+    status: statusOf(result),
     seconds: result?.seconds ?? seconds,
     metrics: result?.metrics ?? {},
     bound: result?.bound ?? {},
     simulatedThroughput: result?.simulation?.throughput,
-    reason: error ?? result?.reason,
+    reason: error ?? result?.reason ?? (fault && faultText(scheduler, fault)),
     history: [...(result?.history ?? [])],
     host,
   };

@@ -1,8 +1,9 @@
 // A child process that schedules one run at a time, so that a crash costs that run only.
 import { messageOf } from '../base/errors.js';
+import { scheduleWith } from '../workbench/external/index.js';
 import { schedule } from '../workbench/schedule.js';
-import type { Run } from './plan.js';
 import { describeHost, type Outcome } from './row.js';
+import type { Order } from './runner.js';
 
 const orphaned = new AbortController();
 const host = describeHost();
@@ -14,9 +15,10 @@ process.on('disconnect', () => {
   setTimeout(() => process.exit(), 100);
 });
 
-process.on('message', async ({ kernel, fabric, options }: Run) => {
+process.on('message', async ({ run: { kernel, fabric, options }, external }: Order) => {
   const started = performance.now();
-  const ended = await schedule({ kernel, fabric, ...options, signal: orphaned.signal }).then(
+  const request = { kernel, fabric, ...options, signal: orphaned.signal };
+  const ended = await (external ? scheduleWith(external, request) : schedule(request)).then(
     (result) => ({ result }),
     (error) => ({ error: messageOf(error) }),
   );

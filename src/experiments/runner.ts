@@ -1,13 +1,22 @@
 import { fork, type ChildProcess } from 'node:child_process';
+import { externalNamed, type External } from '../schedulers/external/commands.js';
 import type { Run } from './plan.js';
 import { describeHost, type Outcome } from './row.js';
 
 /** How long past its time limit a run may take, for loading and simulation, before it counts as hung. */
 const GRACE_SECONDS = 120;
 
+/** What the child process is sent. A command is never part of a run, which may come from Redis. */
+export interface Order {
+  readonly run: Run;
+  readonly external?: External;
+}
+
 /** Runs jobs one after another in a child process, which is replaced if it dies. */
 export class Runner {
   private child?: ChildProcess;
+
+  constructor(private readonly externals: readonly External[] = []) {}
 
   /** Undefined if the signal came first: an interrupted run is no result. */
   run(run: Run, signal?: AbortSignal): Promise<Outcome | undefined> {
@@ -47,7 +56,11 @@ export class Runner {
       );
       signal?.addEventListener('abort', interrupt);
       child.on('message', finish).on('exit', died);
-      child.send(run, (error) => error && child.kill('SIGKILL'));
+      const order: Order = {
+        run,
+        external: run.external && externalNamed(this.externals, run.options.scheduler),
+      };
+      child.send(order, (error) => error && child.kill('SIGKILL'));
     });
   }
 
@@ -64,11 +77,11 @@ export type Executor = (
   signal: AbortSignal,
 ) => Promise<void>;
 
-export function localExecutor(workers: number): Executor {
+export function localExecutor(workers: number, externals?: readonly External[]): Executor {
   return async (runs, record, signal) => {
     const waiting = runs.toReversed();
     const work = async (): Promise<void> => {
-      const runner = new Runner();
+      const runner = new Runner(externals);
       try {
         for (let run; !signal.aborted && (run = waiting.pop());) {
           const outcome = await runner.run(run, signal);

@@ -4,6 +4,7 @@ import { InputError } from '../base/errors.js';
 import { formatJson } from '../base/json.js';
 import { groupBy, sum } from '../base/lists.js';
 import { counted } from '../base/wording.js';
+import type { External } from '../schedulers/external/commands.js';
 import type { ScheduleResult } from '../workbench/result.js';
 import { OutputFolder, readJournal, readManifest } from './folder.js';
 import { digest } from './names.js';
@@ -21,6 +22,8 @@ export interface SweepProgress {
 export interface Execution {
   readonly output: string;
   readonly workers: number;
+  /** For the runs that stay on this machine. */
+  readonly externals?: readonly External[];
   /** A Redis address; the runs then go to whoever serves that queue. */
   readonly queue?: string;
   /** How long to wait for that Redis. */
@@ -69,7 +72,17 @@ function estimator(pending: readonly Run[]): (run: Run, seconds: number) => numb
 /** Runs whatever the output folder does not hold yet, recording each run as it ends. */
 export async function runSweep(
   runs: readonly Run[],
-  { output, workers, queue, patience, log = () => {}, shard, signal, onProgress }: Execution,
+  {
+    output,
+    workers,
+    externals,
+    queue,
+    patience,
+    log = () => {},
+    shard,
+    signal,
+    onProgress,
+  }: Execution,
 ): Promise<SweepResult> {
   const folder = new OutputFolder(
     output,
@@ -81,7 +94,7 @@ export async function runSweep(
   try {
     const execute = queue
       ? (await import('./queue.js')).queueExecutor(queue, folder.token, { log, patience })
-      : localExecutor(workers);
+      : localExecutor(workers, externals);
     const estimate = estimator(pending);
     onProgress?.({ done, total: mine.length });
     await execute(
@@ -134,7 +147,10 @@ export function recordResults(results: readonly ScheduleResult[], output: string
     for (const [id, result] of byId) {
       if (!folder.has(id))
         folder.add(
-          rowOf({ ...result, id }, { result, seconds: result.seconds, host: describeHost() }),
+          rowOf(
+            { ...result, id, external: undefined },
+            { result, seconds: result.seconds, host: describeHost() },
+          ),
           `${formatJson(result)}\n`,
         );
     }

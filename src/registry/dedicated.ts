@@ -46,6 +46,7 @@ export const dedicated: Machine<DedicatedFabric, DedicatedLadder, DedicatedMappi
   pose: ({ kernel, fabric, options }) => dedicatedLadder(kernel, fabric, options),
   schedulers: DEDICATED_SCHEDULERS,
   fast: 'negotiate',
+  outside: async () => (await import('../schedulers/dedicated/outside.js')).OUTSIDE,
   takesPins: true,
   async estimateCycles({ kernel, fabric, options: { off = [], forbid } }, profile) {
     const translated = await doraPass(firstMisfit).run(kernel, { fabric, off, forbid, profile });

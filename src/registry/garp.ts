@@ -29,6 +29,7 @@ export const garp: Machine<GarpFabric, ModuleGraph, GarpMapping> = {
   },
   schedulers: GARP_SCHEDULERS,
   fast: 'iterative',
+  outside: async () => (await import('../schedulers/garp/outside.js')).OUTSIDE,
   exitsLoops: true,
   leastInterval: (graph) => intervalBounds(graph).least.ii,
   techniques: {

@@ -14,6 +14,7 @@ export const grid: Machine<GridFabric, Circuit, GridMapping> = {
   pose: ({ kernel, fabric }) => circuitOf(kernel, fabric),
   schedulers: GRID_SCHEDULERS,
   fast: 'anneal',
+  outside: async () => (await import('../schedulers/grid/outside.js')).OUTSIDE,
   techniques: GRID_TECHNIQUES,
   verify: ({ kernel, fabric }, mapping) => verifyGrid(kernel, fabric, mapping),
   simulate: ({ kernel }, mapping, stimulus, options) =>

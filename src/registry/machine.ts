@@ -13,6 +13,7 @@ import type {
   Verdict,
 } from '../machines/machine.js';
 import type { Exports } from '../schedulers/exports.js';
+import type { Outside } from '../schedulers/outside.js';
 import type { Proofs } from '../schedulers/proofs.js';
 import type { Job, Scheduler } from '../schedulers/scheduler.js';
 import type { NameTable } from '../machines/operation-names.js';
@@ -51,6 +52,8 @@ export interface Machine<
   readonly schedulers: Readonly<Record<string, Scheduler<Own, Posed, Mapping>>>;
   /** The quick heuristic that the name `fast` stands for. */
   readonly fast: string;
+  /** What it offers to other programs that schedule for it. */
+  outside(): Promise<Outside<Own, Posed, Mapping>>;
   readonly takesPins?: boolean;
   /** The II below which counting rules out any schedule. Passes weigh their work by it. */
   leastInterval?(posed: Posed): number;

@@ -30,6 +30,7 @@ export const piperench: Machine<PiperenchFabric, Lowering, PiperenchMapping> = {
   },
   schedulers: PIPERENCH_SCHEDULERS,
   fast: 'list',
+  outside: async () => (await import('../schedulers/piperench/outside.js')).OUTSIDE,
   verify: ({ kernel, fabric }, mapping) => verifyPiperench(kernel, fabric, mapping),
   simulate: ({ kernel, fabric }, mapping, stimulus, options) =>
     simulatePiperench(kernel, fabric, mapping, stimulus, options),

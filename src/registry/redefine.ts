@@ -79,6 +79,7 @@ export const redefine: Machine<RedefineFabric, Code, StoredMapping> = {
   pose: ({ kernel, fabric }) => compile(kernel, fabric),
   schedulers: REDEFINE_SCHEDULERS,
   fast: 'list',
+  outside: async () => (await import('../schedulers/redefine/outside.js')).OUTSIDE,
   estimateCycles,
   verify: (job, mapping) =>
     verifyRedefine(job.kernel, job.fabric, migrated(job, mapping), job.options.seed),

@@ -22,6 +22,7 @@ export const relay: Machine<RelayFabric, Ladder<RelayMapping>, RelayMapping> = {
   pose: ({ kernel, fabric }) => relayLadder(kernel, fabric),
   schedulers: RELAY_SCHEDULERS,
   fast: 'fdr',
+  outside: async () => (await import('../schedulers/relay/outside.js')).OUTSIDE,
   techniques: RELAY_TECHNIQUES,
   verify: ({ kernel, fabric }, mapping) => verifyRelay(kernel, fabric, mapping),
   simulate: (job, mapping, stimulus, options) =>

@@ -15,6 +15,7 @@ export const streaming: Machine<StreamingFabric, Block, StreamingMapping> = {
   pose: ({ kernel, fabric }) => blockOf(kernel, fabric),
   schedulers: STREAMING_SCHEDULERS,
   fast: 'sparsemap',
+  outside: async () => (await import('../schedulers/streaming/outside.js')).OUTSIDE,
   techniques: STREAMING_TECHNIQUES,
   verify: ({ kernel, fabric }, mapping) => verifyStreaming(kernel, fabric, mapping),
   simulate: ({ kernel, fabric }, mapping, stimulus, options) =>

@@ -24,6 +24,7 @@ export const timeShared: Machine<TimeSharedFabric, Ladder<TimeSharedMapping>, Ti
   pose: ({ kernel, fabric, options }) => timeSharedLadder(kernel, fabric, options),
   schedulers: TIME_SHARED_SCHEDULERS,
   fast: 'negotiate',
+  outside: async () => (await import('../schedulers/time-shared/outside.js')).OUTSIDE,
   takesPins: true,
   leastInterval: ({ lowest }) => lowest,
   verify: ({ kernel, fabric, options }, mapping) =>

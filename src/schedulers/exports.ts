@@ -15,10 +15,12 @@ export interface Seat {
 /** A model together with the meaning of its variables, so that it can be changed and solved. */
 export interface OpenModel<Mapping> {
   readonly model: Model;
-  readonly seats: readonly Seat[];
+  readonly seats?: readonly Seat[];
+  /** Set if a schedule can be slower than the model takes it for. */
+  readonly relaxed?: boolean;
   /** The most that each objective can be, if the model is right about these values. */
   claims(values: Values): Metrics;
-  /** The schedule that the values stand for, legal or not; undefined if a node does not fire. */
+  /** The schedule that the values stand for, legal or not; undefined if they stand for none. */
   decode(values: Values): Mapping | undefined;
   /** For a model with solutions that stand for no schedule for another reason than that. */
   readonly whyNoSchedule?: string;
@@ -27,7 +29,7 @@ export interface OpenModel<Mapping> {
 /** What each machine's `exports.ts` provides. */
 export interface Exports<Fabric, Posed, Mapping> {
   /** The exact model for upper limits on the objectives; by default, the tightest by counting. */
-  model(posed: Posed, limits: Metrics, job: Job<Fabric>): Model | OpenModel<Mapping>;
+  model(posed: Posed, limits: Metrics, job: Job<Fabric>): OpenModel<Mapping>;
 }
 
 /** No solver is involved in writing a model, but memory is. */

@@ -1,9 +1,7 @@
 // For research and teaching: change a model or bring your own scheduler, and have the same
 // verifier and simulator judge the outcome. Nothing made here is ever called optimal.
 import { z } from 'zod';
-import { InputError, unknownName } from '../base/errors.js';
-import { packageVersion } from '../base/files.js';
-import type { Violation } from '../machines/machine.js';
+import { unknownName } from '../base/errors.js';
 import type { Metrics } from '../machines/metrics.js';
 import type { Seat } from '../schedulers/exports.js';
 import { DEFAULT_MILP_SOLVER, DEFAULT_SAT_SOLVER } from '../solvers/catalog.js';
@@ -18,20 +16,12 @@ import {
   type Rules,
 } from '../solvers/model.js';
 import { withSolver } from '../solvers/session.js';
-import { runSimulation } from './check.js';
+import { attemptOf, type Attempt } from './attempt.js';
 import { buildModel, prepareModelJob, type ModelRequest } from './model.js';
 import { checkOptions, requestSchema } from './request.js';
-import { RESULT_FORMAT, type ScheduleResult } from './result.js';
+import type { ScheduleResult } from './result.js';
 
-/** A legal schedule as a result, or else why there is none. */
-export interface Attempt {
-  readonly status: 'legal' | 'illegal' | 'infeasible' | 'timeout';
-  readonly result?: ScheduleResult;
-  /** The verifier's objections to an illegal schedule. */
-  readonly violations: readonly Violation[];
-  /** The schedule as it was proposed, even if it is illegal. */
-  readonly mapping?: object;
-}
+export type { Attempt };
 
 export interface SolveSettings {
   /** What the result calls its scheduler. */
@@ -69,79 +59,14 @@ const settingsSchema = requestSchema
   .extend({ name: z.string().optional(), timeLimit: z.number().min(0).optional() });
 
 export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<Lab> {
-  const { machine, job, notes: onFabric = [] } = await prepareModelJob(request);
-  const { kernel, fabric } = job;
-
-  const judge = async (
-    scheduler: string,
-    mapping: object,
-    seconds = 0,
-    claims: Metrics = {},
-  ): Promise<Attempt> => {
-    const formed = machine.mappingSchema.safeParse(mapping);
-    if (!formed.success)
-      return {
-        status: 'illegal',
-        mapping,
-        violations: formed.error.issues.map(({ path, message }) => ({
-          rule: 'format',
-          message: `${path.join('.')}: ${message}`,
-        })),
-      };
-    const { violations, metrics } = machine.verify(job, formed.data);
-    if (!metrics) return { status: 'illegal', mapping, violations };
-    const untrue = Object.keys(claims).filter((name) => metrics[name] > claims[name]);
-    if (untrue.length > 0)
-      return {
-        status: 'illegal',
-        mapping,
-        violations: untrue.map((name) => ({
-          rule: name,
-          message: `the ${name} is ${metrics[name]}, but the model took it for ${claims[name]}`,
-        })),
-      };
-    const history = [{ seconds, best: metrics, bound: {} }];
-    const common = {
-      ...RESULT_FORMAT,
-      status: 'feasible',
-      metrics,
-      bound: {},
-      reasons: {},
-      seconds,
-      notes: [],
-      history,
-    } as const;
-    const result = {
-      ...common,
-      ...formed.data,
-      options: { ...job.options, scheduler },
-      packageVersion: packageVersion(),
-      kernel,
-      fabric,
-    };
-    const { passed, reason, ran, cycles, iterations, measured, notes } = await runSimulation(
-      result,
-      {},
-    );
-    if (!passed)
-      return { status: 'illegal', mapping, violations: [{ rule: 'simulation', message: reason! }] };
-    return {
-      status: 'legal',
-      mapping,
-      violations: [],
-      result: {
-        ...result,
-        notes: [...onFabric, ...notes],
-        simulation: { passed, ran, cycles, iterations, ...measured },
-      },
-    };
-  };
+  const prepared = await prepareModelJob(request);
+  const { kernel, fabric } = prepared.job;
 
   const model = async (limits: Metrics = {}): Promise<LabModel> => {
-    const { model: built, open } = await buildModel({ machine, job }, limits);
+    const { open } = await buildModel(prepared, limits);
     const wrap = (current: Model): LabModel => ({
       model: current,
-      seats: open?.seats ?? [],
+      seats: open.seats ?? [],
       with(family, build) {
         const builder = new ModelBuilder(current.name);
         build(builder.family(family));
@@ -160,10 +85,6 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
       async solve(settings = {}) {
         checkOptions(settingsSchema, settings);
         const { name = 'lab', solver, timeLimit = DEFAULT_SECONDS, signal } = settings;
-        if (!open)
-          throw new InputError(
-            `the models of ${fabric.name} can be read and exported, but not solved after a change`,
-          );
         const started = performance.now();
         const chosen =
           solver ?? (obstacleToCnf(current) ? DEFAULT_MILP_SOLVER : DEFAULT_SAT_SOLVER);
@@ -184,7 +105,9 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
               },
             ],
           };
-        return judge(name, mapping, (performance.now() - started) / 1000, open.claims(values));
+        const seconds = (performance.now() - started) / 1000;
+        const claims = open.relaxed ? {} : open.claims(values);
+        return attemptOf(prepared, mapping, { scheduler: name, seconds, claims });
       },
       async relax(settings = {}) {
         checkOptions(settingsSchema, settings);
@@ -193,18 +116,18 @@ export async function openLab(request: Omit<ModelRequest, 'limits'>): Promise<La
           opened.solve(relax(current), { seconds: timeLimit }, signal),
         );
         if (!values) return undefined;
-        const shares = (open?.seats ?? [])
+        const shares = (open.seats ?? [])
           .map((seat) => ({ ...seat, share: values[seat.variable] }))
           .filter(({ share }) => share > 1e-6);
         return { objective: current.objective && evaluate(current.objective, values), shares };
       },
     });
-    return wrap(built);
+    return wrap(open.model);
   };
   return {
     kernel,
     fabric,
     model,
-    judge: (name, mapping, seconds) => judge(name, mapping, seconds),
+    judge: (scheduler, mapping, seconds) => attemptOf(prepared, mapping, { scheduler, seconds }),
   };
 }

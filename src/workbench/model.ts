@@ -55,11 +55,10 @@ export async function storedModelJob(
   };
 }
 
-/** `open` is there if the machine can turn any solution of the model into a schedule. */
 export async function buildModel(
   { machine, job }: PreparedJob,
   limits: Metrics = {},
-): Promise<{ model: Model; open?: OpenModel<object> }> {
+): Promise<{ model: Model; open: OpenModel<object>; posed: object }> {
   const known = [...machine.objectives, ...(job.options.formulation === 'folded' ? ['turns'] : [])];
   for (const [name, limit] of Object.entries(limits)) {
     if (!known.includes(name)) throw unknownName('limit', name, known);
@@ -68,8 +67,8 @@ export async function buildModel(
   }
   const posed = machine.pose(job);
   if (isRefusal(posed)) throw new InputError(`there is no model, since ${posed.infeasible}`);
-  const built = (await machine.exports()).model(posed, limits, job);
-  return 'decode' in built ? { model: built.model, open: built } : { model: built };
+  const open = (await machine.exports()).model(posed, limits, job);
+  return { model: open.model, open, posed };
 }
 
 export async function modelText(source: ModelJob, format: ModelFormat): Promise<string> {

@@ -26,6 +26,20 @@ export interface LoopEntry {
   readonly mapped: boolean;
 }
 
+/** A wrong answer of an outside mapper or, under the rule `program`, how it failed. */
+export interface ExternalFault {
+  /** Which of its answers, from 1. */
+  readonly answer?: number;
+  readonly rule: string;
+  readonly message: string;
+}
+
+export function faultText(scheduler: string, { answer, rule, message }: ExternalFault): string {
+  return answer === undefined
+    ? `${scheduler} ${message}`
+    : `answer ${answer} of ${scheduler} breaks the rule ${rule}: ${message}`;
+}
+
 export interface ScheduleResult {
   readonly format: 'cgra-schedule';
   readonly version: 1;
@@ -53,6 +67,13 @@ export interface ScheduleResult {
   };
   /** Assumptions, open questions and other things worth knowing. */
   readonly notes: readonly string[];
+  /** For a scheduler that is another program. */
+  readonly external?: {
+    readonly answers: number;
+    /** What we added to its best answer, and how. */
+    readonly completed?: string;
+    readonly faults: readonly ExternalFault[];
+  };
   /** For a C function or a listing. */
   readonly loops?: readonly LoopEntry[];
   readonly placement?: readonly Placement[];
@@ -93,6 +114,15 @@ export const resultSchema = z.looseObject({
   seconds: z.number(),
   simulation: z.looseObject({ passed: z.boolean() }).optional(),
   notes: z.array(z.string()),
+  external: z
+    .object({
+      answers: z.int(),
+      completed: z.string().optional(),
+      faults: z.array(
+        z.object({ answer: z.int().optional(), rule: z.string(), message: z.string() }),
+      ),
+    })
+    .optional(),
   loops: z
     .array(z.object({ name: z.string(), line: z.int(), depth: z.int(), mapped: z.boolean() }))
     .optional(),

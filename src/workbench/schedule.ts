@@ -1,8 +1,8 @@
 import { packageVersion } from '../base/files.js';
 import { isRefusal } from '../machines/machine.js';
-import { Search, type Progress } from '../schedulers/search.js';
+import { Search, type Progress, type SearchSettings } from '../schedulers/search.js';
 import { runSimulation } from './check.js';
-import { prepareJob } from './job.js';
+import { prepareJob, type PreparedJob } from './job.js';
 import { loopEntries } from './loops.js';
 import type { JobRequest } from './request.js';
 import { RESULT_FORMAT, hasSchedule, type ScheduleResult } from './result.js';
@@ -15,37 +15,38 @@ export interface ScheduleRequest extends JobRequest {
 
 const rounded = (seconds: number): number => Number(seconds.toFixed(5));
 
-/**
- * Maps a kernel onto a fabric. A schedule is returned only after the verifier has accepted it and
- * the simulator has computed the interpreter's values; a scheduler that fails either is an error.
- */
-export async function schedule(request: ScheduleRequest): Promise<ScheduleResult> {
-  const { machine, job, notes: onFabric = [] } = await prepareJob(request);
-  const { kernel, fabric, options } = job;
-  const { signal, onProgress } = request;
-  const search = new Search<object>({
-    objectives: machine.objectives,
-    seconds: options.timeLimit,
-    seed: options.seed,
-    signal,
-    onProgress,
-  });
-  const posed = machine.pose(job);
-  if (!isRefusal(posed)) await machine.schedulers[options.scheduler].run(posed, search, job);
-  else if (posed.unproved) search.notes.add(posed.infeasible);
-  else search.refute(posed.infeasible);
+export function searchSettings(
+  { machine, job: { options } }: PreparedJob,
+  { signal, onProgress }: Pick<ScheduleRequest, 'signal' | 'onProgress'>,
+): SearchSettings {
+  const { timeLimit: seconds, seed } = options;
+  return { objectives: machine.objectives, seconds, seed, signal, onProgress };
+}
 
+/** What the search itself does not know of how it went. */
+interface Account extends Pick<ScheduleResult, 'reason' | 'external'> {
+  /** What kept it from starting. */
+  readonly obstacle?: string;
+}
+
+/** The result of a search that has ended. Its best schedule is verified and simulated here. */
+export async function resultOf(
+  { machine, job, notes: onFabric = [] }: PreparedJob,
+  search: Search<object>,
+  { reason: given, obstacle, external }: Account = {},
+): Promise<ScheduleResult> {
+  const { kernel, fabric, options } = job;
   const { status, best, seconds } = search;
   const pinned = options.pins || options.forbid ? 'with the given pins, ' : '';
-  const gaveUp = signal?.aborted
+  const gaveUp = search.settings.signal?.aborted
     ? 'the search was interrupted'
     : search.remaining > 0
       ? `${options.scheduler} gave up`
       : `the limit of ${options.timeLimit} s was reached`;
-  const cause = isRefusal(posed) ? `: ${posed.infeasible}` : '';
+  const cause = obstacle ? `: ${obstacle}` : '';
   const reason =
     search.infeasible === undefined
-      ? `${gaveUp} before any schedule was found${cause}`
+      ? (given ?? `${gaveUp} before any schedule was found${cause}`)
       : pinned + search.infeasible;
   const found: ScheduleResult = {
     ...RESULT_FORMAT,
@@ -64,6 +65,7 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
       ...(best ? [] : (kernel.assumptions ?? [])),
       ...(pinned && best ? ['The status and bounds hold under the given pins'] : []),
     ],
+    ...(external && { external }),
     ...(kernel.program && { loops: loopEntries(kernel, machine) }),
     ...(best?.mapping ?? { placement: [], routes: [] }),
     history: search.history.map((event) => ({ ...event, seconds: rounded(event.seconds) })),
@@ -89,4 +91,19 @@ export async function schedule(request: ScheduleRequest): Promise<ScheduleResult
     simulation: { passed, ran, iterations, cycles, ...measured },
     notes: [...found.notes, ...notes],
   };
+}
+
+/**
+ * Maps a kernel onto a fabric. A schedule is returned only after the verifier has accepted it and
+ * the simulator has computed the interpreter's values; a scheduler that fails either is an error.
+ */
+export async function schedule(request: ScheduleRequest): Promise<ScheduleResult> {
+  const prepared = await prepareJob(request);
+  const { machine, job } = prepared;
+  const search = new Search<object>(searchSettings(prepared, request));
+  const posed = machine.pose(job);
+  if (!isRefusal(posed)) await machine.schedulers[job.options.scheduler].run(posed, search, job);
+  else if (posed.unproved) search.notes.add(posed.infeasible);
+  else search.refute(posed.infeasible);
+  return resultOf(prepared, search, isRefusal(posed) ? { obstacle: posed.infeasible } : {});
 }

@@ -24,6 +24,7 @@ async function setting() {
   const { runs } = await planRuns([{ kernels: ['axpy'], schedulers: ['negotiate'], seeds: 6 }]);
   const scene = {
     recorded: 0,
+    watch: { queue, signal: stop.signal },
     async start() {
       const flags = ['--port', port, '--bind', '127.0.0.1', '--save', '', '--dir', path()];
       scene.server = spawn('redis-server', flags.map(String));
@@ -117,3 +118,23 @@ for (const [words, cause] of Object.entries(TROUBLES))
       expect(error).toMatchObject({ name: 'InputError', message: expect.stringContaining(words) });
     expect(ends[1].message).toMatch(/^.*0 of 6 runs.*the same command resumes$/);
   });
+
+test("a program's runs wait for a worker that has it, and Redis never sees a command", async () => {
+  const scene = await setting();
+  const path = scratch();
+  const [ours, theirs] = [3, 4].map((code) => [{ name: 'mine', command: `exit ${code}` }]);
+  const { runs } = await planRuns([{ kernels: ['axpy'], schedulers: ['mine', 'negotiate'] }], ours);
+  const watch = { ...scene.watch, log: () => {}, patience: PATIENT };
+  let done = 0;
+  const onProgress = (progress) => (done = progress.done);
+  const sweep = runSweep(runs, { ...watch, output: path('out'), externals: ours, onProgress });
+  scene.serve();
+  await until(() => done === 1);
+  const [job] = await scene.call('LRANGE', 'bull:cgra-runs-v1-mine:wait', 0, -1);
+  expect(await scene.call('HGET', `bull:cgra-runs-v1-mine:${job}`, 'data')).not.toContain('exit 3');
+  serveQueue(watch.queue, 1, watch, theirs);
+  expect((await sweep).rows.map(({ reason }) => reason)).toEqual([
+    'mine ended with code 4',
+    undefined,
+  ]);
+});

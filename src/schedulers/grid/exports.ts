@@ -1,11 +1,19 @@
 import { gridModel, gridModelSize } from '../../../formulations/grid/index.js';
 import type { GridFabric, GridMapping } from '../../machines/grid/fabric.js';
-import { countingBound, rectanglesOf, type Circuit } from '../../problem/grid/circuit.js';
-import type { Model } from '../../solvers/model.js';
+import {
+  candidateOf,
+  countingBound,
+  rectanglesOf,
+  type Circuit,
+} from '../../problem/grid/circuit.js';
 import { checkExportSize, type Exports } from '../exports.js';
 
 /** One model for all the rectangles that a layout of at most this cost could span. */
-export function modelWithin(circuit: Circuit, cost: number, name: string): Model {
+export function modelWithin(
+  circuit: Circuit,
+  cost: number,
+  name: string,
+): ReturnType<typeof gridModel> {
   const all = rectanglesOf(circuit)
     .filter(({ base }) => base <= cost)
     .map((rectangle) => ({ ...rectangle, budget: cost - rectangle.base }));
@@ -20,12 +28,18 @@ export function modelWithin(circuit: Circuit, cost: number, name: string): Model
     ),
   );
   checkExportSize(gridModelSize(circuit, allowances));
-  return gridModel(circuit, allowances, name).model;
+  return gridModel(circuit, allowances, name);
 }
 
 export const EXPORTS: Exports<GridFabric, Circuit, GridMapping> = {
   model(circuit, { cost = countingBound(circuit).cost }) {
     const { kernel, fabric } = circuit;
-    return modelWithin(circuit, cost, `${kernel.name} on ${fabric.name}: cost at most ${cost}`);
+    const name = `${kernel.name} on ${fabric.name}: cost at most ${cost}`;
+    const { model, decode } = modelWithin(circuit, cost, name);
+    return {
+      model,
+      claims: () => ({ cost }),
+      decode: (values) => candidateOf(circuit, decode(values)).mapping,
+    };
   },
 };

@@ -28,7 +28,7 @@ export const PROOFS: Proofs<GridFabric, Circuit> = {
     const { cost = Infinity } = wellFormed(questionSchema, question);
     demand(cost >= countingBound(circuit).cost, 'no rectangle is that cheap, so there is no model');
     const title = cost < Infinity ? `cost at most ${cost}` : 'any cost';
-    return { model: modelWithin(circuit, cost, title), excludes: below('cost', cost + 1) };
+    return { model: modelWithin(circuit, cost, title).model, excludes: below('cost', cost + 1) };
   },
 
   witnesses: GRID_WITNESSES,

@@ -66,7 +66,7 @@ export const PROOFS: Proofs<StreamingFabric, Block> = {
     const { ii, cops, mcids = Infinity } = question;
     demand(ii <= block.fabric.contexts, `${block.fabric.name} has no contexts for II ${ii}`);
     return {
-      model: modelFor(block, question, claimOf(question)),
+      model: modelFor(block, question, claimOf(question)).model,
       excludes: { ...exactly({ ii }), cops: [0, cops], mcids: [0, mcids] },
     };
   },

@@ -1,6 +1,6 @@
 // CPLEX LP and free MPS, the two formats that every MILP solver reads.
 import { append } from '../../base/lists.js';
-import type { Model, Term } from '../model.js';
+import type { Model, Term, Variable } from '../model.js';
 import { mergeTerms, rowsOf } from '../rows.js';
 import { oneLine, rowNames, variableNames } from './names.js';
 
@@ -37,12 +37,14 @@ export function sumText(
   return parts.join(' ') || '0';
 }
 
+/** The LP format has no empty sum. */
+const orZero = (terms: readonly Term[]): readonly Term[] => (terms.length > 0 ? terms : [[0, 1]]);
+
 export function writeLp(source: Model): string {
   const model = padded(source);
   const rows = rowsOf(model);
   const [names, labels] = [variableNames(model), rowNames(rows)];
-  const text = (terms: readonly Term[]): string =>
-    sumText(terms.length > 0 ? terms : [[0, 1]], names, 4);
+  const text = (terms: readonly Term[]): string => sumText(orZero(terms), names, 4);
   const explanations = new Map(model.families.map(({ name, explanation }) => [name, explanation]));
   const lines = [
     `\\ ${oneLine(model.name)}`,
@@ -114,4 +116,13 @@ export function writeMps(source: Model): string {
     'ENDATA',
     '',
   ].join('\n');
+}
+
+/** How a solver numbers the columns of an LP file, which is as it meets them, and of an MPS file. */
+export function columnOrders(source: Model): Variable[][] {
+  const model = padded(source);
+  const all = model.variables.map((_, index) => index + 1);
+  const met = [mergeTerms(model.objective ?? []), ...rowsOf(model).map(({ terms }) => terms)];
+  const written = met.flatMap((terms) => orZero(terms).map(([, variable]) => variable));
+  return [[...new Set([...written, ...all])], all];
 }
