@@ -183,7 +183,9 @@ export class Assembler {
     }
   }
 
-  /** Begins each draft with the constants that it reads from followed variables, if there are any. */
+  /**
+   * Begins each draft with the constants that it reads from followed variables, if there are any.
+   */
   private setsKnown(drafts: readonly Draft[], blocks: readonly Block[]): boolean {
     if (this.followed.size === 0) return false;
     const known = knownOnEntry(blocks, this.followed);

@@ -17,7 +17,9 @@ import { DataflowBuilder } from './builder.js';
 type Code = Pick<Program, 'arrays' | 'blocks'>;
 
 const MOST_TRIPS = 2 ** 31 - 1;
-/** With a step up to this, even a 32-bit counter that wraps round goes on for too long to simulate. */
+/**
+ * With a step up to this, even a 32-bit counter that wraps round goes on for too long to simulate.
+ */
 const LONGEST_STEP = 256;
 const MIRRORED: Record<string, string> = { lt: 'gt', gt: 'lt', le: 'ge', ge: 'le', ne: 'ne' };
 const NEGATED: Record<string, string> = { lt: 'ge', gt: 'le', le: 'gt', ge: 'lt', eq: 'ne' };
@@ -85,7 +87,9 @@ function testOf(code: Code, { header, blocks }: Loop, latch: Block): Test | unde
   return undefined;
 }
 
-/** A block that enters the loop, with the count among its writes. Undefined if that needs a load. */
+/**
+ * A block that enters the loop, with the count among its writes. Undefined if that needs a load.
+ */
 function withCount(
   code: Code,
   block: Block,

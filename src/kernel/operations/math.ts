@@ -9,7 +9,9 @@ const withSignOf = (value: number, sign: number): number =>
   isNegative(sign) ? -Math.abs(value) : Math.abs(value);
 const roundAway = (value: number): number => withSignOf(Math.round(Math.abs(value)), value);
 
-/** By a series of positive terms, which loses nothing to cancellation. Beyond 6, erf rounds to 1. */
+/**
+ * By a series of positive terms, which loses nothing to cancellation. Beyond 6, erf rounds to 1.
+ */
 function erf(value: number): number {
   if (!(Math.abs(value) < 6)) return Math.sign(value);
   let [term, total] = [value, value];

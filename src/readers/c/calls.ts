@@ -116,6 +116,7 @@ export function call(context: Context, node: Call): Value | undefined {
   const hint = didYouMean(node.name, [...functions.keys(), ...LIBRARY_NAMES]);
   return refuse(
     node,
-    `the call of ${node.name} is not supported: this file does not define it, and it is not built in${hint}`,
+    `the call of ${node.name} is not supported: ` +
+      `this file does not define it, and it is not built in${hint}`,
   );
 }

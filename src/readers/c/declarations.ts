@@ -65,7 +65,9 @@ export function valuesOf(context: Context, entries: readonly Entry[]): Value[] {
   );
 }
 
-/** Zeroes the cells that no entry sets: a few by themselves, and more with all the rest by a loop. */
+/**
+ * Zeroes the cells that no entry sets: a few by themselves, and more with all the rest by a loop.
+ */
 function clear(
   context: Context,
   object: Pointer,

@@ -51,8 +51,8 @@ function storageOf({ unit }: Context, variable: Variable, type: Type): Storage {
 }
 
 /**
- * What a pointer that starts at a fixed address, such as `(int *)0xa00`, points at: an array that the
- * inputs give under the pointer's name.
+ * What a pointer that starts at a fixed address, such as `(int *)0xa00`, points at: an array that
+ * the inputs give under the pointer's name.
  */
 function addressed(context: Context, variable: Variable, type: Type): Pointer | undefined {
   const { regions, round } = context;

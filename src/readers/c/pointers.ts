@@ -20,7 +20,9 @@ import {
   type Type,
 } from './types.js';
 
-/** Memory is addressed by element, so a pointer can only see elements of the size that are there. */
+/**
+ * Memory is addressed by element, so a pointer can only see elements of the size that are there.
+ */
 export function pointerTo(context: Context, value: Value, to: Type, at: Located): Pointer {
   if (isScalar(value) && !isReal(value.type) && same(value.value, ZERO)) return { ...NULL, to };
   if (!isPointer(value))

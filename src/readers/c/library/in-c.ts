@@ -27,7 +27,10 @@ function bitCounts(suffix: string, type: string, bits: number): string[] {
       x = (x & ${every(0x33)}) + (x >> 2 & ${every(0x33)});
       return (x + (x >> 4) & ${every(0x0f)}) * (${every(1)}) >> ${bits - 8};
     }`,
-    `int __builtin_clz${suffix}(${type} x) { ${smears.join(' ')} return __builtin_popcount${suffix}(~x); }`,
+    `int __builtin_clz${suffix}(${type} x) {
+      ${smears.join(' ')}
+      return __builtin_popcount${suffix}(~x);
+    }`,
     `int __builtin_ctz${suffix}(${type} x) { return __builtin_popcount${suffix}(~x & x - 1); }`,
   ];
 }
@@ -44,11 +47,14 @@ const SOURCES = new Map(
     'int strcmp(uint8_t *s, uint8_t *t) { while (*s && *s == *t) s++, t++; return *s - *t; }',
     ...['strncmp', 'memcmp'].map(
       (name) => `int ${name}(uint8_t *s, uint8_t *t, size_t n) {
-        for (; n > 0; n--, s++, t++) if (*s != *t ${name === 'strncmp' ? '|| !*s' : ''}) return *s - *t;
+        for (; n > 0; n--, s++, t++)
+          if (*s != *t ${name === 'strncmp' ? '|| !*s' : ''}) return *s - *t;
         return 0;
       }`,
     ),
-    'unsigned __builtin_bswap32(unsigned x) { return x << 24 | x << 8 & 0xff0000 | x >> 8 & 0xff00 | x >> 24; }',
+    `unsigned __builtin_bswap32(unsigned x) {
+      return x << 24 | x << 8 & 0xff0000 | x >> 8 & 0xff00 | x >> 24;
+    }`,
     ...bitCounts('', 'unsigned', 32),
     ...bitCounts('l', 'uint64_t', 64),
     ...bitCounts('ll', 'uint64_t', 64),

@@ -30,7 +30,9 @@ export const STANDARD_TYPES: ReadonlyMap<string, CType> = new Map([
 export const TYPE_WORD =
   /^(void|char|short|int|long|float|double|signed|unsigned|_Complex|__int128)$/;
 
-/** The type that keywords such as `unsigned long` spell, if it is supported. None at all is `int`. */
+/**
+ * The type that keywords such as `unsigned long` spell, if it is supported. None at all is `int`.
+ */
 export function typeSpelled(words: readonly string[]): CType | 'void' | undefined {
   const rest = words.filter((word) => !/^(signed|unsigned|int)$/.test(word)).join(' ');
   const bits = { char: 8, short: 16, '': 32, long: 64, 'long long': 64 }[rest];

@@ -38,7 +38,9 @@ export class Scope {
   }
 }
 
-/** Types hold expressions, which hold statements: the parts of the parser reach back through this. */
+/**
+ * Types hold expressions, which hold statements: the parts of the parser reach back through this.
+ */
 export interface Grammar {
   assignment(cursor: Cursor): Expression;
   expression(cursor: Cursor): Expression;
@@ -56,12 +58,13 @@ export interface Body {
 const CLOSERS: Readonly<Record<string, string>> = { '(': ')', '[': ']', '{': '}' };
 const KEYWORDS = new Set(
   (
-    'break case char const continue default do double else enum extern float for goto if int long ' +
-    'register return short signed sizeof static struct switch typedef union unsigned void volatile while'
+    'break case char const continue default do double else enum extern float for goto if ' +
+    'int long register return short signed sizeof static struct switch typedef union unsigned ' +
+    'void volatile while'
   ).split(' '),
 );
 
-export const isOpener = (text: string): boolean => Object.hasOwn(CLOSERS, text);
+const isOpener = (text: string): boolean => Object.hasOwn(CLOSERS, text);
 export const isName = (text: string): boolean =>
   /^[\p{L}_$][^"']*$/u.test(text) && !KEYWORDS.has(text);
 

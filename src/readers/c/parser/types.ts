@@ -19,7 +19,7 @@ const ATTRIBUTE = /^(__attribute(__)?|__declspec|_Alignas|alignas)$/;
 const TYPEOF = /^(typeof|__typeof(__)?)$/;
 const TAG = /^(struct|union|enum)$/;
 
-export const unsupportedType = ({ place }: Located, what: string): TypeName => ({
+const unsupportedType = ({ place }: Located, what: string): TypeName => ({
   kind: 'unsupported',
   problem: `${what} is not supported`,
   place,
@@ -69,7 +69,10 @@ export function prefixLength(cursor: Cursor, skip = 0): number {
   return length;
 }
 
-/** Whether a type begins `skip` tokens ahead. A name that nothing declares is judged by what follows. */
+/**
+ * Whether a type begins `skip` tokens ahead. A name that nothing declares is judged by what
+ * follows.
+ */
 export function seesType(cursor: Cursor, skip = 0): boolean {
   const at = skip + prefixLength(cursor, skip);
   const { text } = cursor.peek(at);
