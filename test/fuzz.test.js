@@ -100,6 +100,15 @@ test.each([...kernels.keys()])('kernels in %s', (extension) =>
 );
 
 test('fabrics in JSON', () => fuzz([...bundledFabrics().values()].map(read), loadFabric));
+test.each([
+  'ccf-config.csv',
+  'cgra-me-arch.xml',
+  'elastic-arch.json',
+  'mapper-param.json',
+  'morpher-arch.json',
+  'neura-arch.yaml',
+  'absent-link.json',
+])('fabrics like %s', (file) => fuzz([read(`${ROOT}test/fixtures/fabrics/${file}`)], loadFabric));
 test('fabrics in .sbmodel', () => fuzz([{ file: 'm.sbmodel', text: SBMODEL }], loadFabric));
 
 test.each(['axpy', 'count-bins'])('a result file of %s', async (kernel) => {

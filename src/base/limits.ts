@@ -24,6 +24,8 @@ export const LIMITS = {
   /** Of a time-shared PE. */
   registers: 256,
   contexts: 256,
+  /** Of another tool's architecture file. */
+  operationNames: 256,
   latency: 256,
   distance: 64,
   iterations: 1_000_000,

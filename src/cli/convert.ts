@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
+import { convertFabric } from './convert-fabric.js';
 import { protectFiles } from './files.js';
 import { deliver, log } from './output.js';
 import { readOptionsOf, withReadFlags, type ReadFlags } from './read-flags.js';
 
 async function run(name: string, flags: ReadFlags & { output?: string }): Promise<void> {
   protectFiles([name], [flags.output]);
+  if (await convertFabric(name, flags)) return;
   const [{ loadKernel }, { writeDot }] = await Promise.all([
     import('../workbench/load.js'),
     import('../readers/graphs/write-dot.js'),

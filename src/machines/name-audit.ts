@@ -71,6 +71,7 @@ export function auditNames(tables: readonly NameTable[], { nodes }: Kernel): Nam
         notes.add(
           `the fabric's ${quote(name)} is one operation; ${quote(name.toLowerCase())} would cover ${kin} too`,
         );
+      if (table.custom?.includes(name)) continue;
       if (names.has(name) || [...names].some((op) => covers(name, op))) continue;
       const fix = likelyFix(name, used);
       if (fix === undefined) idle.add(quote(name));

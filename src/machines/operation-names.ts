@@ -35,6 +35,8 @@ export interface NameTable<Value = unknown> {
   readonly ordered?: boolean;
   /** Operations on which the entries have no effect. */
   readonly exempt?: readonly string[];
+  /** Names that are no misspelling, even where nothing has such an operation. */
+  readonly custom?: readonly string[];
 }
 
 type Reading = Pick<NameTable, 'units' | 'patterns'>;

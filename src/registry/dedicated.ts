@@ -8,7 +8,6 @@ import {
   type DedicatedFabric,
 } from '../machines/dedicated/fabric.js';
 import { dedicatedMappingSchema, type DedicatedMapping } from '../machines/dedicated/mapping.js';
-import { readSbmodel } from '../readers/fabrics/sbmodel.js';
 import { simulateConfiguration } from '../machines/dedicated/simulate.js';
 import { verifyDedicated } from '../machines/dedicated/verify.js';
 import type { Fabric } from '../machines/machine.js';
@@ -70,7 +69,6 @@ export const dedicated: Machine<DedicatedFabric, DedicatedLadder, DedicatedMappi
   exports: async () => (await import('../schedulers/dedicated/exports.js')).EXPORTS,
   proofs: async () => (await import('../schedulers/dedicated/proofs.js')).PROOFS,
   generate: (_, width, height) => uniformFabric(width, height),
-  readFabric: readSbmodel,
   withFifo(fabric, fifo) {
     if (!Number.isInteger(fifo) || fifo < 0 || fifo > LIMITS.fifo)
       throw new InputError(`the FIFO length must be a whole number from 0 to ${LIMITS.fifo}`);

@@ -9,7 +9,6 @@ export const MACHINES: readonly MachineEntry[] = [
     name: 'dedicated',
     summary: 'one operation per PE, circuit-switched links, delay FIFOs',
     generators: ['dedicated'],
-    fileFormat: { extension: '.sbmodel', looksLike: /^[ \t]*\[sub-model\]/im },
     load: async () => (await import('./dedicated.js')).dedicated,
   },
   {

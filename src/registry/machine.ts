@@ -1,6 +1,4 @@
 import type { z } from 'zod';
-import type { InputError } from '../base/errors.js';
-import type { Source } from '../base/files.js';
 import type { Pass } from '../compiler/pass.js';
 import type { Stimulus } from '../kernel/interpreter.js';
 import type { Kernel } from '../kernel/kernel.js';
@@ -25,12 +23,6 @@ export type ProgramSimulation = Omit<Simulation, 'response'> & {
   readonly unrun?: readonly string[];
 };
 
-/** What is known of a fabric's file, which the fabric itself does not hold. */
-export interface Origin {
-  readonly errorAt: (path: readonly (string | number)[], cause: string) => InputError;
-  readonly notes?: readonly string[];
-}
-
 /** Everything that the commands need to know about one kind of machine. */
 export interface Machine<
   Own extends Fabric = Fabric,
@@ -42,7 +34,7 @@ export interface Machine<
   readonly fabricSchema: z.ZodType<Own>;
   /** Where its fabrics name operations. */
   operationNames?(fabric: Own): NameTable[];
-  /** What in a well-formed fabric has no effect. */
+  /** What a well-formed fabric assumes, and what in it has no effect. */
   fabricNotes?(fabric: Own): string[];
   /** The fields that a schedule adds to the result file. */
   readonly mappingSchema: z.ZodType<Mapping>;
@@ -98,8 +90,6 @@ export interface Machine<
 
   /** For an entry with `generators`. */
   generate?(family: string, width: number, height: number): Own;
-  /** For an entry with a `fileFormat`. */
-  readFabric?(source: Source, name: string): { fabric: Own } & Origin;
   withFifo?(fabric: Own, fifo: number): Own;
   /** The first machine supplies the fabric for kernels that name no default. */
   fabricFor?(kernel: Kernel, load: (name: string) => Promise<Fabric>): Promise<Fabric>;
@@ -112,7 +102,5 @@ export interface MachineEntry {
   readonly summary: string;
   /** Families of fabrics written `family:WxH`. */
   readonly generators?: readonly string[];
-  /** Another tool's fabric files, which this machine reads. */
-  readonly fileFormat?: { readonly extension: string; readonly looksLike: RegExp };
   load(): Promise<Machine>;
 }

@@ -20,6 +20,7 @@ export const timeShared: Machine<TimeSharedFabric, Ladder<TimeSharedMapping>, Ti
   objectives: ['ii', 'latency'],
   fabricSchema: timeSharedFabricSchema,
   operationNames,
+  fabricNotes: ({ assumptions = [] }) => assumptions.map((note) => `fabric: ${note}`),
   mappingSchema: timeSharedMappingSchema,
   pose: ({ kernel, fabric, options }) => timeSharedLadder(kernel, fabric, options),
   schedulers: TIME_SHARED_SCHEDULERS,

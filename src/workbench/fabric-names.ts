@@ -4,9 +4,15 @@ import { fieldName } from '../base/json.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Fabric, Violation } from '../machines/machine.js';
 import { auditNames } from '../machines/name-audit.js';
-import type { Machine, Origin } from '../registry/machine.js';
+import type { Origin } from '../readers/fabrics/index.js';
+import type { Machine } from '../registry/machine.js';
 
 export const ORIGINS = new WeakMap<Fabric, Origin>();
+
+/** On how the fabric was read, whatever the kernel. */
+export function fabricNotes(machine: Machine, fabric: Fabric): string[] {
+  return [...(ORIGINS.get(fabric)?.notes ?? []), ...(machine.fabricNotes?.(fabric) ?? [])];
+}
 
 /** Refuses a misspelt or ambiguous name. Gives the notes on how the fabric was read. */
 export function checkNames(machine: Machine, fabric: Fabric, kernel: Kernel): string[] {
@@ -17,7 +23,7 @@ export function checkNames(machine: Machine, fabric: Fabric, kernel: Kernel): st
       origin?.errorAt(path, message) ??
       new InputError(`${fieldName(['fabric', ...path])}: ${message}`)
     );
-  return [...(origin?.notes ?? []), ...notes, ...(machine.fabricNotes?.(fabric) ?? [])];
+  return [...fabricNotes(machine, fabric), ...notes];
 }
 
 /**

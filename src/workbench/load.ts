@@ -6,6 +6,8 @@ import { cleanText, packagePath, readSource, type Source } from '../base/files.j
 import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import type { Kernel } from '../kernel/kernel.js';
+import { FOREIGN_FORMATS, foreignFormatOf, isFabricFile } from '../readers/fabrics/formats.js';
+import { readForeignFabric } from '../readers/fabrics/index.js';
 import { KERNEL_EXTENSIONS, readKernel } from '../readers/index.js';
 import type { KernelSource, ReadOptions } from '../readers/options.js';
 import { sizeFrom } from '../machines/layout.js';
@@ -142,23 +144,29 @@ export async function loadFabric(from: string | Source): Promise<Fabric> {
     typeof from === 'string'
       ? findSource('fabric', from, bundledFabrics, families)
       : givenSource(from);
-  const extension = extname(source.file);
-  const foreign = MACHINES.find(
-    ({ fileFormat }) =>
-      fileFormat &&
-      (fileFormat.extension === extension.toLowerCase() || fileFormat.looksLike.test(source.text)),
-  );
-  if (foreign) {
-    const machine = await foreign.load();
-    const { fabric, ...origin } = machine.readFabric!(source, basename(source.file, extension));
+  const format = foreignFormatOf(source);
+  if (format) {
+    const { fabric, ...origin } = await readForeignFabric(format, source);
     ORIGINS.set(fabric, origin);
     return fabric;
   }
+  if (extname(source.file) !== '.json' && !/^\s*[{/]/.test(source.text))
+    throw new InputError(
+      `this is neither a "cgra-fabric" file nor an architecture of ${FOREIGN_FORMATS.join(', ')}`,
+      { file: source.file },
+    );
   const data = parseJson(source);
   checkFormat(data, FABRIC_FORMAT.format, FABRIC_FORMAT.version, source);
   const fabric = await checkFabric(data, source);
   ORIGINS.set(fabric, { errorAt: (path, cause) => jsonError(source, path, cause) });
   return fabric;
+}
+
+/** For a command that takes a kernel or a fabric. Of two bundled namesakes, the kernel wins. */
+export async function namesFabric(name: string): Promise<boolean> {
+  if (isFile(name)) return isFabricFile(readSource(name));
+  const isBundled = bundledFabrics().has(name) && !bundledKernels().has(name);
+  return isBundled || (await generateFabric(name)) !== undefined;
 }
 
 /** A bundled fabric that suits the kernel. */

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { launchBrowser } from '../../benchmarks/browser.js';
 import { startServer } from '../../dist/src/web/server.js';
-import { scratch, testWith } from '../support.js';
+import { ROOT, scratch, testWith } from '../support.js';
 
 const test = testWith('chromium');
 let started;
@@ -95,6 +95,18 @@ test('errors show in place, edits survive a reload, and names stay text', async 
   await page.keyboard.press('Control+Enter');
   await shows(page, '#picture', '<img src=x>');
   expect(await page.locator('main img:not([class^=cm-])').count()).toBe(0);
+});
+
+test("another tool's architecture opens as the fabric, with its notes", async () => {
+  const page = await open();
+  await page.setInputFiles('#file', `${ROOT}test/fixtures/fabrics/small.dot`);
+  await shows(page, '.cm-content', 'digraph');
+  await page.setInputFiles('#file', `${ROOT}test/fixtures/fabrics/neura-arch.yaml`);
+  await page.waitForSelector('#fabric[placeholder="neura-arch"]');
+  await page.keyboard.press('Control+Enter');
+  await page.waitForSelector('#picture [data-absent]', { state: 'attached' });
+  await shows(page, 'main', 'not modelled: routing');
+  expect(await page.locator('#picture [data-pin="pe:2,1"]').count()).toBe(0);
 });
 
 test('an opened file is decoded as on the command line', async () => {

@@ -6,6 +6,8 @@ import { coordinates, layoutFaults, linkName, peName, type FabricFault } from '.
 import { FABRIC_FORMAT, fabricHeader } from '../machine.js';
 import { TOPOLOGIES, adjacent } from './topology.js';
 
+export const DEFAULT_CONTEXTS = 32;
+
 const side = z.int().min(1).max(LIMITS.fabricSide);
 const registerCount = z.int().min(0).max(LIMITS.registers);
 const pe = z.string().regex(/^pe:(0|[1-9]\d*),(0|[1-9]\d*)$/, 'expected a PE, such as "pe:0,1"');
@@ -51,7 +53,12 @@ const shape = z.strictObject({
     .max(8)
     .optional()
     .describe('With a crossbar per PE: the links a value can cross in a cycle'),
-  contexts: z.int().min(1).max(LIMITS.contexts).default(32).describe('The largest II'),
+  contexts: z
+    .int()
+    .min(1)
+    .max(LIMITS.contexts)
+    .default(DEFAULT_CONTEXTS)
+    .describe('The largest II'),
   localRegisters: registerCount.default(4).describe('Rotating local registers per PE'),
   timing: timing.optional().describe('By operation; those not named take 1 cycle'),
   peTypes: z.record(
@@ -80,6 +87,14 @@ const shape = z.strictObject({
     })
     .optional()
     .describe('One rotating file that these PEs read and write'),
+  customOperations: z
+    .array(z.string())
+    .optional()
+    .describe('Names of operations that are meant as written, though the workbench lacks them'),
+  assumptions: z
+    .array(z.string())
+    .optional()
+    .describe('How it differs from the hardware that it stands for; every result repeats them'),
 });
 
 /** An array whose PEs change instruction every cycle and repeat every II cycles. */
@@ -139,7 +154,7 @@ export function regularFabric(
     width,
     height,
     topology,
-    contexts: 32,
+    contexts: DEFAULT_CONTEXTS,
     localRegisters: 4,
     peTypes: {
       full: { operations: ['ALL'] },

@@ -92,7 +92,7 @@ export function operationNames(fabric: TimeSharedFabric): NameTable[] {
       timingsOf(fabric, type),
       allTimingsOf(fabric, type),
     ]),
-  ];
+  ].map((table) => ({ ...table, custom: fabric.customOperations }));
 }
 
 export function typeRuns(fabric: TimeSharedFabric, type: string, op: string): boolean {

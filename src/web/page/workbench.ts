@@ -1,4 +1,5 @@
 // Runs the form's problem, and shows what comes of it.
+import { isFabricFile } from '../../readers/fabrics/formats.js';
 import type { Source } from '../../base/files.js';
 import type { Progress } from '../../schedulers/search.js';
 import type { ScheduleResult } from '../../workbench/result.js';
@@ -77,8 +78,7 @@ class Workbench {
     const source = await sourceOf(file).finally(() => (byId('file').value = ''));
     if (/"format"\s*:\s*"cgra-schedule"/.test(source.text))
       await this.show(await call<'open'>('open', { source }), true);
-    else if (/"format"\s*:\s*"cgra-fabric"|\[sub-model\]/i.test(source.text))
-      this.form.loadFabric(source);
+    else if (isFabricFile(source)) this.form.loadFabric(source);
     else this.form.loadKernel(source);
   }
 
