@@ -60,7 +60,7 @@ async function aliasingNotes(pipeline: Pipeline, start: Unit, version: Version):
   });
   const [[bound], [better]] = [await pipeline.costOf(version), await pipeline.costOf(apart)];
   if (better >= bound || originOf(apart.unit) !== originOf(unit)) return [];
-  const effect = bound < Infinity ? `bounds the II at ${bound}` : 'keeps the loop from fitting';
+  const effect = bound < Infinity ? `bounds the II at ${bound}` : 'holds the loop back';
   return [
     `Possible aliasing of ${listed(arrays)} ${effect}. If they never overlap, pass --no-alias or ` +
       `declare them restrict: the bound is then ${better}`,
@@ -83,6 +83,8 @@ export async function compileProgram(
     };
   const version = await pipeline.improve(start);
   const reports = [...version.reports, ...unmet(version.unit)];
+  if (pragmasOf(version.unit).ivdep && !reports.some(({ pass }) => pass === 'ivdep'))
+    reports.push({ pass: 'ivdep', result: 'with no ordering edge to drop, the pragma has no effect' });
   const passes = Object.keys(PASSES).flatMap((pass) =>
     off.includes(pass) ? [{ pass, result: 'off' }] : reports.filter((each) => each.pass === pass),
   );

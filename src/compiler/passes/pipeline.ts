@@ -31,6 +31,9 @@ const PROGRAM_PASSES: readonly ProgramPass[] = [
 /** These work on the loop's graph, as `lower` makes it. */
 const GRAPH_PASSES: readonly PassName[] = ['reassociate', 'bounds', 'ivdep'];
 
+/** Finding the recurrences among more ordering edges takes seconds, so such a loop ranks last. */
+const MOST_ORDERS = 1500;
+
 /** Figures of which none may rise. The first is Infinity where nothing can fit. */
 type Cost = readonly number[];
 
@@ -81,7 +84,8 @@ export class Pipeline {
     const { operations, blocks } = mappedLoop(unit);
     const { nodes, orders, program, loop } = kernel;
     const tooLarge = operations > LOOP_LIMITS.operations || blocks.length > LOOP_LIMITS.blocks;
-    if (tooLarge || !(loop!.trips ?? loop!.exit)) return [Infinity];
+    const tangled = this.target.runsGraph && (orders?.length ?? 0) > MOST_ORDERS;
+    if (tooLarge || tangled || !(loop!.trips ?? loop!.exit)) return [Infinity];
     const promises = program!.arrays.map(({ restrict }) => restrict);
     const key = JSON.stringify([nodes, orders, program!.blocks, promises]);
     return obtain(this.costs, key, () => this.target.costOf(kernel));
@@ -107,7 +111,8 @@ export class Pipeline {
     start: Unit,
     withheld: readonly string[],
   ): Promise<Version & { doubtful: string[] }> {
-    const off = [...start.off, ...withheld];
+    // The pragma is about overlapping iterations, which only the graph lets a machine do.
+    const off = [...start.off, ...withheld, ...(this.target.runsGraph ? [] : ['ivdep'])];
     const [reports, doubtful] = [[] as PassReport[], [] as string[]];
     let now = this.versionOf({ ...start, off });
     for (const { name, run, mustPay } of PROGRAM_PASSES.filter(
