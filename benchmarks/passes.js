@@ -1,6 +1,7 @@
 // What the compiler's passes do to the least II of PolyBench/C, and to the bundled C kernels.
 //   node benchmarks/passes.js FOLDER    counting bounds; it reads the suite and builds nothing
 //   node benchmarks/passes.js           schedules and whole calls of the bundled kernels
+import { obtain } from '../dist/src/base/lists.js';
 import { PASSES } from '../dist/src/compiler/passes/names.js';
 import { describeHost } from '../dist/src/experiments/row.js';
 import { loadKernel, schedule, simulate } from '../dist/src/index.js';
@@ -12,9 +13,20 @@ import { geometricMean, inTurn, printTable } from './support.js';
 const ALL = Object.keys(PASSES).filter((pass) => pass !== 'no-alias');
 const UNASKED = ALL.filter((pass) => pass !== 'ivdep' && pass !== 'partial-unroll');
 
-async function leastInterval(kernel, fabric, off) {
+const withAll = new Map();
+
+async function compiled(kernel, fabric, off) {
   const { machine, job } = await prepareJob({ kernel, fabric, off });
-  return machine.leastInterval(machine.pose(job));
+  const names = (job.kernel.passes ?? []).map(({ pass }) => pass);
+  return { ii: machine.leastInterval(machine.pose(job)), names };
+}
+
+/** A pass that had nothing to report need not be switched off, but `bounds` informs the others. */
+async function leastInterval(kernel, fabric, off) {
+  const known = obtain(withAll, kernel, () => new Map());
+  const usual = await obtain(known, fabric, () => compiled(kernel, fabric, []));
+  const matters = off.some((pass) => pass === 'bounds' || usual.names.includes(pass));
+  return matters ? (await compiled(kernel, fabric, off)).ii : usual.ii;
 }
 
 async function bounds(folder) {

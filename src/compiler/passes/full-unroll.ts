@@ -9,7 +9,7 @@ import { LOOP_LIMITS, hottestLoop, listLoops, type ListedLoop } from '../loops/c
 import type { FlowEdge } from '../loops/if-convert.js';
 import { addCopies } from './copies.js';
 import { tidied } from './tidy.js';
-import { pragmasOf, type Outcome, type TracedBlock, type Unit } from './unit.js';
+import { originOf, pragmasOf, type Outcome, type TracedBlock, type Unit } from './unit.js';
 
 /** Unasked, a loop is short if it has this few iterations and leaves the loop around this small. */
 const SHORT = { trips: 8, operations: 128 };
@@ -92,8 +92,11 @@ export function fullUnroll(given: Unit): Outcome | undefined {
     unit = { ...unit, program: { ...unit.program, blocks }, header: hot.header };
   }
   if (done.size === 0) return undefined;
+  const { loop, pragmas = [] } = given.directives;
+  const asked = loop !== undefined || pragmas.some(({ unroll = 1 }) => unroll !== 1);
   return {
     unit,
     result: `the loop${done.size > 1 ? 's' : ''} at ${listed([...done])} written out`,
+    unasked: !asked && originOf(unit) !== originOf(given),
   };
 }

@@ -34,6 +34,9 @@ const GRAPH_PASSES: readonly PassName[] = ['reassociate', 'bounds', 'ivdep'];
 /** Finding the recurrences among more ordering edges takes seconds, so such a loop ranks last. */
 const MOST_ORDERS = 1500;
 
+/** Unasked unrolling stops here. It would gain little, and leave a scheduler few contexts to spare. */
+const MOST_UNASKED_II = 24;
+
 /** Figures of which none may rise. The first is Infinity where nothing can fit. */
 type Cost = readonly number[];
 
@@ -102,6 +105,10 @@ export class Pipeline {
     return exceeds(after, before) ? 'worse' : exceeds(before, after) ? 'better' : 'even';
   }
 
+  private async isLong(version: Version): Promise<boolean> {
+    return this.target.runsGraph && (await this.costOf(version))[0] > MOST_UNASKED_II;
+  }
+
   private versionOf(unit: Unit): Version {
     const off = this.target.runsGraph ? unit.off : [...unit.off, ...GRAPH_PASSES];
     return { unit, ...lower(this.given, { ...unit, off }) };
@@ -122,8 +129,9 @@ export class Pipeline {
       if (!outcome) continue;
       const next = outcome.unit ? this.versionOf(outcome.unit) : now;
       const weighed = next !== now && !outcome.forced;
-      const verdict = weighed ? await this.weigh(now, next, mustPay) : 'better';
-      const objection = mustPay
+      const tooLong = outcome.unasked === true && (await this.isLong(next));
+      const verdict = tooLong ? 'worse' : weighed ? await this.weigh(now, next, mustPay) : 'better';
+      const objection = mustPay || tooLong
         ? this.unpaid
         : `not done, since the loop would not fit ${this.target.name}`;
       reports.push({ pass: name, result: verdict === 'worse' ? objection : outcome.result });

@@ -29,6 +29,8 @@ export interface Outcome {
   readonly result: string;
   /** Set if the user asked for just this, so that it stands even where it does not fit. */
   readonly forced?: boolean;
+  /** Set if it has made the mapped loop's iterations longer, though nobody asked. */
+  readonly unasked?: boolean;
 }
 
 export function mappedLoop({ program, header }: Unit): ListedLoop {
