@@ -1,3 +1,4 @@
+import { LIMITS } from '../base/limits.js';
 import { configure } from '../machines/time-shared/configure.js';
 import {
   regularFabric,
@@ -11,6 +12,7 @@ import {
 import { simulateConfiguration } from '../machines/time-shared/simulate.js';
 import { verifyTimeShared } from '../machines/time-shared/verify.js';
 import type { Ladder } from '../problem/ladder.js';
+import { recurrenceBound, resourceBound } from '../problem/least-ii.js';
 import { timeSharedLadder } from '../problem/time-shared/ladder.js';
 import { TIME_SHARED_SCHEDULERS } from '../schedulers/time-shared/index.js';
 import type { Machine } from './machine.js';
@@ -27,7 +29,12 @@ export const timeShared: Machine<TimeSharedFabric, Ladder<TimeSharedMapping>, Ti
   fast: 'negotiate',
   outside: async () => (await import('../schedulers/time-shared/outside.js')).OUTSIDE,
   takesPins: true,
-  leastInterval: ({ lowest }) => lowest,
+  // The ladder's finer bounds count routes into memory, but not those that a carried value takes.
+  leastInterval({ problemAt }) {
+    // With so long a period, no operation collides with itself.
+    const problem = problemAt(LIMITS.iterations);
+    return Math.max(resourceBound(problem).ii, recurrenceBound(problem)?.ii ?? 1);
+  },
   verify: ({ kernel, fabric, options }, mapping) =>
     verifyTimeShared(kernel, fabric, mapping, options),
   simulate: ({ kernel, fabric }, mapping, stimulus, options) =>

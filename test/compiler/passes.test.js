@@ -166,6 +166,14 @@ describe('unrolling', () => {
     }
   });
 
+  test('unasked stops short of a long II', async () => {
+    const compiled = await prepared(await mayAlias(taps('', 8).replace('b[i] +=', 'b[k] += n *')));
+    expect([compiled.bound, reportOf(compiled, 'full-unroll')]).toEqual([
+      4,
+      expect.stringMatching(/^not done/),
+    ]);
+  });
+
   test('past the limits is refused, and a pragma that does not fit is reported', async () => {
     const long = sum('', 's ^= a[i] * s; '.repeat(12));
     await expect(prepared(await read(long, { unroll: 64 }))).rejects.toThrow(

@@ -84,7 +84,10 @@ export async function compileProgram(
   const version = await pipeline.improve(start);
   const reports = [...version.reports, ...unmet(version.unit)];
   if (pragmasOf(version.unit).ivdep && !reports.some(({ pass }) => pass === 'ivdep'))
-    reports.push({ pass: 'ivdep', result: 'with no ordering edge to drop, the pragma has no effect' });
+    reports.push({
+      pass: 'ivdep',
+      result: 'with no ordering edge to drop, the pragma has no effect',
+    });
   const passes = Object.keys(PASSES).flatMap((pass) =>
     off.includes(pass) ? [{ pass, result: 'off' }] : reports.filter((each) => each.pass === pass),
   );

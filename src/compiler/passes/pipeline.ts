@@ -87,8 +87,7 @@ export class Pipeline {
     const { operations, blocks } = mappedLoop(unit);
     const { nodes, orders, program, loop } = kernel;
     const tooLarge = operations > LOOP_LIMITS.operations || blocks.length > LOOP_LIMITS.blocks;
-    const tangled = this.target.runsGraph && (orders?.length ?? 0) > MOST_ORDERS;
-    if (tooLarge || tangled || !(loop!.trips ?? loop!.exit)) return [Infinity];
+    if (tooLarge || this.isTangled(kernel) || !(loop!.trips ?? loop!.exit)) return [Infinity];
     const promises = program!.arrays.map(({ restrict }) => restrict);
     const key = JSON.stringify([nodes, orders, program!.blocks, promises]);
     return obtain(this.costs, key, () => this.target.costOf(kernel));
@@ -101,8 +100,13 @@ export class Pipeline {
   /** Where the iterations are no longer the same, all that can be compared is whether they fit. */
   private async weigh(now: Version, next: Version, mustPay?: boolean): Promise<Verdict> {
     if (!mustPay && (await this.costOf(next))[0] < Infinity) return 'better';
+    if (mustPay && this.isTangled(next.kernel)) return 'worse';
     const [before, after] = [await this.costOf(now), await this.costOf(next)];
     return exceeds(after, before) ? 'worse' : exceeds(before, after) ? 'better' : 'even';
+  }
+
+  private isTangled({ orders = [] }: Kernel): boolean {
+    return this.target.runsGraph && orders.length > MOST_ORDERS;
   }
 
   private async isLong(version: Version): Promise<boolean> {
@@ -131,9 +135,10 @@ export class Pipeline {
       const weighed = next !== now && !outcome.forced;
       const tooLong = outcome.unasked === true && (await this.isLong(next));
       const verdict = tooLong ? 'worse' : weighed ? await this.weigh(now, next, mustPay) : 'better';
-      const objection = mustPay || tooLong
-        ? this.unpaid
-        : `not done, since the loop would not fit ${this.target.name}`;
+      const objection =
+        mustPay || tooLong
+          ? this.unpaid
+          : `not done, since the loop would not fit ${this.target.name}`;
       reports.push({ pass: name, result: verdict === 'worse' ? objection : outcome.result });
       if (verdict !== 'worse') now = next;
       if (mustPay && verdict === 'even') doubtful.unshift(name);
