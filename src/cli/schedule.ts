@@ -1,14 +1,17 @@
 import type { Command } from 'commander';
+import { InputError } from '../base/errors.js';
 import { writeWhole } from '../base/files.js';
 import { formatJson } from '../base/json.js';
 import { counted, duration, table } from '../base/wording.js';
 import { metricLabel } from '../machines/metrics.js';
+import type { Kernel } from '../kernel/kernel.js';
 import type { Machine } from '../registry/index.js';
 import { externalNamed, type External } from '../schedulers/external/commands.js';
 import type { Progress } from '../schedulers/search.js';
 import { loopLines } from '../workbench/loops.js';
 import type { ScheduleResult } from '../workbench/result.js';
 import { protectFiles } from './files.js';
+import { judgementText, type Judgement } from './judge/judgement.js';
 import {
   externalOption,
   positiveNumber,
@@ -42,6 +45,8 @@ interface Flags extends ProblemFlags {
   readonly config?: string;
   readonly certificate?: string;
   readonly explain?: boolean;
+  readonly checkWith?: string;
+  readonly inputs?: string;
   readonly json?: boolean;
 }
 
@@ -101,6 +106,17 @@ async function writeViews(
   writeWhole(config, `${formatJson({ ...header, ...machine.configuration(result, result) })}\n`);
 }
 
+async function judgeFor(
+  name: string,
+  kernel: Kernel,
+  { checkWith, inputs }: Flags,
+): Promise<((result: ScheduleResult) => Promise<Judgement>) | undefined> {
+  if (checkWith !== undefined)
+    return (await import('./judge/index.js')).prepareJudge(checkWith, name, kernel, inputs);
+  if (inputs === undefined) return undefined;
+  throw new InputError('--inputs is for --check-with here; "cgra simulate" also takes it');
+}
+
 async function run(name: string, flags: Flags): Promise<void> {
   const [{ schedule }, { hasSchedule }, { machineNamed }] = await Promise.all([
     import('../workbench/schedule.js'),
@@ -108,9 +124,10 @@ async function run(name: string, flags: Flags): Promise<void> {
     import('../registry/index.js'),
   ]);
   const request = await problemRequest(name, flags);
-  protectFiles([name, flags.fabric, flags.profile], [flags.output, flags.svg, flags.config]);
+  protectFiles([name, flags.fabric, flags.profile, flags.inputs], [flags.output, flags.svg, flags.config]);
   if (flags.certificate)
     (await import('../workbench/certificates/write.js')).checkCertificateFolder(flags.certificate);
+  const judge = await judgeFor(name, request.kernel as Kernel, flags);
   const { scheduler, solver, timeLimit, seed, threads } = flags;
   warnOfIdle(flags.external ?? [], scheduler ? [scheduler] : []);
   const external = externalNamed(flags.external ?? [], scheduler);
@@ -142,18 +159,22 @@ async function run(name: string, flags: Flags): Promise<void> {
     );
     result = { ...result, notes: [...result.notes, explanation] };
   }
+  const judging = judge && hasSchedule(result) ? judge(result) : undefined;
+  const check = await judging?.catch(() => undefined);
+  if (check) result = { ...result, check };
 
-  // The answer is shown first, so that a file that cannot be written does not lose it.
+  // The answer is shown first, so that a check or a file that fails does not lose it.
   const machine = await machineNamed(result.fabric.machine);
   if (flags.json) printJson(result);
-  else print(...summary(result, machine));
-  process.exitCode = hasSchedule(result) ? EXIT.done : EXIT.noSchedule;
+  else print(...summary(result, machine), ...(check ? [`  ${judgementText(check)}`] : []));
+  process.exitCode = hasSchedule(result) && check?.passed !== false ? EXIT.done : EXIT.noSchedule;
   if (flags.output) writeWhole(flags.output, `${formatJson(result)}\n`);
   if (hasSchedule(result)) await writeViews(result, machine, flags);
   else
     for (const file of [flags.svg, flags.config])
       if (file) warn(`there is no schedule, so ${file} was not written`);
   if (flags.certificate) await certify(result, flags.certificate);
+  await judging;
 }
 
 export function addScheduleCommand(program: Command): void {
@@ -184,6 +205,8 @@ export function addScheduleCommand(program: Command): void {
     .option('--config <file>', 'write the hardware configuration as JSON')
     .option('--certificate <folder>', 'write the proof of the bound, for "cgra verify" to check')
     .option('--explain', 'find the few rules and nodes that force the bound')
+    .option('--check-with <compiler>', 'build a C function with gcc or the like, and compare a call')
+    .option('--inputs <file>', 'the call that --check-with compares (default: seeded ones)')
     .option('--json', 'print the result file')
     .action(run);
 }

@@ -74,6 +74,8 @@ function formatOf({ file, text }: Source): KernelFormat {
   return format;
 }
 
+export const isC = (source: Source): boolean => formatOf(source).extensions.includes('.c');
+
 /** Those of the options that apply to a file. */
 export function optionsFor(source: Source, options: ReadOptions): ReadOptions {
   const { takes = [] } = formatOf(source);

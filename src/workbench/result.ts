@@ -123,6 +123,7 @@ export const resultSchema = z.looseObject({
       ),
     })
     .optional(),
+  check: z.looseObject({ compiler: z.string(), passed: z.boolean() }).optional(),
   loops: z
     .array(z.object({ name: z.string(), line: z.int(), depth: z.int(), mapped: z.boolean() }))
     .optional(),
