@@ -37,6 +37,8 @@ const C_TYPES: Readonly<Record<string, string>> = { f32: 'float', f64: 'double' 
 const typeInC = (type: ScalarType): string =>
   C_TYPES[type] ?? `__${type[0] === 'u' ? 'U' : ''}INT${type.slice(1)}_TYPE__`;
 
+const argumentOf = (parameter: string): string => `(*cgra_argument_${parameter})`;
+
 class Driver {
   private readonly pools: Pool[];
 
@@ -56,8 +58,8 @@ class Driver {
     const call = `${program.name}(${signature.parameters.map((each) => this.argument(each)).join(', ')})`;
     return [
       ...signature.typedefs,
-      ...signature.parameters.map(({ name }) => `${typeName(name)} cgra_argument_${name} = {};`),
-      ...program.parameters.map(({ name, type }) => `CGRA_READ(cgra_argument_${name}, ${type[0]})`),
+      ...signature.parameters.map(({ name }) => `CGRA_ZEROED(${typeName(name)}, cgra_argument_${name})`),
+      ...program.parameters.map(({ name, type }) => `CGRA_READ(${argumentOf(name)}, ${type[0]})`),
       `void *cgra_pools[${pools.length + 1}];`,
       ...inputs.flatMap(([at]) => this.place(at)),
       ...inputs.flatMap(([at]) => this.share(at)),
@@ -73,8 +75,8 @@ class Driver {
     const at = this.pools.findIndex(
       ({ datum }) => datum.role === 'pointer' && (datum.variable ?? datum.name) === name,
     );
-    if (reference) return at < 0 ? `*cgra_argument_${name}` : `*cgra_pool${at}`;
-    return at < 0 ? `cgra_argument_${name}` : `CGRA_POINTER(cgra_pool${at})`;
+    if (reference) return at < 0 ? `*${argumentOf(name)}` : `*cgra_pool${at}`;
+    return at < 0 ? argumentOf(name) : `CGRA_POINTER(cgra_pool${at})`;
   }
 
   private typeOf(array: string): ScalarType {
@@ -89,7 +91,7 @@ class Driver {
     }
     const name = datum.variable ?? datum.name;
     if (datum.role === 'global') return name;
-    return datum.role === 'return' ? 'cgra_result' : `cgra_argument_${name}`;
+    return datum.role === 'return' ? 'cgra_result' : argumentOf(name);
   }
 
   private place(at: number): string[] {

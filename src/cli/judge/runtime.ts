@@ -35,6 +35,7 @@ struct cgra_pointer {
 #define CGRA_ELEMENT(name, x) CGRA_PEEL4(name##_c, x); CGRA_PEEL4(name, *(name##_c *)0)
 #define CGRA_POINTER(to) (void *)(to)
 #endif
+#define CGRA_ZEROED(type, name) type *name = (type *)cgra_allocate(sizeof(type));
 #define CGRA_PUT(place, value) { \
   __typeof__(place) cgra_new = (__typeof__(place))(value); \
   __builtin_memcpy((void *)&(place), (void *)&cgra_new, sizeof cgra_new); }
