@@ -124,7 +124,10 @@ async function run(name: string, flags: Flags): Promise<void> {
     import('../registry/index.js'),
   ]);
   const request = await problemRequest(name, flags);
-  protectFiles([name, flags.fabric, flags.profile, flags.inputs], [flags.output, flags.svg, flags.config]);
+  protectFiles(
+    [name, flags.fabric, flags.profile, flags.inputs],
+    [flags.output, flags.svg, flags.config],
+  );
   if (flags.certificate)
     (await import('../workbench/certificates/write.js')).checkCertificateFolder(flags.certificate);
   const judge = await judgeFor(name, request.kernel as Kernel, flags);
@@ -205,7 +208,10 @@ export function addScheduleCommand(program: Command): void {
     .option('--config <file>', 'write the hardware configuration as JSON')
     .option('--certificate <folder>', 'write the proof of the bound, for "cgra verify" to check')
     .option('--explain', 'find the few rules and nodes that force the bound')
-    .option('--check-with <compiler>', 'build a C function with gcc or the like, and compare a call')
+    .option(
+      '--check-with <compiler>',
+      'build a C function with gcc or the like, and compare a call',
+    )
     .option('--inputs <file>', 'the call that --check-with compares (default: seeded ones)')
     .option('--json', 'print the result file')
     .action(run);

@@ -27,7 +27,12 @@ export interface Unit {
   readonly globals: readonly string[];
 }
 
-function execute(program: string, flags: string[], cwd?: string, input?: string): SpawnSyncReturns<string> {
+function execute(
+  program: string,
+  flags: string[],
+  cwd?: string,
+  input?: string,
+): SpawnSyncReturns<string> {
   return spawnSync(program, flags, {
     cwd,
     input,
@@ -104,7 +109,10 @@ export function run(folder: string, input: string): string[] {
   if (status === NOT_BOOLEAN) throw new InputError('a bool must be given as 0 or 1');
   const words = existsSync(output) ? readFileSync(output, 'utf8').trimEnd().split('\n') : [];
   if (status === 0 && words.pop() === 'end') return words;
-  const how = signal === 'SIGKILL' ? `is stopped after ${MOST_SECONDS} s` : `ends with ${signal ?? `exit(${status})`}`;
+  const how =
+    signal === 'SIGKILL'
+      ? `is stopped after ${MOST_SECONDS} s`
+      : `ends with ${signal ?? `exit(${status})`}`;
   const said = stderr?.trim().split('\n').at(-1);
   throw new Disagreement(`${how}${said ? `, saying ${quote(said)}` : ''}`);
 }

@@ -58,13 +58,17 @@ class Driver {
     const call = `${program.name}(${signature.parameters.map((each) => this.argument(each)).join(', ')})`;
     return [
       ...signature.typedefs,
-      ...signature.parameters.map(({ name }) => `CGRA_ZEROED(${typeName(name)}, cgra_argument_${name})`),
+      ...signature.parameters.map(
+        ({ name }) => `CGRA_ZEROED(${typeName(name)}, cgra_argument_${name})`,
+      ),
       ...program.parameters.map(({ name, type }) => `CGRA_READ(${argumentOf(name)}, ${type[0]})`),
       `void *cgra_pools[${pools.length + 1}];`,
       ...inputs.flatMap(([at]) => this.place(at)),
       ...inputs.flatMap(([at]) => this.share(at)),
       ...inputs.map(([at]) => `if (cgra_read_i()) ${this.each(at, true)}`),
-      program.returns || results.length > 0 ? `__typeof__(${call}) cgra_result = ${call};` : `${call};`,
+      program.returns || results.length > 0
+        ? `__typeof__(${call}) cgra_result = ${call};`
+        : `${call};`,
       ...results.flatMap(([at]) => this.place(at)),
       ...(program.returns ? ['CGRA_WRITE(cgra_result)'] : []),
       ...numbered.map(([at]) => this.each(at, false)),

@@ -70,7 +70,7 @@ export async function judge(
     throw new InputError(`no caller can set the static ${hidden}, so leave it out of the inputs`);
   const tolerance = toleranceOf(kernel);
   const tally = { calls: 0, values: 0, iterations: 0, ...(tolerance && { tolerance }) };
-  const native = await buildNative(compiler, source, kernel.readWith ?? {}, [program]);
+  const native = buildNative(compiler, source, kernel.readWith ?? {}, [program]);
   const check = async (inputs: Inputs): Promise<void> => {
     const report = await runSimulation(result, { inputs });
     if (!report.passed) throw new Error(`a schedule of ${kernel.name} is wrong: ${report.reason}`);
@@ -113,7 +113,9 @@ export function prepareJudge(
 ): (result: ScheduleResult) => Promise<Judgement> {
   const source = kernelSource(name);
   if (!isC(source))
-    throw new InputError('this is no C file, so --check-with does not apply', { file: source.file });
+    throw new InputError('this is no C file, so --check-with does not apply', {
+      file: source.file,
+    });
   requireCompiler(compiler);
   const inputs = inputsFile === undefined ? undefined : readInputs(readSource(inputsFile), kernel);
   if (inputs) callFrom(kernel.program!, inputs);

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { dataOf } from '../../kernel/program/data.js';
 import type { Program } from '../../kernel/program/program.js';
-import { definitionsOf } from '../../readers/c/index.js';
 import { reachedFrom } from '../../readers/c/function-choice.js';
+import { readUnit } from '../../readers/c/parser/unit.js';
 import { preprocess } from '../../readers/c/preprocessor/index.js';
 import { callFrom, callOutputs } from '../../readers/inputs/call.js';
 import type { Outputs } from '../../readers/inputs/outputs.js';
@@ -32,18 +32,19 @@ const globalsOf = (program: Program): string[] =>
     role === 'global' ? (variable ?? name) : [],
   );
 
-export async function buildNative(
+export function buildNative(
   compiler: string,
   source: KernelSource,
   options: ReadOptions,
   programs: readonly Program[],
-): Promise<Native> {
+): Native {
   const preprocessed = preprocess(source, options);
   const { tokens, cplusplus, missing } = preprocessed;
-  const functions = await definitionsOf(preprocessed);
+  const functions = [...readUnit(tokens, cplusplus).functions.values()].flat();
   const subjects = programs.map((program) => {
-    const { name, rows, parameterNames } = functions.find((each) => each.name === program.name)!;
-    return { program, signature: signatureOf(tokens, name, rows[0], parameterNames) };
+    const definition = functions.find(({ name }) => name === program.name)!;
+    const names = definition.signature().parameters.flatMap(({ name }) => name || []);
+    return { program, signature: signatureOf(tokens, program.name, definition.rows[0], names) };
   });
   // An inline function of C is only compiled where it is also declared extern.
   const externs = (cplusplus ? [] : programs)

@@ -19,7 +19,12 @@ interface Style {
   readonly scalars: Range;
 }
 
-const SCALARS: readonly Range[] = [[9, 5], [2, 5], [1, 1], [0, 1]];
+const SCALARS: readonly Range[] = [
+  [9, 5],
+  [2, 5],
+  [1, 1],
+  [0, 1],
+];
 const CELLS: readonly Style['cells'][] = [[-100, 200], [0, 24], 'rising', [1, 3], [0, 2]];
 const STYLES = SCALARS.flatMap((scalars) => CELLS.map((cells) => ({ cells, scalars })));
 
@@ -60,7 +65,11 @@ function endlessCall(program: Program, { cells, scalars }: Style, seed: number):
     if (!seeds.has(name)) return initialCell(array, address);
     if (array.pointers) return BigInt(at * ROW);
     const values = cells !== 'rising' ? cells : array.type[0] === 'f' ? [0, 2] : [at, 2];
-    return drawn(seeds.get(name)! + at, array.type, array.length === 1 ? scalars : (values as Range));
+    return drawn(
+      seeds.get(name)! + at,
+      array.type,
+      array.length === 1 ? scalars : (values as Range),
+    );
   };
   const sample = new Map(Object.entries(program.sample ?? {}));
   const words = program.parameters.map(({ name, type }): [string, Word] => [
@@ -150,7 +159,10 @@ function written(program: Program, { call, used }: Probe): Record<string, unknow
   );
   if (sum(sizes) > LIMITS.values) return undefined;
   return Object.fromEntries([
-    ...program.parameters.map(({ name, type }) => [name, showScalar(call.scalars.get(name)!, type)]),
+    ...program.parameters.map(({ name, type }) => [
+      name,
+      showScalar(call.scalars.get(name)!, type),
+    ]),
     ...data.map(({ name, shape, element: layout }) => [
       name,
       shape ? shaped(layout, shape, 0) : sequence(layout, 0, counts.get(layout)!),

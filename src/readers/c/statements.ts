@@ -74,6 +74,8 @@ function switchStatement(context: Context, node: StatementOf<'switch'>): void {
 }
 
 function label(context: Context, node: StatementOf<'label' | 'goto'>): void {
+  // A block of its own would give its line to the loop that it begins the body of.
+  if (node.label.idle) return;
   const target = targetOf(context, node.label);
   if (node.kind === 'goto') return context.code.jump(target.block);
   if (target.entered) refuse(node, 'a label inside the test of a loop is not supported');

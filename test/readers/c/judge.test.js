@@ -17,29 +17,32 @@ async function judged(text, { name = 'k.c', built = text, inputs, ...options } =
   return prepareJudge('gcc', file, result.kernel, given)(result);
 }
 
-gccTest('structs, rows, globals and 64 bits, in a file that could not be linked alone', async () => {
-  const text = `#include <absent/header.h>
+gccTest(
+  'structs, rows, globals and 64 bits, in a file that could not be linked alone',
+  async () => {
+    const text = `#include <absent/header.h>
     #include <stdio.h>
     typedef struct { short tag[2]; long long sum; } cell;
     typedef int grid[4][3];
     extern int weights[8];
     int bias = BIAS, calls, *target;
     inline int twice(int x) { return 2 * x; }
-    static cell kernel(const int n, cell *cells, int **rows, grid g, cell first, _Bool on) {
+    static cell kernel(const int n, cell *cells, int **rows, grid g, cell first, _Bool *on) {
       static int seen = 5;
       printf("%d\\n", ++calls + ++seen);
       for (int i = 0; i < n; i++) {
         cells[i].sum += (long long)rows[i][i & 1] << 40;
-        target[i] = twice(cells[i].tag[1]) + weights[i & 7] + g[i & 3][2] + bias + on;
+        target[i] = twice(cells[i].tag[1]) + weights[i & 7] + g[i & 3][2] + bias + *on;
       }
       first.sum += seen;
       return first;
     }
     int main(void) { return elsewhere(); }`;
-  const judgement = await judged(text, { define: ['BIAS=7'], fabric: 'torus:8x8' });
-  expect(judgement).toMatchObject({ passed: true });
-  expect(judgement.iterations).toBeGreaterThan(2);
-});
+    const judgement = await judged(text, { define: ['BIAS=7'], fabric: 'torus:8x8' });
+    expect(judgement).toMatchObject({ passed: true });
+    expect(judgement.iterations).toBeGreaterThan(2);
+  },
+);
 
 gccTest('an old-style function that is main, and seeded calls that divide by no zero', async () => {
   const text = `int a[9], b[9];

@@ -23,6 +23,7 @@ function label(cursor: Cursor): Statement | undefined {
     if (named.defined) refuse(token, `the label ${text} is defined twice`);
     named.defined = true;
     cursor.at += 2;
+    named.idle ??= true;
     return { kind: 'label', label: named, place };
   }
   if (!cursor.accept('case', 'default')) return undefined;
@@ -105,6 +106,7 @@ function statement(cursor: Cursor): Statement {
     text === 'goto'
       ? { kind: text, label: labelNamed(cursor, cursor.expectName()), place }
       : { kind: text as 'break' | 'continue', place };
+  if (jump.kind === 'goto') jump.label.idle = false;
   cursor.expect(';');
   return jump;
 }

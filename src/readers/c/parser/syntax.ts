@@ -145,6 +145,8 @@ export type ExpressionOf<Kind> = Extract<Expression, { kind: Kind }>;
 /** Where a `goto` or a `switch` jumps to. A case has one value, or the two ends of a range. */
 export interface Label extends Located {
   readonly values: readonly Expression[];
+  /** Set on a named label until a `goto` names it. */
+  idle?: boolean;
 }
 
 export type Statement = Located &
