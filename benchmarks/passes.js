@@ -1,6 +1,6 @@
 // What the compiler's passes do to the least II of PolyBench/C, and to the bundled C kernels.
-//   node benchmarks/passes.js FOLDER    counting bounds; it reads the suite and builds nothing
-//   node benchmarks/passes.js           schedules and whole calls of the bundled kernels
+//   node benchmarks/passes.js FOLDER [FABRIC]  counting bounds; it reads the suite and builds nothing
+//   node benchmarks/passes.js                  schedules and whole calls of the bundled kernels
 import { obtain } from '../dist/src/base/lists.js';
 import { PASSES } from '../dist/src/compiler/passes/names.js';
 import { describeHost } from '../dist/src/experiments/row.js';
@@ -29,15 +29,15 @@ async function leastInterval(kernel, fabric, off) {
   return matters ? (await compiled(kernel, fabric, off)).ii : usual.ii;
 }
 
-async function bounds(folder) {
+async function bounds(folder, target = 'torus4x4') {
   const suite = polyBenchIn(folder);
   const [plain, apart] = await inTurn([false, true], (noAlias) =>
     inTurn(suite, ({ file, options }) => loadKernel(file, { ...options, noAlias })),
   );
-  const columns = ['torus4x4', 'mesh4x4'].flatMap((fabric) => [
-    [fabric, plain, `\`${fabric}\``],
-    [fabric, apart, 'with `--no-alias`'],
-  ]);
+  const columns = [
+    [target, plain, 'As written'],
+    [target, apart, 'With `--no-alias`'],
+  ];
   const settings = [['None', []], ...UNASKED.map((pass) => [`\`${pass}\``, [pass]]), ['All', ALL]];
   const rows = await inTurn(settings, async ([title, off]) => [
     title,
@@ -47,7 +47,7 @@ async function bounds(folder) {
       ),
     )),
   ]);
-  console.log(`\nGeometric mean of the least II, over ${suite.length} kernels.\n`);
+  console.log(`\nGeometric mean of the least II on ${target}, over ${suite.length} kernels.\n`);
   printTable(['Passes off', ...columns.map(([, , title]) => title)], rows);
 }
 
@@ -79,4 +79,4 @@ async function bundled() {
 }
 
 console.log(describeHost());
-await (process.argv[2] ? bounds(process.argv[2]) : bundled());
+await (process.argv[2] ? bounds(...process.argv.slice(2)) : bundled());
