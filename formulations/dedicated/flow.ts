@@ -34,10 +34,11 @@ import {
 /**
  * - `mapping`: places only, for least total distance.
  * - `routable`: places and routes, with no objective; all 0/1.
+ * - `paths`: places and routes, for least latency and then fewest links, without big-M.
  * - `routing`: places and routes, for least latency.
  * - `timing`: everything, for least mismatch and then latency.
  */
-export type FlowScope = 'mapping' | 'routable' | 'routing' | 'timing';
+export type FlowScope = 'mapping' | 'routable' | 'paths' | 'routing' | 'timing';
 
 export interface FlowModel {
   readonly model: Model;
@@ -132,7 +133,7 @@ function timedValues(
       [extra.delays?.[edge], delay],
       [extra.lasts?.[edge], Number(last)],
     );
-    arcs.forEach((arc, hop) => entries.push([extra.orders[from].get(arc.to), hop + 1]));
+    arcs.forEach((arc, hop) => entries.push([extra.orders[from]?.get(arc.to), hop + 1]));
   });
   const latency = Math.max(...fires.filter((_, task) => tasks[task].ends));
   return [
@@ -182,14 +183,17 @@ export function flowModel(
   );
   const clock = timeVariables(builder, problem, horizon);
   const delays = scope === 'timing' ? families.sinkDelays(builder, problem) : undefined;
-  const orders = families.noLoops(builder, problem, routed);
+  // A detached cycle can only make an operand seem late, which gains nothing without mismatch.
+  const orders = scope === 'paths' ? [] : families.noLoops(builder, problem, routed);
   families.arrival(builder, problem, routed, clock, delays);
   if (delays) families.fifo(builder, problem, delays);
   const lasts = delays && families.lastOperand(builder, problem, clock);
   const worst = delays && families.mismatch(builder, problem, clock, limits.mismatch ?? horizon);
   // A cycle of mismatch outweighs any latency, and any gap that latency alone can leave.
+  const links = scope === 'paths' ? routed.usesArc.flatMap((used) => [...used.values()]) : [];
   const model = builder.build([
-    [1, clock.latency],
+    [scope === 'paths' ? problem.edges.length : 1, clock.latency],
+    ...times(1, links),
     ...times(2 * horizon + 1, worst ? [worst] : []),
   ]);
 

@@ -18,7 +18,7 @@ const MOST_VARIABLES = 80_000;
 const MOST_FAILURES = 40;
 
 /** About `count` units, spreading from the conflicts along the kernel's edges, with a few from anywhere. */
-function neighbourhood(
+export function neighbourhood(
   problem: Problem,
   conflicted: readonly number[],
   count: number,

@@ -14,6 +14,8 @@ export interface Goal {
   /** A solution to start from, for the solvers that take one. */
   readonly start?: Values;
   readonly seed?: number;
+  /** A solution is expected, so a SAT solver searches for one rather than for a refutation. */
+  readonly hopeful?: boolean;
   /** Literals that must hold too. With `resume`, each list must imply the one before it. */
   readonly given?: readonly Literal[];
   /** Keeps what the solver learns, for the next time that it gets this very model, which has no objective. */
@@ -44,7 +46,7 @@ export interface Session {
 }
 
 /** What an adapter's module exports: `open` if its solver can resume, and otherwise `solve`. */
-export type Opener = (model: Model, seed: number) => Promise<Session>;
+export type Opener = (model: Model, first: Goal) => Promise<Session>;
 
 export function secondsFor({ seconds, effort = Infinity }: Goal): number {
   return Math.min(seconds, effort);

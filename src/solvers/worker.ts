@@ -26,7 +26,7 @@ const startingOver: Opener = async (model) => ({
 });
 
 port.on('message', async ({ id, model, goal, deadline, kept }: WorkerRequest) => {
-  if (model) sessions.set(id, await (adapter.open ?? startingOver)(model, goal.seed ?? 0));
+  if (model) sessions.set(id, await (adapter.open ?? startingOver)(model, goal));
   const seconds = Math.max(0.001, (deadline - Date.now()) / 1000);
   const answer = await sessions.get(id)!.solve({ ...goal, seconds }, (found) => send({ found }));
   for (const [other, session] of sessions)

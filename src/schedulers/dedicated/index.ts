@@ -51,17 +51,14 @@ const runExact = onLadder(async (climb, ladder, options, kernel) => {
 
 function phased(plan: Plan): DedicatedScheduler {
   const run = onLadder(async (climb, ladder, { formulation = 'timed', solver: chosen }) => {
-    const flowPhase = plan.phases.find(
-      (phase) => /^[MRT]+$/.test(phase) && (formulation === 'flow' || !phase.includes('T')),
-    );
-    const name = chosen ?? (flowPhase ? DEFAULT_MILP_SOLVER : DEFAULT_SAT_SOLVER);
-    if (flowPhase && findSolver(name).kind === 'sat') {
+    const name = chosen ?? (formulation === 'flow' ? DEFAULT_MILP_SOLVER : DEFAULT_SAT_SOLVER);
+    if (formulation === 'flow' && findSolver(name).kind === 'sat') {
       throw new InputError(
-        `phase ${flowPhase} uses the flow formulation, whose integer times a SAT solver such as ${name} cannot take; use highs, glpk or z3`,
+        `the flow formulation has integer times, which a SAT solver such as ${name} cannot take; use highs, glpk or z3`,
       );
     }
     const { runPlan } = await import('./phases.js');
-    await withSolver(name, (solver) => runPlan({ climb, ladder, solver, formulation }, plan));
+    await withSolver(name, (solver) => runPlan({ climb, ladder, solver }, plan, formulation));
   });
   return { summary: plan.summary, timeLimit: 60, formulations: ['timed', 'flow'], run };
 }

@@ -1,175 +1,149 @@
 // The schedulers of the paper's Figure 6, from one mechanism: each phase decides some of Mapping,
 // Routing and Timing, and keeps from the phase before it whatever it does not decide itself.
-import { flowModel, flowSize, type FlowScope } from '../../../formulations/dedicated/flow.js';
-import type { DedicatedMapping } from '../../machines/dedicated/mapping.js';
-import type { DedicatedLadder } from '../../problem/dedicated/ladder.js';
 import type { Routing } from '../../problem/dedicated/timing.js';
-import type { Candidate } from '../../problem/ladder.js';
 import type { Problem } from '../../problem/problem.js';
 import { keepPlacement, restrictLadder } from '../../problem/restrict.js';
-import { tooLarge } from '../../solvers/catalog.js';
-import { evaluate } from '../../solvers/model.js';
-import type { Solver } from '../../solvers/session.js';
 import { Climb } from '../climb.js';
 import { Negotiator } from '../negotiate.js';
-import { Prover } from '../prover.js';
-import { ask } from '../solving.js';
-import type { Phase, Plan } from './plans.js';
+import { keepPaths } from './keep.js';
+import { mend } from './mend.js';
+import { flowPhase } from './phase-flow.js';
+import { mappingPhase } from './phase-mapping.js';
+import { routingPhase } from './phase-routing.js';
+import type { Run, Schedule } from './phase-run.js';
+import { Timer } from './phase-timing.js';
+import { isHeuristic, type Phase, type Plan } from './plans.js';
 import { stochasticSchedule } from './stochastic.js';
 
-/** Section 4.2: a phase without timing stops within 10% of its optimum, and gets 90% of the time. */
-const GAP = 0.1;
+/** Section 4.2: a phase before the last gets 90% of the time. */
 const EARLY_SHARE = 0.9;
 /** Section 5.2: each RT phase of the hybrid gets 5 of the 20 minutes, after "a modest number" of passes. */
 const HYBRID_SHARE = 0.25;
 const HEURISTIC_PASSES = 200;
-
-interface Run {
-  readonly climb: Climb<DedicatedMapping>;
-  readonly ladder: DedicatedLadder;
-  readonly solver: Solver;
-  readonly formulation: string;
-}
+/** A fixed placement is settled quickly or with difficulty, so RT soon turns to neighbourhoods. */
+const QUICK_EFFORT = 0.5;
+/** M knows nothing of links, so it gets so many tries at a placement that can be routed. */
+const MOST_MAPPINGS = 4;
 
 /** What a phase starts from: the decisions so far, and a whole schedule to beat if there is one. */
 interface Handover {
   readonly routing?: Routing;
-  readonly guess?: Candidate<DedicatedMapping>;
+  readonly guess?: Schedule;
+}
+
+/** The run with its own time, and its own proofs, on what `restrict` leaves of the problem. */
+function within(run: Run, seconds: number, restrict = (problem: Problem) => problem): Run {
+  const ladder = { ...run.ladder, problemAt: restrictLadder(run.ladder, restrict).problemAt };
+  const search = run.climb.search.restricted(seconds, (found) => run.climb.offer(found));
+  return { ...run, ladder, climb: new Climb(ladder, search, run.climb.planner) };
 }
 
 /** Keeps the placement unless the phase maps, and the paths unless it routes. FIFOs stay free. */
 function restrict(problem: Problem, phase: Phase, routing?: Routing): Problem {
   if (!routing || phase.includes('M')) return problem;
-  const placed = keepPlacement(problem, routing);
-  if (phase.includes('R')) return placed;
-  const { arcs } = problem.network;
-  const parallel = ({ arc }: { arc: number }): number[] =>
-    [...arcs.keys()].filter(
-      (other) => arcs[other].from === arcs[arc].from && arcs[other].to === arcs[arc].to,
-    );
-  return {
-    ...placed,
-    edges: placed.edges.map((edge, index) => ({
-      ...edge,
-      arcs: routing.routes[index].flatMap(parallel),
-    })),
-  };
+  return phase.includes('R') ? keepPlacement(problem, routing) : keepPaths(problem, routing);
 }
 
-async function solveFlow(
-  { climb, ladder, solver }: Run,
-  phase: Phase,
-  { routing, guess }: Handover,
-  seconds: number,
-): Promise<Routing | undefined> {
+async function heuristicPhase(run: Run, phase: Phase): Promise<Schedule | undefined> {
+  if (phase === 'H') return stochasticSchedule(run.climb, HEURISTIC_PASSES);
+  const { climb } = within(run, Infinity);
+  const negotiator = new Negotiator(climb);
+  while (!climb.search.over && !climb.search.best) await negotiator.lowerLevel();
+  return climb.search.best;
+}
+
+async function jointPhase(run: Run): Promise<void> {
+  const { climb } = run;
+  const timer = new Timer(run, true);
+  while (await timer.pass());
+  if (timer.refusal && !climb.search.best) throw timer.refusal;
+  if (timer.refusal && climb.search.status !== 'optimal')
+    climb.search.notes.add(`No proof was tried where ${timer.refusal.message}`);
+  const { length } = climb.shortest(climb.floor);
+  if (climb.search.best && climb.floor < climb.level)
+    climb.search.notes.add(
+      `${climb.levelName(climb.floor)} is undecided: it has no schedule up to latency ${length - 1}`,
+    );
+}
+
+/** T or RT, from the routes of the phase before, or else from any that the solver finds. */
+async function timingPhase(run: Run, phase: Phase, routing: Routing): Promise<Schedule | undefined> {
+  const { climb, ladder } = run;
+  const start =
+    routing.routes.length > 0
+      ? ladder.decode(ladder.problemAt(0), routing)
+      : await routingPhase(within(run, climb.search.remaining / MOST_MAPPINGS));
+  if (!start) return undefined;
+  climb.offer(start);
+  const timer = new Timer(run, false, { least: phase === 'T' ? start.metrics.latency : 0, effort: QUICK_EFFORT });
+  if (phase === 'RT' && climb.level > 0 && (await timer.reach(0)) !== 'infeasible')
+    await mend(run, start, false);
+  while (await timer.pass());
+  return climb.search.best;
+}
+
+/** A hybrid's RT: where the heuristic's placement gives no quick answer, nodes may move too. */
+async function hybridPhase(run: Run, guess: Schedule): Promise<void> {
+  const fixed = within(run, Infinity, (problem) => keepPlacement(problem, guess.solution!));
+  await new Timer(fixed, false, { effort: QUICK_EFFORT }).reach(0);
+  if (run.climb.level > 0) await mend(run, guess, true);
+}
+
+async function timedPhase(run: Run, phase: Phase, { routing, guess }: Handover): Promise<Routing | undefined> {
+  if (phase === 'M') {
+    const mapped = await mappingPhase(run, guess?.solution);
+    return mapped && { ...mapped, routes: [] };
+  }
+  const found = phase.includes('T')
+    ? await timingPhase(run, phase, routing!)
+    : await routingPhase(run, phase === 'MR' ? guess : undefined);
+  return found?.solution;
+}
+
+/** Returns why it stopped short, if it did. */
+async function runOnce(run: Run, { phases, guessed }: Plan, formulation: string): Promise<string | undefined> {
+  const { climb } = run;
   const { search } = climb;
-  const problem = restrict(ladder.problemAt(0), phase, routing);
-  const scope: FlowScope = phase.includes('T')
-    ? 'timing'
-    : phase.includes('R')
-      ? 'routing'
-      : 'mapping';
-  if (flowSize(problem, scope) > solver.mostVariables)
-    throw tooLarge(flowSize(problem, scope), solver);
-  const { model, target, decode, encode } = flowModel(problem, scope, phase);
-  // The initial guess is a starting solution for solvers that take one, and a cut-off for all.
-  const start = guess?.solution && encode(guess.solution);
-  const cutOff =
-    start &&
-    ({
-      kind: 'linear',
-      family: 'objective',
-      subject: '',
-      terms: model.objective!,
-      sense: '<=',
-      bound: evaluate(model.objective!, start),
-    } as const);
-  const answer = await ask(
-    search,
-    solver,
-    { ...model, constraints: cutOff ? [...model.constraints, cutOff] : model.constraints },
-    {
-      seconds: Math.min(seconds, search.remaining),
-      start,
-
-      ...(scope === 'timing' ? { target } : { gap: GAP }),
-    },
-  );
-  const values = answer.values ?? start;
-  if (!values) {
-    search.notes.add(
-      answer.status === 'infeasible'
-        ? `Phase ${phase} has no solution with the earlier decisions kept`
-        : `Phase ${phase} found nothing in its time`,
-    );
-    return undefined;
-  }
-  const decided = decode(values);
-  if (scope !== 'mapping') climb.offer(ladder.decode(problem, decided));
-  return decided;
-}
-
-async function solveTimed(
-  { climb, ladder, solver }: Run,
-  phase: Phase,
-  { routing, guess }: Handover,
-  seconds: number,
-): Promise<void> {
-  const whole = phase === 'MRT';
-  const inner = whole
-    ? climb
-    : new Climb(
-        restrictLadder(ladder, (problem) => restrict(problem, phase, routing)),
-        climb.search.restricted(seconds, (found) => climb.offer(found)),
-      );
-  if (!whole && routing && phase === 'RT' && guess?.solution === routing) inner.offer(guess);
-  const prover = new Prover(inner);
-  // Only the joint phase can prove anything, so only it goes on past zero mismatch.
-  while (!inner.search.over && (whole || inner.level > inner.floor) && (await prover.step(solver)));
-  if (prover.refusal && !inner.search.best) throw prover.refusal;
-  if (whole) prover.noteOpenLevels();
-}
-
-async function heuristicPhase(
-  { climb, ladder }: Run,
-  phase: Phase,
-): Promise<Candidate<DedicatedMapping> | undefined> {
-  if (phase === 'H') return stochasticSchedule(climb, HEURISTIC_PASSES);
-  const inner = new Climb(
-    ladder,
-    climb.search.restricted(Infinity, (found) => climb.offer(found)),
-    climb.planner,
-  );
-  const negotiator = new Negotiator(inner);
-  while (!inner.search.over && !inner.search.best) await negotiator.lowerLevel();
-  return inner.search.best;
-}
-
-async function runOnce(run: Run, { phases, guessed }: Plan, share: number): Promise<void> {
-  const { search } = run.climb;
-  let handover: Handover = {
-    guess: guessed ? await stochasticSchedule(run.climb, HEURISTIC_PASSES) : undefined,
-  };
+  const hybrid = isHeuristic(phases[0]);
+  let guess = guessed ? await stochasticSchedule(climb, HEURISTIC_PASSES) : undefined;
+  let routing: Routing | undefined;
   for (const [index, phase] of phases.entries()) {
-    const provable = phase === 'MRT' && run.formulation === 'timed';
-    if (search.over || (run.climb.level === 0 && !provable)) return;
-    const seconds =
-      index < phases.length - 1 ? EARLY_SHARE * search.remaining : share * search.settings.seconds;
-    if (phase === 'H' || phase === 'negotiate') {
-      const guess = await heuristicPhase(run, phase);
-      handover = { guess, routing: guess?.solution };
-    } else if (phase.includes('T') && run.formulation === 'timed') {
-      return solveTimed(run, phase, handover, seconds);
-    } else {
-      handover = { ...handover, routing: await solveFlow(run, phase, handover, seconds) };
+    if (phase === 'MRT' && formulation === 'timed') return void (await jointPhase(run));
+    // MR and R do not look at the mismatch, but they may happen to leave none.
+    if (search.over || climb.level === 0) return undefined;
+    if (isHeuristic(phase)) {
+      guess = await heuristicPhase(run, phase);
+      routing = guess?.solution;
+      if (!routing) return undefined;
+      continue;
     }
-    if (!handover.routing) return;
+    const last = hybrid ? HYBRID_SHARE * search.settings.seconds : Infinity;
+    const seconds = index < phases.length - 1 ? EARLY_SHARE * search.remaining : last;
+    if (hybrid && formulation === 'timed') return void (await hybridPhase(within(run, Infinity), guess!));
+    const inner = within(run, seconds, (problem) => restrict(problem, phase, routing));
+    const started = inner.climb.search.infeasible === undefined;
+    routing = !started
+      ? undefined
+      : formulation === 'flow'
+        ? await flowPhase(inner, phase, guess)
+        : await timedPhase(inner, phase, { routing, guess });
+    if (!routing) return `Phase ${phase} found nothing${index > 0 ? ' with the earlier decisions kept' : ''}`;
   }
+  return undefined;
 }
 
 /** A plan that opens with a heuristic is repeated until the mismatch is zero (Algorithm 3). */
-export async function runPlan(run: Run, plan: Plan): Promise<void> {
-  const hybrid = plan.phases[0] === 'H' || plan.phases[0] === 'negotiate';
-  do await runOnce(run, plan, hybrid ? HYBRID_SHARE : 1);
-  while (hybrid && !run.climb.search.over && run.climb.level > run.climb.floor);
+export async function runPlan(run: Run, plan: Plan, formulation: string): Promise<void> {
+  const { climb } = run;
+  const [first] = plan.phases;
+  const again = (rounds: number, failure?: string): boolean =>
+    isHeuristic(first)
+      ? climb.level > climb.floor
+      : first === 'M' && formulation === 'timed' && failure !== undefined && rounds < MOST_MAPPINGS;
+  for (let rounds = 1; ; rounds++) {
+    const failure = await runOnce(run, plan, formulation);
+    if (!climb.search.over && again(rounds, failure)) continue;
+    if (failure) climb.search.notes.add(failure);
+    return;
+  }
 }

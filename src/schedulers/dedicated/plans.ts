@@ -1,6 +1,8 @@
 /** A heuristic, or the responsibilities that one solver run takes on. */
 export type Phase = 'H' | 'negotiate' | 'M' | 'MR' | 'MRT' | 'R' | 'RT' | 'T';
 
+export const isHeuristic = (phase: Phase): boolean => phase === 'H' || phase === 'negotiate';
+
 export interface Plan {
   readonly summary: string;
   readonly phases: readonly Phase[];

@@ -5,9 +5,9 @@ import { CnfEncoder } from '../cnf.js';
 /** Roughly what one second buys on the timed models. */
 const CONFLICTS_PER_SECOND = 12_000;
 
-export const open: Opener = async (model, seed) => {
+export const open: Opener = async (model, { seed = 0, hopeful }) => {
   // Nearly every variable of a schedule is false, so that is the better first guess.
-  const solver = await Cadical.create({ quiet: true, phase: false, seed });
+  const solver = await Cadical.create({ quiet: true, phase: false, seed, ...(hopeful && { stabilizeonly: true, inprocessing: false }) });
   const cnf = new CnfEncoder(model);
   solver.ensureVars(cnf.variableCount);
   return {
