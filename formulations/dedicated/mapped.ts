@@ -1,6 +1,6 @@
 // Mapping alone, for the least total distance: phase M as clauses.
 import { range, sum } from '../../src/base/lists.js';
-import { FAR, adjacenciesOf } from '../../src/problem/adjacency.js';
+import { FAR, adjacenciesOf, spread } from '../../src/problem/adjacency.js';
 import type { Dependence, Problem } from '../../src/problem/problem.js';
 import { ModelBuilder, times, type Variable } from '../../src/solvers/model.js';
 import { occupancy } from '../firing.js';
@@ -23,12 +23,16 @@ function lengthsOf({ sites, tasks, network }: Problem, { from, to }: Dependence)
   );
 }
 
-const lowest = (table: readonly number[][]): number =>
-  Math.min(...table.map((row) => Math.min(...row)));
-
 /** The total distance if every edge had its least, as it has where the places are fixed. */
-export function totalDistance(problem: Problem): number {
-  return sum(problem.edges.map((edge) => lowest(lengthsOf(problem, edge))));
+export function totalDistance({ edges, tasks, sites, network }: Problem): number {
+  return sum(
+    edges.map(({ from, to }) => {
+      const away = new Int32Array(network.points.length).fill(FAR);
+      for (const site of tasks[from].sites) away[sites[site].writes] = 0;
+      spread(adjacenciesOf(network).forward, away);
+      return Math.min(...tasks[to].sites.map((site) => away[sites[site].reads]));
+    }),
+  );
 }
 
 export function mappedSize({ tasks }: Problem): number {

@@ -4,7 +4,7 @@ export interface Goal {
   readonly seconds: number;
   /**
    * Gives up after about this many seconds' worth of work. The embedded CaDiCaL counts conflicts
-   * for it, and so repeats exactly; the others count time.
+   * for it, and so repeats exactly; so does Z3 when `hopeful`. The others count time.
    */
   readonly effort?: number;
   /** Stops once within this fraction of the optimum. */

@@ -40,6 +40,7 @@ test('a suite pairs kernels with fabrics, across machines; failures are rows, an
       fifos: [1, 2],
       schedulers: ['negotiate', 'M.RT'],
       solvers: ['cadical-wasm'],
+      formulations: ['flow'],
     },
     { kernels: ['prefix-sum'], fifos: [1, 2], schedulers: ['negotiate'] },
   ];

@@ -1,5 +1,5 @@
 // Routing with timing, one neighbourhood at a time: the edges around a mismatched node are freed,
-// and all others keep their paths. Such a model is small on any kernel. It proves nothing.
+// and all others keep their paths. Such a model stays small. It proves nothing.
 import { conservedModel } from '../../../formulations/dedicated/conserved.js';
 import { timedModel } from '../../../formulations/timed/index.js';
 import { range, sum } from '../../base/lists.js';
@@ -12,8 +12,8 @@ import { decide, type Run, type Schedule } from './phase-run.js';
 
 /** By kind of solver: the effort for one neighbourhood, and the largest that is worth it. */
 const BUDGETS = {
-  sat: { effort: 0.15, variables: 30_000 },
-  smt: { effort: 0.4, variables: 15_000 },
+  sat: { effort: 0.15, variables: 15_000 },
+  smt: { effort: 0.3, variables: 12_000 },
   milp: { effort: 0.6, variables: 5_000 },
 };
 /** A MILP solver stops this near the best of a neighbourhood. */
@@ -23,6 +23,8 @@ const [FEWEST_EDGES, FIRST_EDGES] = [2, 8];
 const MOST_SHIFT = 3;
 /** In links: how far chance moves a node or an edge in the order of nearness. */
 const NOISE = 3;
+/** Building any model sweeps over nodes x points x cycles, and holds the thread meanwhile. */
+const MOST_STATES = 20_000_000;
 /** Mending ends after so many neighbourhoods in a row have given nothing better. */
 const MOST_FAILURES = 24;
 
@@ -90,6 +92,7 @@ export async function mend(run: Run, start: Schedule, moving: boolean): Promise<
   const { climb, ladder, solver } = run;
   const { search } = climb;
   const whole = ladder.problemAt(0);
+  if (whole.tasks.length * whole.network.points.length * start.metrics.latency > MOST_STATES) return;
   const { effort, variables } = BUDGETS[solver.kind];
   // A MILP solver is given a price for all mismatch. The others must lower that of one unit.
   const priced = solver.kind === 'milp';
@@ -114,7 +117,6 @@ export async function mend(run: Run, start: Schedule, moving: boolean): Promise<
     const found = typeof verdict === 'string' ? undefined : ladder.decode(whole, verdict);
     climb.offer(found);
     const gain = !found ? -1 : priced ? sum(late) - sum(mismatchesOf(whole, found.solution!)) : 1;
-    if (process.env.V) console.log('      size', freed.size, 'lags', sum(late), 'gain', gain, built.model.variables.length);
     if (found && gain >= 0) current = found;
     if (gain > 0) failures = -1;
     else if (verdict === 'unknown') size = Math.max(FEWEST_EDGES, size * 0.8);

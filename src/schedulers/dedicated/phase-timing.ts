@@ -1,5 +1,6 @@
 // Phases T, RT and MRT: the least mismatch, by questions about one mismatch and one horizon.
 import { conservedModel } from '../../../formulations/dedicated/conserved.js';
+import type { PhaseModel } from '../../../formulations/dedicated/phase-model.js';
 import { timedModel } from '../../../formulations/timed/index.js';
 import { estimateVariables } from '../../../formulations/timed/reach.js';
 import { counted } from '../../base/wording.js';
@@ -21,6 +22,7 @@ export class Timer {
   private open = false;
   /** Why a model was not built, if for its size. */
   refusal?: Error;
+  private readonly unanswered = new Map<string, PhaseModel>();
   private effort: number;
   private readonly least: number;
 
@@ -44,15 +46,20 @@ export class Timer {
     const worthwhile = this.effort * VARIABLES_PER_EFFORT[solver.kind];
     if (size > 4 * worthwhile) return 'unknown';
     const name = `${climb.levelName(level)} and latency at most ${horizon}`;
-    const built = (solver.kind === 'milp' ? conservedModel : timedModel)(problem, horizon, name);
+    const build = solver.kind === 'milp' ? conservedModel : timedModel;
+    const built = this.unanswered.get(name) ?? build(problem, horizon, name);
     const { length } = built.model.variables;
     if (length > solver.mostVariables) {
       this.refusal = tooLarge(length, solver);
       return 'too large';
     }
     if (length > worthwhile) return 'unknown';
-    // Any solution will do, whatever its objective.
-    const verdict = await decide(this.run, built, { effort: this.effort, gap: 1, hopeful: !this.whole || level < climb.level });
+    // The hard questions about the lowest mismatch come back, so the solver keeps what it learns.
+    const resume = solver.resumes && level === climb.floor && this.effort > FIRST_EFFORT;
+    // With that gap any solution will do, whatever its objective.
+    const verdict = await decide(this.run, built, { effort: this.effort, gap: 1, resume, hopeful: !this.whole || level < climb.level });
+    if (resume && verdict === 'unknown') this.unanswered.set(name, built);
+    else this.unanswered.delete(name);
     if (typeof verdict !== 'string') {
       climb.offer(ladder.decode(problem, verdict));
       return 'found';

@@ -121,12 +121,9 @@ async function runOnce(run: Run, { phases, guessed }: Plan, formulation: string)
     const seconds = index < phases.length - 1 ? EARLY_SHARE * search.remaining : last;
     if (hybrid && formulation === 'timed') return void (await hybridPhase(within(run, Infinity), guess!));
     const inner = within(run, seconds, (problem) => restrict(problem, phase, routing));
-    const started = inner.climb.search.infeasible === undefined;
-    routing = !started
-      ? undefined
-      : formulation === 'flow'
-        ? await flowPhase(inner, phase, guess)
-        : await timedPhase(inner, phase, { routing, guess });
+    if (inner.climb.search.over) routing = undefined;
+    else if (formulation === 'flow') routing = await flowPhase(inner, phase, guess);
+    else routing = await timedPhase(inner, phase, { routing, guess });
     if (!routing) return `Phase ${phase} found nothing${index > 0 ? ' with the earlier decisions kept' : ''}`;
   }
   return undefined;

@@ -1,9 +1,12 @@
-import { Z3_error_code, Z3_lbool, init } from 'z3-solver';
+import { Z3_error_code, Z3_lbool, init, type Z3_context, type Z3_solver } from 'z3-solver';
 import { range } from '../../base/lists.js';
 import { descend, readValues, secondsFor, type Opener, type Session } from '../adapter.js';
 import { SmtWriter } from '../formats/smt.js';
 
 const { Z3 } = await init();
+
+/** Roughly what one second buys in the SAT core. */
+const CONFLICTS_PER_SECOND = 4_000;
 
 /** The values in a printed model, whose entries read `v12 -> true` or `v7 -> (- 3)`. */
 function parseModel(text: string): Map<number, number> {
@@ -16,8 +19,18 @@ function parseModel(text: string): Map<number, number> {
   );
 }
 
+/** The SAT core with its own cardinality constraints, and none of QF_FD's rewriting before it. */
+function bareSolver(context: Z3_context): Z3_solver {
+  const tactic = Z3.mk_tactic(context, 'sat');
+  Z3.tactic_inc_ref(context, tactic);
+  const solver = Z3.mk_solver_from_tactic(context, tactic);
+  Z3.solver_inc_ref(context, solver);
+  Z3.tactic_dec_ref(context, tactic);
+  return solver;
+}
+
 /** 0/1 models go to Z3's SAT core, the others to its linear integer arithmetic. */
-export const open: Opener = async (model, seed) => {
+export const open: Opener = async (model, { seed = 0, hopeful, resume }) => {
   const writer = new SmtWriter(
     model,
     range(model.variables.length + 1).map((variable) => `v${variable}`),
@@ -27,10 +40,19 @@ export const open: Opener = async (model, seed) => {
   Z3.del_config(configuration);
   const symbol = (name: string): ReturnType<typeof Z3.mk_string_symbol> =>
     Z3.mk_string_symbol(context, name);
-  const solver = writer.propositional
-    ? Z3.mk_solver_for_logic(context, symbol('QF_FD'))
-    : Z3.mk_simple_solver(context);
-  Z3.solver_inc_ref(context, solver);
+  // The rewriting takes longer than a small search, but only with it is learning kept between calls.
+  const bare =
+    hopeful &&
+    !resume &&
+    !model.objective &&
+    writer.propositional &&
+    model.constraints.every(({ kind }) => kind !== 'linear');
+  const solver = bare
+    ? bareSolver(context)
+    : writer.propositional
+      ? Z3.mk_solver_for_logic(context, symbol('QF_FD'))
+      : Z3.mk_simple_solver(context);
+  if (!bare) Z3.solver_inc_ref(context, solver);
   // The binding copies each string onto a small stack, so the text goes in by pieces.
   const add = (lines: readonly string[]): void => {
     for (let [start, end, size] = [0, 0, 0]; start < lines.length; [start, size] = [end, 0]) {
@@ -45,7 +67,7 @@ export const open: Opener = async (model, seed) => {
     ...model.constraints.map((constraint) => writer.assertion(constraint)),
   ]);
   const solve: Session['solve'] = (goal, found) => {
-    const deadline = performance.now() + secondsFor(goal) * 1000;
+    const deadline = performance.now() + (bare ? goal.seconds : secondsFor(goal)) * 1000;
     add((goal.given ?? []).map((literal) => `(assert ${writer.literal(literal)})`));
     return descend(model, goal, found, async (demand) => {
       if (demand) add([writer.assertion(demand)]);
@@ -58,6 +80,10 @@ export const open: Opener = async (model, seed) => {
         Math.min(2 ** 31, Math.max(1, deadline - performance.now())),
       );
       Z3.params_set_uint(context, parameters, symbol('random_seed'), seed);
+      if (bare && goal.effort !== undefined) {
+        const conflicts = Math.min(2 ** 30, Math.ceil(goal.effort * CONFLICTS_PER_SECOND));
+        Z3.params_set_uint(context, parameters, symbol('max_conflicts'), conflicts);
+      }
       Z3.solver_set_params(context, solver, parameters);
       Z3.params_dec_ref(context, parameters);
       const status = await Z3.solver_check(context, solver);
