@@ -38,7 +38,12 @@ async function resultOf({ series, request, baseline }) {
   if (!existsSync(file)) {
     if (Date.now() > DEADLINE) return undefined;
     mkdirSync(folder, { recursive: true });
-    await node(join(ROOT, 'benchmarks/paper-run.js'), baseline ?? ROOT, JSON.stringify(request), file);
+    await node(
+      join(ROOT, 'benchmarks/paper-run.js'),
+      baseline ?? ROOT,
+      JSON.stringify(request),
+      file,
+    );
   }
   const result = JSON.parse(readFileSync(file, 'utf8'));
   if (result.simulation && existsSync(CHECKER)) await node(CHECKER, kernel, fabric, fifo, file);

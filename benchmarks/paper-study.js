@@ -40,15 +40,26 @@ async function phases() {
   );
   // Series by series, so that a study that is cut short has whole rows.
   const others = COUNTS.flatMap(([name]) => own.filter(({ series }) => series === name));
-  const runs = await finished([...own, ...(baseline ? others : []).map((run) => ({ ...run, baseline }))]);
+  const runs = await finished([
+    ...own,
+    ...(baseline ? others : []).map((run) => ({ ...run, baseline })),
+  ]);
   const sides = baseline ? [undefined, baseline] : [undefined];
   printTable(
-    ['scheduler', 'reaches', ...sides.flatMap((side) => [side ? 'baseline' : 'kernels', 'mean time'])],
+    [
+      'scheduler',
+      'reaches',
+      ...sides.flatMap((side) => [side ? 'baseline' : 'kernels', 'mean time']),
+    ],
     COUNTS.map(([series, what, holds]) => [
       code(series),
       what,
       ...sides.flatMap((side) => {
-        const results = resultsOf(runs.filter((run) => run.baseline === side), series, 3);
+        const results = resultsOf(
+          runs.filter((run) => run.baseline === side),
+          series,
+          3,
+        );
         return [tally(results, holds), time(results)];
       }),
     ]),
@@ -65,12 +76,16 @@ const story = ({ history }) =>
     .slice(-4)
     .map(({ best, seconds: at }) => `${best.mismatch} at ${seconds(at)} s`)
     .join(', ');
-const asOf = (moment) => ({ history }) => ({
-  metrics: history.findLast(({ seconds: at }) => at <= moment)?.best,
-});
+const asOf =
+  (moment) =>
+  ({ history }) => ({
+    metrics: history.findLast(({ seconds: at }) => at <= moment)?.best,
+  });
 const worstError = (results) =>
   Math.max(
-    ...results.filter(isScheduled).map((each) => Math.abs(rateOf(each) - each.simulation.throughput)),
+    ...results
+      .filter(isScheduled)
+      .map((each) => Math.abs(rateOf(each) - each.simulation.throughput)),
   ).toFixed(3);
 
 async function study() {
@@ -80,18 +95,25 @@ async function study() {
   section(
     'Phases and the initial guess, at FIFO 3 (Figures 9 and 10)',
     ['scheduler', 'scheduled', 'zero mismatch', 'throughput', 'median time', 'mean time'],
-    rows(['M.R.T', 'M.RT', 'MR.T', 'MR.RT', 'MRT', '*MR.RT', 'H.RT', 'H.RT glpk', 'H.RT z3'], (at) => [
-      tally(at(3), isScheduled),
-      tally(at(3), isMatched),
-      throughput(at(3)),
-      time(at(3), median),
-      time(at(3)),
-    ]),
+    rows(
+      ['M.R.T', 'M.RT', 'MR.T', 'MR.RT', 'MRT', '*MR.RT', 'H.RT', 'H.RT glpk', 'H.RT z3'],
+      (at) => [
+        tally(at(3), isScheduled),
+        tally(at(3), isMatched),
+        throughput(at(3)),
+        time(at(3), median),
+        time(at(3)),
+      ],
+    ),
   );
   section(
     'Progress on conv3, at FIFO 2 (Figure 11)',
     ['scheduler', 'last improvements in mismatch'],
-    rows(MAIN_SERIES, (at) => at(2).filter(({ kernel }) => kernel.name === 'conv3').map(story)),
+    rows(MAIN_SERIES, (at) =>
+      at(2)
+        .filter(({ kernel }) => kernel.name === 'conv3')
+        .map(story),
+    ),
   );
   section(
     'Throughput and mean time by FIFO length (Figure 12)',

@@ -56,7 +56,11 @@ function streamOf(
   const { network, sites, tasks } = problem;
   const { from, to, arcs } = problem.edges[edge];
   const { first, arc, next, delay } = adjacenciesOf(network).backward;
-  const [points, label, allowed] = [network.points.length, edgeName(problem, edge), arcs && new Set(arcs)];
+  const [points, label, allowed] = [
+    network.points.length,
+    edgeName(problem, edge),
+    arcs && new Set(arcs),
+  ];
   const balance = new Map<number, Term[]>();
   for (const { site, time, variable } of fires[from])
     append(balance, (time + sites[site].latency) * points + sites[site].writes, [1, variable]);
@@ -83,7 +87,9 @@ function streamOf(
     for (let early = 0; early <= Math.min(fire.time, tasks[to].wait + tasks[to].lag); early++) {
       const state = (fire.time - early) * points + sites[fire.site].reads;
       if (!reachable(state)) continue;
-      const variable = model.binary(`read(${label},${sites[fire.site].name},t${fire.time},${early})`);
+      const variable = model.binary(
+        `read(${label},${sites[fire.site].name},t${fire.time},${early})`,
+      );
       reads.push({ fire, early, state, variable });
       append(balance, state, [-1, variable]);
     }
@@ -146,13 +152,15 @@ function sharing(model: ModelBuilder, problem: Problem, streams: readonly Stream
     const moves = outgoing
       .flatMap((edge) => streams[edge].moves)
       .filter(({ arc }) => arcs[arc].resource !== NONE);
-    return [...groupBy(moves, ({ arc, cycle }) => cycle * arcs.length + arc).values()].map((alike) => {
-      if (alike.length === 1) return alike[0];
-      const { arc, cycle } = alike[0];
-      const variable = model.binary(`carry(${name},${arcs[arc].name},t${cycle})`);
-      for (const move of alike) rules.implies(name, move.variable, [variable]);
-      return { arc, cycle, variable };
-    });
+    return [...groupBy(moves, ({ arc, cycle }) => cycle * arcs.length + arc).values()].map(
+      (alike) => {
+        if (alike.length === 1) return alike[0];
+        const { arc, cycle } = alike[0];
+        const variable = model.binary(`carry(${name},${arcs[arc].name},t${cycle})`);
+        for (const move of alike) rules.implies(name, move.variable, [variable]);
+        return { arc, cycle, variable };
+      },
+    );
   });
 }
 
@@ -188,7 +196,9 @@ export function conservedModel(problem: Problem, horizon: number, name: string):
   const builder = new ModelBuilder(name);
   const reach = reachOf(problem, horizon, true);
   const variables = firingVariables(builder, problem, reach.firings);
-  const streams = problem.edges.map((_, edge) => streamOf(builder, problem, reach, variables, edge));
+  const streams = problem.edges.map((_, edge) =>
+    streamOf(builder, problem, reach, variables, edge),
+  );
   for (const family of [placement, ports, firing]) family(builder, problem, variables);
   flow(builder, problem, streams);
   arrival(builder, problem, variables, streams);

@@ -40,7 +40,12 @@ export function mappedSize({ tasks }: Problem): number {
 }
 
 /** Returns one variable for each link by which an edge may exceed its least length. */
-function distance(model: ModelBuilder, problem: Problem, { on }: PlacementVariables, spare: number): Variable[] {
+function distance(
+  model: ModelBuilder,
+  problem: Problem,
+  { on }: PlacementVariables,
+  spare: number,
+): Variable[] {
   const rules = model.family({
     name: 'distance',
     formula: String.raw`\mathit{on}_{u,n} \Rightarrow \mathit{far}_{e,k} \lor \bigvee_{\delta(n, n') \le k} \mathit{on}_{v,n'} \quad \forall\, e = u \to v \text{, and likewise from } v`,
@@ -57,15 +62,25 @@ function distance(model: ModelBuilder, problem: Problem, { on }: PlacementVariab
     far.slice(1).forEach((farther, step) => rules.implies(name, farther, [far[step]]));
     const [sources, sinks] = [[...on[from].values()], [...on[to].values()]];
     for (const step of range(far.length + 1)) {
-      const near = (source: number, sink: number): boolean => table[source][sink] <= shortest + step;
+      const near = (source: number, sink: number): boolean =>
+        table[source][sink] <= shortest + step;
       const support = (there: Variable, partners: Variable[], all: number): void => {
-        if (partners.length < all) rules.implies(name, there, [...far.slice(step, step + 1), ...partners]);
+        if (partners.length < all)
+          rules.implies(name, there, [...far.slice(step, step + 1), ...partners]);
       };
       sources.forEach((there, source) =>
-        support(there, sinks.filter((_, sink) => near(source, sink)), sinks.length),
+        support(
+          there,
+          sinks.filter((_, sink) => near(source, sink)),
+          sinks.length,
+        ),
       );
       sinks.forEach((there, sink) =>
-        support(there, sources.filter((_, source) => near(source, sink)), sources.length),
+        support(
+          there,
+          sources.filter((_, source) => near(source, sink)),
+          sources.length,
+        ),
       );
     }
     return far;
@@ -77,7 +92,11 @@ function distance(model: ModelBuilder, problem: Problem, { on }: PlacementVariab
 /** `most` caps the total distance. */
 export function mappedModel(problem: Problem, name: string, most = Infinity): PhaseModel {
   const builder = new ModelBuilder(name);
-  const variables = placementVariables(builder, problem, problem.tasks.map(({ sites }) => sites));
+  const variables = placementVariables(
+    builder,
+    problem,
+    problem.tasks.map(({ sites }) => sites),
+  );
   for (const family of [placement, ports, occupancy]) family(builder, problem, variables);
   const unrouted = { ...variables, takesArc: [], usesArc: problem.tasks.map(() => new Map()) };
   capacity(builder, { ...problem, edges: [] }, unrouted);

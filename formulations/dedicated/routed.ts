@@ -66,7 +66,11 @@ function windowsWithin(problem: Problem, { horizon, detour }: RoutedLimits): Win
   );
 }
 
-function routedVariables(model: ModelBuilder, problem: Problem, limits: RoutedLimits): RoutedVariables {
+function routedVariables(
+  model: ModelBuilder,
+  problem: Problem,
+  limits: RoutedLimits,
+): RoutedVariables {
   const { tasks, sites, edges, network } = problem;
   const { forward, backward } = adjacenciesOf(network);
   const windows = windowsWithin(problem, limits);
@@ -101,7 +105,11 @@ function routedVariables(model: ModelBuilder, problem: Problem, limits: RoutedLi
         .filter((point) => opens[point] <= -closes[point])
         .map((point) => [
           point,
-          deadline(`by(${tasks[task].name},${network.points[point]}`, opens[point], Math.min(-closes[point], opens[point] + limits.detour)),
+          deadline(
+            `by(${tasks[task].name},${network.points[point]}`,
+            opens[point],
+            Math.min(-closes[point], opens[point] + limits.detour),
+          ),
         ]),
     );
   });
@@ -185,7 +193,9 @@ function decode(problem: Problem, variables: RoutedVariables, values: Values): R
   const { arcs } = problem.network;
   const entries = variables.usesArc.map(
     (used) =>
-      new Map([...used].filter(([, each]) => values[each] > 0.5).map(([arc]) => [arcs[arc].to, arc])),
+      new Map(
+        [...used].filter(([, each]) => values[each] > 0.5).map(([arc]) => [arcs[arc].to, arc]),
+      ),
   );
   const routes = problem.edges.map(({ from, to }) => {
     const steps: { arc: number }[] = [];
@@ -215,5 +225,9 @@ export function routedModel(problem: Problem, limits: RoutedLimits, name: string
   for (const family of [placement, ports, deadlines, flow, occupancy])
     family(builder, problem, variables);
   capacity(builder, { ...problem, edges: [] }, { ...variables, takesArc: [] });
-  return { model: builder.build(), variables, decode: (values) => decode(problem, variables, values) };
+  return {
+    model: builder.build(),
+    variables,
+    decode: (values) => decode(problem, variables, values),
+  };
 }

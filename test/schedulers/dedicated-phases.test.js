@@ -14,27 +14,35 @@ import { Search } from '../../dist/src/schedulers/search.js';
 import { withSolver } from '../../dist/src/solvers/session.js';
 import { kernelFrom } from '../support.js';
 
-async function runOf(kernel, fabric, fifo) {
+async function runOf(kernel, fabric, fifo, pins) {
   const graph = kernel.includes('\n') ? await kernelFrom(kernel) : await loadKernel(kernel);
-  const ladder = dedicatedLadder(graph, { ...(await loadFabric(fabric)), fifo });
+  const ladder = dedicatedLadder(graph, { ...(await loadFabric(fabric)), fifo }, pins);
   const search = new Search({ objectives: ['mismatch', 'latency'], seconds: 60, seed: 1 });
   return { ladder, climb: new Climb(ladder, search) };
 }
 
-const UNEVEN = 'Input: x\ny = Add64(Mul64(x, x), x)\nOutput: y';
-const SPLIT = 'Input: x\ny0 = Mul64(x, x)\ny1 = x\nOutput: y [2]';
+const UNEVEN = [
+  ['Input: x\ny = Add64(FMul64(x, x), x)\nOutput: y', 'dedicated:2x1', 1],
+  ['Input: x\ny0 = Delay(x)\ny1 = x\nOutput: y [2]', 'dedicated:1x1', 0, { forbid: ['sw:0,1'] }],
+  ['Input: x\ny0 = FMul64(x, x)\ny1 = x\nOutput: y [2]', 'dedicated:1x1', 0],
+];
 
 test('the rows for MILP solvers admit a schedule exactly where the timed clauses do', async () => {
   const seen = new Set();
   await withSolver('glpk', (rows) =>
     withSolver('cadical-wasm', async (clauses) => {
-      for (const kernel of [UNEVEN, SPLIT]) {
-        const { ladder, climb } = await runOf(kernel, 'dedicated:2x1', 0);
-        for (const [mismatch, slack] of [0, 2, 4].flatMap((level) => [[level, 0], [level, 1]])) {
+      for (const [kernel, fabric, fifo, pins] of UNEVEN) {
+        const { ladder, climb } = await runOf(kernel, fabric, fifo, pins);
+        for (const [mismatch, slack] of [0, 1].flatMap((level) => [
+          [level, 0],
+          [level, 1],
+        ])) {
           const [problem, horizon] = [ladder.problemAt(mismatch), climb.shortest(0).length + slack];
           const { model, decode } = conservedModel(problem, horizon, 'rows');
           const { values } = await rows.solve(model, { seconds: 60, gap: 1 });
-          const timed = await clauses.solve(timedModel(problem, horizon, 'clauses').model, { seconds: 60 });
+          const timed = await clauses.solve(timedModel(problem, horizon, 'clauses').model, {
+            seconds: 60,
+          });
           expect(Boolean(values)).toBe(Boolean(timed.values));
           seen.add(Boolean(values));
           if (!values) continue;
@@ -49,7 +57,11 @@ test('the rows for MILP solvers admit a schedule exactly where the timed clauses
 });
 
 test('MR keeps to its horizon, and takes no notice of the mismatch', async () => {
-  const { ladder, climb } = await runOf('Input: x\ny = Add64(CplxSqrt(x), x)\nOutput: y', 'dedicated:2x2', 0);
+  const { ladder, climb } = await runOf(
+    'Input: x\ny = Add64(CplxSqrt(x), x)\nOutput: y',
+    'dedicated:2x2',
+    0,
+  );
   const [problem, horizon] = [ladder.problemAt(0), climb.shortest(0).length];
   await withSolver('cadical-wasm', async (solver) => {
     const { model, decode } = routedModel(problem, { horizon, detour: 4 }, 'MR');
@@ -69,10 +81,13 @@ test('M finds the least total distance of a chain', async () => {
   expect(totalDistance(keepPlacement(run.ladder.problemAt(0), mapped))).toBe(4);
 });
 
-test.each(['MR.RT', 'M.RT'])('%s matches the delays of a real kernel by default', async (scheduler) => {
-  const { metrics } = await schedule({ kernel: 'horner3', fabric: 'paper5x4', scheduler });
-  expect(metrics.mismatch).toBe(0);
-});
+test.each(['MR.RT', 'M.RT'])(
+  '%s matches the delays of a real kernel by default',
+  async (scheduler) => {
+    const { metrics } = await schedule({ kernel: 'horner3', fabric: 'paper5x4', scheduler });
+    expect(metrics.mismatch).toBe(0);
+  },
+);
 
 test.each(['glpk', 'cadical-wasm'])('%s mends a placement by moving a few nodes', async (name) => {
   const run = await runOf('horner3', 'paper5x4', 2);
@@ -84,7 +99,12 @@ test.each(['glpk', 'cadical-wasm'])('%s mends a placement by moving a few nodes'
 
 test('a kernel that cannot be routed ends its phases early, and says which failed', async () => {
   const forbid = ['sw:0,0>pe:0,0', 'sw:1,0>pe:0,0', 'sw:0,1>pe:0,0', 'pe:1,0'];
-  const { status, notes } = await schedule({ kernel: 'axpy', fabric: 'teaching2x2', forbid, scheduler: 'M.RT' });
+  const { status, notes } = await schedule({
+    kernel: 'axpy',
+    fabric: 'teaching2x2',
+    forbid,
+    scheduler: 'M.RT',
+  });
   expect(status).toBe('timeout');
   expect(notes).toContain('Phase RT found nothing with the earlier decisions kept');
 });

@@ -85,7 +85,10 @@ test('without no_loops, a detached cycle fakes the delay that is missing', async
 });
 
 test.each([
-  [{ scheduler: 'MR.RT', formulation: 'flow', solver: 'cadical-wasm' }, /the flow formulation has integer times.*use highs/],
+  [
+    { scheduler: 'MR.RT', formulation: 'flow', solver: 'cadical-wasm' },
+    /the flow formulation has integer times.*use highs/,
+  ],
   [
     { scheduler: 'exact', formulation: 'flow' },
     /exact uses the timed or folded formulation; for flow, use a scheduler such as MRT/,

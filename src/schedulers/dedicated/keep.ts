@@ -48,7 +48,9 @@ export function keepPaths(
   const edges = problem.edges.map((edge, index) => ({
     ...edge,
     arcs: isFreeEdge(index)
-      ? [...arcs.keys()].filter((arc) => (holders.get(arcs[arc].resource) ?? edge.from) === edge.from)
+      ? [...arcs.keys()].filter(
+          (arc) => (holders.get(arcs[arc].resource) ?? edge.from) === edge.from,
+        )
       : routing.routes[index].flatMap(({ arc }) =>
           arcs[arc].resource === NONE ? arc : settings.get(arcs[arc].resource)!,
         ),

@@ -29,7 +29,10 @@ const MOST_STATES = 20_000_000;
 const MOST_FAILURES = 24;
 
 /** By task: how long its earliest operand waits beyond what the FIFO holds. */
-function mismatchesOf({ tasks, edges, sites, network }: Problem, { firings, routes }: Solution): number[] {
+function mismatchesOf(
+  { tasks, edges, sites, network }: Problem,
+  { firings, routes }: Solution,
+): number[] {
   const found = tasks.map(() => 0);
   edges.forEach(({ from, to }, edge) => {
     const transit = sum(routes[edge].map(({ arc }) => network.arcs[arc].delay));
@@ -61,7 +64,12 @@ function edgesAround(
     moved.add(pick(random, fresh));
     for (const edge of [...moved].flatMap(touching)) freed.add(edge);
   }
-  const away = forward.distances(pick(random, [...freed].flatMap((edge) => switches[edge])));
+  const away = forward.distances(
+    pick(
+      random,
+      [...freed].flatMap((edge) => switches[edge]),
+    ),
+  );
   const nearness = switches.map(
     (path) => Math.min(...path.map((point) => away[point])) + NOISE * random(),
   );
@@ -77,8 +85,15 @@ function around(
   freed: ReadonlySet<number>,
   { moving, shift, lags }: { moving: boolean; shift: number; lags: readonly number[] },
 ): Problem {
-  const held = new Set(whole.edges.flatMap(({ from, to }, edge) => (freed.has(edge) ? [] : [from, to])));
-  const kept = keepPaths(whole, solution, (edge) => freed.has(edge), (task) => moving && !held.has(task));
+  const held = new Set(
+    whole.edges.flatMap(({ from, to }, edge) => (freed.has(edge) ? [] : [from, to])),
+  );
+  const kept = keepPaths(
+    whole,
+    solution,
+    (edge) => freed.has(edge),
+    (task) => moving && !held.has(task),
+  );
   const unitOf = unitsByTask(whole);
   const tasks = kept.tasks.map((task, index) => ({ ...task, lag: lags[unitOf[index]] }));
   return keepTimes({ ...kept, tasks }, solution, () => shift);
@@ -92,7 +107,8 @@ export async function mend(run: Run, start: Schedule, moving: boolean): Promise<
   const { climb, ladder, solver } = run;
   const { search } = climb;
   const whole = ladder.problemAt(0);
-  if (whole.tasks.length * whole.network.points.length * start.metrics.latency > MOST_STATES) return;
+  if (whole.tasks.length * whole.network.points.length * start.metrics.latency > MOST_STATES)
+    return;
   const { effort, variables } = BUDGETS[solver.kind];
   // A MILP solver is given a price for all mismatch. The others must lower that of one unit.
   const priced = solver.kind === 'milp';
@@ -101,7 +117,10 @@ export async function mend(run: Run, start: Schedule, moving: boolean): Promise<
     const solution = current.solution!;
     const late = mismatchesOf(whole, solution);
     const lags = whole.units.map(({ tasks }) => Math.max(...tasks.map((task) => late[task])));
-    const unit = pick(search.random, range(lags.length).filter((each) => lags[each] > 0));
+    const unit = pick(
+      search.random,
+      range(lags.length).filter((each) => lags[each] > 0),
+    );
     const worst = whole.units[unit].tasks.filter((task) => late[task] === lags[unit]);
     const freed = edgesAround(whole, solution, worst, Math.round(size), moving, search.random);
     if (!priced) lags[unit] = failures === 0 ? lags[unit] >> 1 : lags[unit] - 1;

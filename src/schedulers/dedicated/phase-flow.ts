@@ -12,7 +12,11 @@ export async function flowPhase(
   guess?: Schedule,
 ): Promise<Routing | undefined> {
   const problem = ladder.problemAt(0);
-  const scope: FlowScope = phase.includes('T') ? 'timing' : phase.includes('R') ? 'routing' : 'mapping';
+  const scope: FlowScope = phase.includes('T')
+    ? 'timing'
+    : phase.includes('R')
+      ? 'routing'
+      : 'mapping';
   checkSize(flowSize(problem, scope), solver);
   const { model, target, decode, encode } = flowModel(problem, scope, phase);
   // The initial guess is a starting solution for solvers that take one, and a cut-off for all.

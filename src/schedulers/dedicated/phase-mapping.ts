@@ -55,8 +55,13 @@ export async function mappingPhase(run: Run, guess?: Routing): Promise<Routing |
     if (distance <= (1 + GAP) * least) break;
     const centre = pick(search.random, unitOf);
     const freed = neighbourhood(whole, [centre], Math.round(size), search.random);
-    const part = nearPartners(keepOthers(whole, best, (task) => freed.has(unitOf[task])), best);
-    const verdict = await decide(run, mappedModel(part, 'M', distance - 1), { effort: EFFORTS[run.solver.kind] });
+    const part = nearPartners(
+      keepOthers(whole, best, (task) => freed.has(unitOf[task])),
+      best,
+    );
+    const verdict = await decide(run, mappedModel(part, 'M', distance - 1), {
+      effort: EFFORTS[run.solver.kind],
+    });
     if (typeof verdict !== 'string') [best, failures] = [verdict, -1];
     else if (verdict === 'unknown') size = Math.max(2, size * 0.8);
     else if (freed.size === whole.units.length) break;

@@ -1,7 +1,15 @@
 // Phases MR and R: routes, and places where they are still open, for a latency near the least.
 import { flowModel, flowSize } from '../../../formulations/dedicated/flow.js';
 import { routedModel, routedSize } from '../../../formulations/dedicated/routed.js';
-import { EFFORT_GROWTH, FIRST_EFFORT, GAP, checkSize, decide, type Run, type Schedule } from './phase-run.js';
+import {
+  EFFORT_GROWTH,
+  FIRST_EFFORT,
+  GAP,
+  checkSize,
+  decide,
+  type Run,
+  type Schedule,
+} from './phase-run.js';
 
 /** The detour that a value may make even at the least latency. */
 const LEAST_DETOUR = 6;
@@ -11,7 +19,12 @@ async function byRows(run: Run, guess?: Schedule): Promise<Schedule | undefined>
   const { climb, ladder, solver } = run;
   const problem = ladder.problemAt(0);
   checkSize(flowSize(problem, 'paths'), solver);
-  const model = flowModel(problem, 'paths', 'routes', guess && { latency: guess.metrics.latency - 1 });
+  const model = flowModel(
+    problem,
+    'paths',
+    'routes',
+    guess && { latency: guess.metrics.latency - 1 },
+  );
   for (let effort = FIRST_EFFORT; !climb.search.over; effort *= EFFORT_GROWTH) {
     const verdict = await decide(run, model, { effort, gap: GAP });
     if (typeof verdict !== 'string') return ladder.decode(problem, verdict);

@@ -57,7 +57,12 @@ export class Timer {
     // The hard questions about the lowest mismatch come back, so the solver keeps what it learns.
     const resume = solver.resumes && level === climb.floor && this.effort > FIRST_EFFORT;
     // With that gap any solution will do, whatever its objective.
-    const verdict = await decide(this.run, built, { effort: this.effort, gap: 1, resume, hopeful: !this.whole || level < climb.level });
+    const verdict = await decide(this.run, built, {
+      effort: this.effort,
+      gap: 1,
+      resume,
+      hopeful: !this.whole || level < climb.level,
+    });
     if (resume && verdict === 'unknown') this.unanswered.set(name, built);
     else this.unanswered.delete(name);
     if (typeof verdict !== 'string') {
@@ -91,7 +96,7 @@ export class Timer {
   private async lowerMismatch(): Promise<void> {
     const { climb, ladder } = this.run;
     const { search } = climb;
-    for (let [low, level] = [climb.floor, climb.floor]; low < climb.level && !search.over; ) {
+    for (let [low, level] = [climb.floor, climb.floor]; low < climb.level && !search.over;) {
       const outcome = await this.reach(level, level === climb.floor ? 2 : 1);
       if (outcome !== 'found') low = level + 1;
       // More mismatch makes a larger model, and seldom an easier one.

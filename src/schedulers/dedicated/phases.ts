@@ -67,7 +67,11 @@ async function jointPhase(run: Run): Promise<void> {
 }
 
 /** T or RT, from the routes of the phase before, or else from any that the solver finds. */
-async function timingPhase(run: Run, phase: Phase, routing: Routing): Promise<Schedule | undefined> {
+async function timingPhase(
+  run: Run,
+  phase: Phase,
+  routing: Routing,
+): Promise<Schedule | undefined> {
   const { climb, ladder } = run;
   const start =
     routing.routes.length > 0
@@ -75,7 +79,10 @@ async function timingPhase(run: Run, phase: Phase, routing: Routing): Promise<Sc
       : await routingPhase(within(run, climb.search.remaining / MOST_MAPPINGS));
   if (!start) return undefined;
   climb.offer(start);
-  const timer = new Timer(run, false, { least: phase === 'T' ? start.metrics.latency : 0, effort: QUICK_EFFORT });
+  const timer = new Timer(run, false, {
+    least: phase === 'T' ? start.metrics.latency : 0,
+    effort: QUICK_EFFORT,
+  });
   if (phase === 'RT' && climb.level > 0 && (await timer.reach(0)) !== 'infeasible')
     await mend(run, start, false);
   while (await timer.pass());
@@ -89,7 +96,11 @@ async function hybridPhase(run: Run, guess: Schedule): Promise<void> {
   if (run.climb.level > 0) await mend(run, guess, true);
 }
 
-async function timedPhase(run: Run, phase: Phase, { routing, guess }: Handover): Promise<Routing | undefined> {
+async function timedPhase(
+  run: Run,
+  phase: Phase,
+  { routing, guess }: Handover,
+): Promise<Routing | undefined> {
   if (phase === 'M') {
     const mapped = await mappingPhase(run, guess?.solution);
     return mapped && { ...mapped, routes: [] };
@@ -101,7 +112,11 @@ async function timedPhase(run: Run, phase: Phase, { routing, guess }: Handover):
 }
 
 /** Returns why it stopped short, if it did. */
-async function runOnce(run: Run, { phases, guessed }: Plan, formulation: string): Promise<string | undefined> {
+async function runOnce(
+  run: Run,
+  { phases, guessed }: Plan,
+  formulation: string,
+): Promise<string | undefined> {
   const { climb } = run;
   const { search } = climb;
   const hybrid = isHeuristic(phases[0]);
@@ -119,12 +134,14 @@ async function runOnce(run: Run, { phases, guessed }: Plan, formulation: string)
     }
     const last = hybrid ? HYBRID_SHARE * search.settings.seconds : Infinity;
     const seconds = index < phases.length - 1 ? EARLY_SHARE * search.remaining : last;
-    if (hybrid && formulation === 'timed') return void (await hybridPhase(within(run, Infinity), guess!));
+    if (hybrid && formulation === 'timed')
+      return void (await hybridPhase(within(run, Infinity), guess!));
     const inner = within(run, seconds, (problem) => restrict(problem, phase, routing));
     if (inner.climb.search.over) routing = undefined;
     else if (formulation === 'flow') routing = await flowPhase(inner, phase, guess);
     else routing = await timedPhase(inner, phase, { routing, guess });
-    if (!routing) return `Phase ${phase} found nothing${index > 0 ? ' with the earlier decisions kept' : ''}`;
+    if (!routing)
+      return `Phase ${phase} found nothing${index > 0 ? ' with the earlier decisions kept' : ''}`;
   }
   return undefined;
 }

@@ -7,7 +7,12 @@ const CONFLICTS_PER_SECOND = 12_000;
 
 export const open: Opener = async (model, { seed = 0, hopeful }) => {
   // Nearly every variable of a schedule is false, so that is the better first guess.
-  const solver = await Cadical.create({ quiet: true, phase: false, seed, ...(hopeful && { stabilizeonly: true, inprocessing: false }) });
+  const solver = await Cadical.create({
+    quiet: true,
+    phase: false,
+    seed,
+    ...(hopeful && { stabilizeonly: true, inprocessing: false }),
+  });
   const cnf = new CnfEncoder(model);
   solver.ensureVars(cnf.variableCount);
   return {
