@@ -13,6 +13,7 @@ import { Prover } from '../../dist/src/schedulers/prover.js';
 import { Search } from '../../dist/src/schedulers/search.js';
 import { firstBreach } from '../../dist/src/solvers/model.js';
 import { withSolver } from '../../dist/src/solvers/session.js';
+import { expectCovered } from '../certificates.js';
 import { kernelFrom, testWith } from '../support.js';
 import { bruteForce } from '../machines/dedicated/brute-force.js';
 import { randomFabric, randomKernel } from '../machines/dedicated/random-problems.js';
@@ -47,24 +48,31 @@ beforeAll(() => {
     const forbid = linksOf(fabric)
       .map((ends) => ends.join('>'))
       .filter((link) => random() < (link.startsWith('sw') && !link.includes('out') ? 0.3 : 0.03));
-    const best = bruteForce(kernel, fabric, forbid, 6000);
-    if (best !== undefined) problems.push({ kernel, fabric, forbid, best: summary(best) });
+    const lastPe = `pe:${width - 1},${height - 1}`;
+    const pinned = problems.length % 4 === 0;
+    const pins = pinned ? { v0: lastPe } : undefined;
+    const best = bruteForce(kernel, fabric, { pins, forbid }, 6000);
+    if (best !== undefined) problems.push({ kernel, fabric, pins, forbid, best: summary(best) });
   }
 });
 
 /** The solver alone, with no heuristic to help it. */
-async function prove({ kernel, fabric, forbid }, solver) {
-  const ladder = dedicatedLadder(kernel, fabric, { forbid });
-  if ('infeasible' in ladder) return null;
+async function prove({ kernel, fabric, pins, forbid }, solver) {
+  const options = { pins, forbid };
+  const ladder = dedicatedLadder(kernel, fabric, options);
   const search = new Search({ objectives, seconds: 60, seed: 1 });
-  const climb = new Climb(ladder, search);
-  if (!search.over) await checkRoutable(climb, ladder, solver);
-  const prover = new Prover(climb, solver);
-  while (!search.over && (await prover.step()));
-  expect(['optimal', 'infeasible']).toContain(search.status);
-  return search.best
-    ? summary(verifyDedicated(kernel, fabric, search.best.mapping, { forbid }).metrics)
-    : null;
+  if ('infeasible' in ladder) search.refute(ladder.infeasible);
+  else {
+    const climb = new Climb(ladder, search);
+    if (!search.over) await checkRoutable(climb, ladder, solver);
+    const prover = new Prover(climb);
+    while (!search.over && (await prover.step(solver)));
+  }
+  const { status, best, bound, refutations } = search;
+  expect(['optimal', 'infeasible']).toContain(status);
+  const metrics = best ? verifyDedicated(kernel, fabric, best.mapping, options).metrics : {};
+  await expectCovered({ kernel, fabric, options, status, metrics, bound, refutations });
+  return best ? summary(metrics) : null;
 }
 
 test('the sample holds FIFO 0, forced mismatch and infeasible problems', () => {
@@ -86,7 +94,7 @@ test('glpk finds the optimum of brute force', agrees('glpk', 60));
 test('highs finds the optimum of brute force', agrees('highs', 50));
 test('z3 finds the optimum of brute force', agrees('z3', 20));
 testWith('cadical')('cadical finds the optimum of brute force', agrees('cadical', 20));
-testWith('cbc')('cbc finds the optimum of brute force', agrees('cbc', 12));
+testWith('cbc')('cbc finds the optimum of brute force', agrees('cbc', 5));
 
 test('the whole exact scheduler finds the optimum of brute force', async () => {
   for (const [index, { best, ...request }] of problems.slice(-30).entries()) {

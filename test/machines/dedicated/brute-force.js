@@ -25,7 +25,7 @@ function trails(links, fifo, path, delays, goal) {
 }
 
 /** The best metrics; null if there is no schedule; undefined if there are too many to try. */
-export function bruteForce(kernel, fabric, forbid, budget) {
+export function bruteForce(kernel, fabric, { pins, forbid }, budget) {
   const { nodes } = kernel;
   const edges = edgesOf(kernel);
   const links = linksOf(fabric).filter((ends) => !forbid.includes(ends.join('>')));
@@ -77,7 +77,7 @@ export function bruteForce(kernel, fabric, forbid, budget) {
         kernel,
         fabric,
         { placement: placementOf(places, chosen, timeOf), routes },
-        { forbid },
+        { pins, forbid },
       ).metrics ?? best;
   };
   const placementOf = (places, chosen, timeOf) =>

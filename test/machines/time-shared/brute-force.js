@@ -1,77 +1,83 @@
-// Tries every placement, time and route of a tiny loop on a row of PEs, and lets the verifier judge.
-import { range } from '../../../dist/src/base/lists.js';
+// Tries every place, time and route of a tiny loop. All that it knows of the machine it learns by
+// asking the verifier: about each step of a route, and about each part of a schedule.
+import { obtain, range } from '../../../dist/src/base/lists.js';
 import { edgesOf } from '../../../dist/src/kernel/kernel.js';
+import { gridPoints } from '../../../dist/src/machines/layout.js';
 import { verifyTimeShared } from '../../../dist/src/machines/time-shared/verify.js';
-import { product } from '../dedicated/brute-force.js';
 
-/** Every way on from the end of `route` to a PE in a cycle. Fabrics have at most one register a PE. */
-function ways(fabric, route, latency, goal, due) {
-  const [here, now] = [route.path.at(-1), route.cycles.at(-1)];
-  const x = Number(here.split(':')[1][0]);
-  const next = here.startsWith('pe')
-    ? [`out:${x},0`, ...range(fabric.localRegisters).map(() => `reg:${x},0#0`)].map((name) => [
-        name,
-        now + latency,
-      ])
-    : [
-        [here, now + 1],
-        ...range(fabric.width)
-          .filter((other) => Math.abs(other - x) <= Number(here.startsWith('out')))
-          .map((other) => [`pe:${other},0`, now]),
-      ];
-  return next
-    .filter(([, cycle]) => cycle <= due)
-    .flatMap(([name, cycle]) => {
-      const longer = { path: [...route.path, name], cycles: [...route.cycles, cycle] };
-      return name === goal && cycle === due ? [longer] : ways(fabric, longer, 1, goal, due);
-    });
+export class TooMany extends Error {}
+
+function locationsOf({ width, height, localRegisters, sharedRegisters }) {
+  const points = gridPoints(width, height).map(String);
+  const pes = points.map((at) => `pe:${at}`);
+  const others = [
+    ...points.flatMap((at) => [`out:${at}`, ...range(localRegisters).map((n) => `reg:${at}#${n}`)]),
+    ...range(sharedRegisters?.count ?? 0).map((n) => `shared#${n}`),
+    ...pes.flatMap((from) => pes.map((to) => `${from}>${to}`)),
+  ];
+  return { pes, all: [...pes, ...others] };
 }
 
-/** The least (II, latency) with latency up to `longest`; null if none; undefined if too many to try. */
-export function bruteForce(kernel, fabric, longest, budget) {
-  const edges = edgesOf(kernel);
-  const latencyOf = (node) => fabric.timing?.[kernel.nodes[node].op]?.latency ?? 1;
-  for (let ii = 1; ii <= fabric.contexts; ii++) {
-    for (let latency = 1; latency <= longest; latency++) {
-      const spots = kernel.nodes.map((_, node) => [
-        ...product([range(fabric.width), range(latency - latencyOf(node) + 1)]),
-      ]);
-      for (const chosen of product(spots)) {
-        const finish = Math.max(...chosen.map(([, time], node) => time + latencyOf(node)));
-        if (
-          finish < latency ||
-          !chosen.some(([, time]) => time === 0) ||
-          new Set(chosen.map(([x, time]) => `${x} ${time % ii}`)).size < chosen.length
-        )
-          continue;
-        if (
-          edges.some(({ from, to, distance }) => chosen[to][1] + distance * ii <= chosen[from][1])
-        )
-          continue;
-        const placement = chosen.map(([x, time], node) => ({
-          kind: 'op',
-          name: kernel.nodes[node].name,
-          resource: `pe:${x},0`,
-          time,
-        }));
-        const options = edges.map((edge) => {
-          const [source, sink] = [placement[edge.from], placement[edge.to]];
-          const start = { path: [source.resource], cycles: [source.time] };
-          return ways(
-            fabric,
-            start,
-            latencyOf(edge.from),
-            sink.resource,
-            sink.time + edge.distance * ii,
-          ).map((route) => ({ ...edge, ...route }));
-        });
-        for (const routes of product(options)) {
-          if (budget-- < 0) return undefined;
-          const { metrics } = verifyTimeShared(kernel, fabric, { ii, placement, routes });
-          if (metrics) return metrics;
-        }
-      }
+/** Whether some schedule at this II ends by `longest`. Throws `TooMany` after `budget` questions. */
+export function hasSchedule({ kernel, fabric, pins = {}, forbid = [] }, ii, longest, budget) {
+  const { pes, all } = locationsOf(fabric);
+  const edges = edgesOf(kernel).sort((a, b) => Math.max(a.from, a.to) - Math.max(b.from, b.to));
+
+  /** The verdict on the kernel's first nodes, joined only by the edges that have routes. */
+  function judge(placed, routes) {
+    if (budget-- < 0) throw new TooMany();
+    const nodes = placed.map((_, node) => ({
+      ...kernel.nodes[node],
+      operands: routes.filter(({ to }) => to === node).map(({ from, distance }) => ({ node: from, distance })),
+    }));
+    const orders = kernel.orders.filter(({ from, to }) => nodes[from] && nodes[to]);
+    const placement = placed.map((spot, node) => ({ kind: 'op', name: nodes[node].name, ...spot }));
+    const own = Object.entries(pins).filter(([name]) => nodes.some((node) => node.name === name));
+    const limits = { pins: Object.fromEntries(own), forbid };
+    return verifyTimeShared({ nodes, orders }, fabric, { ii, placement, routes }, limits);
+  }
+
+  const known = new Map();
+  /** The steps that the `flow` rule lets a route take next, as [location, cycles later]. */
+  function stepsAfter(placed, route, due) {
+    const { path, cycles, from, to } = route;
+    const [here, now] = [path.at(-1), cycles.at(-1)];
+    const hops = path.length - 1 - path.findLastIndex((name) => !name.includes('>'));
+    const key = [path.length === 1 && kernel.nodes[from].op, here, hops, now % ii].join();
+    return obtain(known, key, () =>
+      all
+        .flatMap((next) => range(path.length === 1 ? 4 : 2).map((later) => [next, later]))
+        .filter(([next, later]) => {
+          const probe = { ...route, path: [...path, next, 'nowhere', placed[to].resource], cycles: [...cycles, now + later, 0, due] };
+          return judge(placed, [probe]).violations.some(({ message }) => message.includes('to nowhere'));
+        }),
+    );
+  }
+
+  function* routesFor(placed, route, due) {
+    for (const [next, later] of stepsAfter(placed, route, due)) {
+      const cycle = route.cycles.at(-1) + later;
+      const longer = { ...route, path: [...route.path, next], cycles: [...route.cycles, cycle] };
+      if (cycle === due && next === placed[route.to].resource) yield longer;
+      else if (cycle <= due) yield* routesFor(placed, longer, due);
     }
   }
-  return null;
+
+  function extend(placed, routes) {
+    const { metrics } = placed.length > 0 ? judge(placed, routes) : { metrics: { latency: 0 } };
+    if (!(metrics?.latency <= longest)) return false;
+    const edge = edges[routes.length];
+    if (edge && placed[edge.from] && placed[edge.to]) {
+      const { resource, time } = placed[edge.from];
+      const due = placed[edge.to].time + edge.distance * ii;
+      for (const route of routesFor(placed, { ...edge, path: [resource], cycles: [time] }, due))
+        if (extend(placed, [...routes, route])) return true;
+      return false;
+    }
+    return (
+      placed.length === kernel.nodes.length ||
+      pes.some((resource) => range(longest).some((time) => extend([...placed, { resource, time }], routes)))
+    );
+  }
+  return extend([], []);
 }

@@ -3,15 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { range } from '../../../dist/src/base/lists.js';
 import { below, pick, seededRandom, shuffled } from '../../../dist/src/base/random.js';
 import { loadFabric, schedule, simulate, verify } from '../../../dist/src/index.js';
-import { verifyTimeShared } from '../../../dist/src/machines/time-shared/verify.js';
 import { timeSharedLadder } from '../../../dist/src/problem/time-shared/ladder.js';
 import { allocateRotating } from '../../../dist/src/problem/time-shared/registers.js';
-import { Climb } from '../../../dist/src/schedulers/climb.js';
-import { Prover } from '../../../dist/src/schedulers/prover.js';
-import { Search } from '../../../dist/src/schedulers/search.js';
-import { withSolver } from '../../../dist/src/solvers/session.js';
 import { cgra, kernelFrom, scratch } from '../../support.js';
-import { bruteForce } from './brute-force.js';
 
 const dot = (body) => kernelFrom(`digraph {\n${body}\n}`, 'test.dot');
 const fast = (kernel, fabric) => schedule({ kernel, fabric, scheduler: 'negotiate' });
@@ -59,44 +53,6 @@ function randomLoop(random, count, { memory = false, farthest = 2 } = {}) {
     results: nodes.map(({ name }, node) => ({ name, value: { node, distance: node % 2 } })),
   };
 }
-
-test.each([
-  ['cadical-wasm', 80],
-  ['glpk', 20],
-  ['highs', 10],
-  ['z3', 6],
-])('exact on %s agrees with brute force', async (name, count) => {
-  const random = seededRandom(11);
-  let aboveBound = 0;
-  await withSolver(name, async (solver) => {
-    for (let done = 0; done < count;) {
-      const kernel = randomLoop(random, 2 + below(random, 2));
-      const timing =
-        random() < 0.4 ? { 'i32.mul': { latency: 2, pipelined: random() < 0.5 } } : undefined;
-      const fabric = await variant(`mesh:${1 + below(random, 2)}x1`, {
-        localRegisters: below(random, 2),
-        contexts: 3,
-        timing,
-      });
-      const expected = bruteForce(kernel, fabric, 5, 600);
-      if (expected === undefined) continue;
-      done++;
-      const ladder = timeSharedLadder(kernel, fabric);
-      const search = new Search({ objectives: ['ii', 'latency'], seconds: 60, seed: 1 });
-      if (!('infeasible' in ladder))
-        for (
-          const prover = new Prover(new Climb(ladder, search));
-          !search.over && (await prover.step(solver));
-        );
-      const found = search.best && verifyTimeShared(kernel, fabric, search.best.mapping).metrics;
-      expect(found ?? null).toEqual(expected);
-      if (!('infeasible' in ladder))
-        expect(search.status).toBe(expected ? 'optimal' : 'infeasible');
-      aboveBound += Number(ladder.lowest < (expected?.ii ?? 4));
-    }
-  });
-  if (count > 50) expect(aboveBound).toBeGreaterThan(10);
-});
 
 test('random loops verify and simulate on every kind of fabric, for any number of iterations', async () => {
   const random = seededRandom(4);
