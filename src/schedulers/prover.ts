@@ -114,7 +114,7 @@ export class Prover<Mapping> {
     const folding = this.choice(
       folded,
       { formulation: 'folded', level, turns },
-      distance + folded.reach / 4,
+      distance + folded.reach / 6,
     );
     const timing = [
       this.choice(tight, this.timed(level, length + tight.reach), distance + 0.05, 1.5),

@@ -70,7 +70,8 @@ test('the sample holds every feature, and problems with and without a schedule',
     forbidding: ({ forbid }) => forbid,
     ordered: ({ kernel }) => kernel.orders.length > 0,
     carried: ({ kernel }) => JSON.stringify(kernel.nodes).includes('distance'),
-    disconnected: ({ kernel }) => componentsOf(graphOf(kernel.nodes.length, edgesOf(kernel))).length > 1,
+    disconnected: ({ kernel }) =>
+      componentsOf(graphOf(kernel.nodes.length, edgesOf(kernel))).length > 1,
     infeasible: ({ best }) => best === null,
   };
   expect(Object.keys(features).filter((name) => !problems.some(features[name]))).toEqual([]);
@@ -103,7 +104,12 @@ test('every heuristic schedule folds into a solution, and no count or symmetry e
     const random = seededRandom(3 * SCALE);
     let checked = 0;
     for (const seed of range(24 * SCALE)) {
-      const [width, height] = pick(random, [[2, 2], [3, 2], [4, 1], [3, 3]]);
+      const [width, height] = pick(random, [
+        [2, 2],
+        [3, 2],
+        [4, 1],
+        [3, 3],
+      ]);
       const size = { nodes: 4 + below(random, 4), width, height, contexts: 8, registers: 2 };
       const { kernel, fabric, ...options } = randomProblem(random, size);
       const ladder = timeSharedLadder(kernel, fabric, options);

@@ -28,7 +28,9 @@ export function hasSchedule({ kernel, fabric, pins = {}, forbid = [] }, ii, long
     if (budget-- < 0) throw new TooMany();
     const nodes = placed.map((_, node) => ({
       ...kernel.nodes[node],
-      operands: routes.filter(({ to }) => to === node).map(({ from, distance }) => ({ node: from, distance })),
+      operands: routes
+        .filter(({ to }) => to === node)
+        .map(({ from, distance }) => ({ node: from, distance })),
     }));
     const orders = kernel.orders.filter(({ from, to }) => nodes[from] && nodes[to]);
     const placement = placed.map((spot, node) => ({ kind: 'op', name: nodes[node].name, ...spot }));
@@ -48,8 +50,14 @@ export function hasSchedule({ kernel, fabric, pins = {}, forbid = [] }, ii, long
       all
         .flatMap((next) => range(path.length === 1 ? 4 : 2).map((later) => [next, later]))
         .filter(([next, later]) => {
-          const probe = { ...route, path: [...path, next, 'nowhere', placed[to].resource], cycles: [...cycles, now + later, 0, due] };
-          return judge(placed, [probe]).violations.some(({ message }) => message.includes('to nowhere'));
+          const probe = {
+            ...route,
+            path: [...path, next, 'nowhere', placed[to].resource],
+            cycles: [...cycles, now + later, 0, due],
+          };
+          return judge(placed, [probe]).violations.some(({ message }) =>
+            message.includes('to nowhere'),
+          );
         }),
     );
   }
@@ -76,7 +84,9 @@ export function hasSchedule({ kernel, fabric, pins = {}, forbid = [] }, ii, long
     }
     return (
       placed.length === kernel.nodes.length ||
-      pes.some((resource) => range(longest).some((time) => extend([...placed, { resource, time }], routes)))
+      pes.some((resource) =>
+        range(longest).some((time) => extend([...placed, { resource, time }], routes)),
+      )
     );
   }
   return extend([], []);

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { range } from '../../../dist/src/base/lists.js';
 import { below, pick, seededRandom, shuffled } from '../../../dist/src/base/random.js';
 import { loadFabric, schedule, simulate, verify } from '../../../dist/src/index.js';
-import { timeSharedLadder } from '../../../dist/src/problem/time-shared/ladder.js';
+import { verifyTimeShared } from '../../../dist/src/machines/time-shared/verify.js';
 import { allocateRotating } from '../../../dist/src/problem/time-shared/registers.js';
 import { cgra, kernelFrom, scratch } from '../../support.js';
 

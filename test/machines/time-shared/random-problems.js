@@ -16,7 +16,11 @@ function randomGraph(random, count) {
   const operand = (node) => {
     if (random() < 0.3) return { constant: '3' };
     if (node > 0 && random() < 0.8) return { node: below(random, node) };
-    return { node: below(random, count), distance: random() < 0.8 ? 1 : 2, init: [{ constant: '5' }] };
+    return {
+      node: below(random, count),
+      distance: random() < 0.8 ? 1 : 2,
+      init: [{ constant: '5' }],
+    };
   };
   const nodes = range(count).map((node) => ({
     kind: 'op',
@@ -46,7 +50,12 @@ export function randomProblem(random, { nodes, width, height, contexts, register
     ...chance(0.35, { timing: { mul: pick(random, TIMINGS) } }),
     ...chance(0.3, { hops: 1 + below(random, 2) }),
     ...chance(0.25, {
-      sharedRegisters: { count: 1 + below(random, registers), pes: [...new Set([pes[0], pes.at(-1)])], readPorts: 1, writePorts: 1 },
+      sharedRegisters: {
+        count: 1 + below(random, registers),
+        pes: [...new Set([pes[0], pes.at(-1)])],
+        readPorts: 1,
+        writePorts: 1,
+      },
     }),
   };
   const [pinned, forbidden] = [pes.at(pick(random, [0, -1])), pes[1]];
