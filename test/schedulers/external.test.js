@@ -85,6 +85,10 @@ describe('placements', () => {
     ['arrival: ax fires in cycle 0', { placement: changed(timed, 'ax', { time: 0 }) }],
     ['capacity: pe:0,0 is wanted by', { ii: 2, placement: crowded }],
     ['format: placement[0].node', { placement: [{ node: 99 }] }],
+    [
+      'format: placement[0].time: the limit',
+      { ...folded, placement: changed(timed, 'a', { time: 1e6 }) },
+    ],
     ['format: placement: this field is missing', {}],
   ])('%s', async (fault, answer) => {
     expect((await by(printing(answer), loop)).reason).toContain(`breaks the rule ${fault}`);

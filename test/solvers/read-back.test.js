@@ -128,6 +128,7 @@ describe('formats whose programs are not installed', async () => {
     'HiGHS raw': `${highs(pairs.length)}\n${lines(pairs)}# Rows 1\nplacement(a) 1\n`,
     'HiGHS sparse': `${highs(-set.length)}\n${lines(set, (pair, at) => `${pair.join(' ')} ${at}`)}`,
     'HiGHS pretty': `Columns\n Index Status Lower Upper Primal Dual Type Name\n${lines(pairs, ([name, value], at) => ` ${at}  0  1  ${value}  Integer  ${name}`)}Rows\n\nModel status: Optimal\n`,
+    'a coloured log': `c \x1b[34m--- result\x1b[0m\n\x1b[1ms SATISFIABLE\x1b[0m\n${lines(pairs, ([, value], at) => `v ${(at + 1) * (value ? 1 : -1)}`)}v 0\n`,
     MiniSat: `SAT\n${pairs.map(([, value], at) => (at + 1) * (value ? 1 : -1)).join(' ')} 0\n`,
     'get-value': `sat\n(${lines(pairs, ([name, value]) => `(|${name}| ${value > 0})`)})`,
   };

@@ -1,4 +1,5 @@
 // Solvers' solution files, told apart by content.
+import { stripVTControlCharacters } from 'node:util';
 import { InputError } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { readCbc } from './cbc.js';
@@ -11,7 +12,7 @@ import { readSmt } from './smt.js';
 
 /** The first that matches reads the file. */
 const FORMATS: readonly (readonly [looksLike: RegExp, read: (source: Source) => SolverOutput])[] = [
-  [/^\s*\{\s*"(SolutionInfo|Vars)"/, readGurobiJson],
+  [/"SolutionInfo"\s*:/, readGurobiJson],
   [/^[ \t]*Index +Status +Lower\b/m, readHighsPretty],
   [/^[ \t]*Model status[ \t]*$/m, readHighs],
   [/^[ \t]*\w.{0,80}? - objective value/m, readCbc],
@@ -25,14 +26,15 @@ const FORMATS: readonly (readonly [looksLike: RegExp, read: (source: Source) => 
 
 const MODEL = /^[ \t]*(Subject To|ENDATA|p cnf |\(declare-const )/m;
 
-export function readSolverOutput(source: Source): SolverOutput {
-  const { file, text } = source;
+export function readSolverOutput({ file, text: given }: Source): SolverOutput {
+  // A log that was copied from a terminal has colours.
+  const text = given.includes('\x1b') ? stripVTControlCharacters(given) : given;
   if (!/\S/.test(text))
     throw new InputError('the file is empty; the solver may have found no solution', { file });
   if (MODEL.test(text))
     throw new InputError("this is a model; give the solver's solution of it", { file });
   const format = FORMATS.find(([looksLike]) => looksLike.test(text));
-  if (format) return format[1](source);
+  if (format) return format[1]({ file, text });
   throw new InputError(
     'this is no solution file of Gurobi, HiGHS, CBC, glpsol, a SAT solver or an SMT solver',
     { file },

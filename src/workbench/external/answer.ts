@@ -18,10 +18,15 @@ export type Answer =
   /** It says that there is no schedule, or that it found none. */
   | { readonly verdict: string };
 
-/** Spells out the nodes that a placement names by id. */
+/** Checking takes time for each cycle, and one answer must not hold up the rest. */
+const LATEST = 2 ** 15;
+
+/** Spells out the nodes that a placement names by id, and refuses times past the limit. */
 function withReferences({ nodes }: Kernel, answer: Fields): Fields {
   if (!Array.isArray(answer.placement)) return answer;
   const placement = answer.placement.map((entry, at) => {
+    if (entry?.time > LATEST)
+      throw jsonError(undefined, ['placement', at, 'time'], `the limit is ${LATEST}`);
     if (entry?.node === undefined) return entry;
     const node = Number.isInteger(entry.node) ? nodes[entry.node] : undefined;
     if (!node)
