@@ -109,7 +109,7 @@ describe('misbehaviour', () => {
     ['cat /dev/zero', /over 64 MiB that was no answer/],
     [`printf '{"'; cat /dev/zero`, /an answer of over 16 MiB/],
     ['yes {}', /answer 1 of mine breaks the rule format/],
-    ['head -c 5000000 /dev/zero >&2', /gave up/],
+    ['head -c 500000 /dev/zero >&2', /gave up/],
   ])('%s', async (command, reason) => {
     expect(await by(command)).toMatchObject({
       status: 'timeout',

@@ -2,7 +2,6 @@
 import { stripeModel, stripeModelSize } from '../../../formulations/piperench/stripes.js';
 import { counted } from '../../base/wording.js';
 import type { PiperenchFabric, PiperenchMapping } from '../../machines/piperench/fabric.js';
-import { leastStripes } from '../../problem/piperench/bounds.js';
 import { configure } from '../../problem/piperench/configure.js';
 import {
   countingBounds,
@@ -18,6 +17,7 @@ import type { Scheduler } from '../scheduler.js';
 import type { Search } from '../search.js';
 import { ask } from '../solving.js';
 import { STRATEGIES, placeByList } from './list.js';
+import { OUTSIDE } from './outside.js';
 
 type StripeScheduler = Scheduler<PiperenchFabric, Lowering, PiperenchMapping>;
 type StripeSearch = Search<PiperenchMapping>;
@@ -128,10 +128,7 @@ function placer(mode: Mode): StripeScheduler['run'] {
 
 function scheduler(mode: Mode): StripeScheduler['run'] {
   return async (lowering, search, job) => {
-    const { stripes, reason } = leastStripes(job.kernel, job.fabric);
-    search.prove('stripes', stripes, reason);
-    // Any noop can be written as an `or` with 0, so no configuration needs one.
-    search.prove('noops', 0);
+    OUTSIDE.count(lowering, search, job);
     await searchWithin(search, "For this compiler's netlist only", (inner) =>
       placer(mode)(lowering, inner, job),
     );

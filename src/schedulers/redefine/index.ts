@@ -11,7 +11,7 @@ import { Incumbent, anneal } from './anneal.js';
 import { Assembler, isOneShot } from './assemble.js';
 import { closeGap } from './exact.js';
 import { listPlan } from './list.js';
-import { PATH_REASON, longestPath } from './path.js';
+import { OUTSIDE } from './outside.js';
 import { settle } from './settle.js';
 import { threadPlan } from './threads.js';
 
@@ -136,8 +136,7 @@ function scheduler(
     summary,
     timeLimit,
     async run(code, search, job) {
-      if (isOneShot(job, code))
-        search.prove('cycles', longestPath(code.hyperOps[0].tasks, job.fabric).cycles, PATH_REASON);
+      OUTSIDE.count(code, search, job);
       await run(new Assembler(job, code, search));
     },
   };

@@ -12,6 +12,8 @@ import { readAnswer } from './answer.js';
 
 const MOST_FAULTS_KEPT = 10;
 const LONGEST_MESSAGE = 500;
+/** In seconds. */
+const LEAST_PATIENCE = 2;
 
 /** A search whose clock can be held at the moment when an answer came, since checking is on us. */
 export class HeldSearch extends Search<object> {
@@ -48,6 +50,8 @@ export class Referee {
   untrue?: string;
   /** When the last completion ended. */
   busyUntil = 0;
+  /** The longest that a placement has taken to get its first routes. */
+  private slowest = 0;
 
   constructor(
     private readonly prepared: PreparedJob,
@@ -116,12 +120,20 @@ export class Referee {
       if (inner.best !== best) [best, foundAt] = [inner.best, search.elapsed];
       if (best && search.over) inner.stop();
     };
-    const inner: Search<object> = new Search({ ...search.settings, seconds, onProgress: settle });
+    // Once there is a schedule, a placement without routes must not use up the time.
+    const patience = search.best ? Math.max(LEAST_PATIENCE, 3 * this.slowest) : Infinity;
+    const inner: Search<object> = new Search({
+      ...search.settings,
+      seconds: Math.min(seconds, patience),
+      onProgress: settle,
+    });
     const timer = setInterval(settle, 20);
     const completed = await completer
       .complete(posed, draft, inner, job, hurry)
       .finally(() => clearInterval(timer));
     this.busyUntil = search.elapsed;
+    if (inner.best)
+      this.slowest = Math.max(this.slowest, inner.history.find((event) => event.best)!.seconds);
     if (inner.best) return this.accept(inner.best.mapping, foundAt, { completed });
     const how = inner.infeasible === undefined ? 'no routes were found for it' : 'it has no routes';
     this.setback = `the placement of answer ${number} could not be completed: ${how}, which proves nothing about other placements`;
