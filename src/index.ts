@@ -6,6 +6,7 @@ export type { ReadOptions } from './kernel/read-with.js';
 export type { Fabric, Verdict, Violation } from './machines/machine.js';
 export type { Metrics } from './machines/metrics.js';
 export type { Placement } from './machines/placement.js';
+export { toGraph } from './readers/graphs/write-graphs.js';
 export type { Progress, Status } from './schedulers/search.js';
 export { simulate, verify, type SimulateOptions } from './workbench/check.js';
 export type { SimulationReport } from './workbench/simulation-report.js';

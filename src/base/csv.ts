@@ -13,6 +13,8 @@ export interface CsvTable {
   readonly rows: readonly CsvRow[];
   /** A cell that should be a number, with a point as its decimal mark. */
   readonly withPoint: (cell: string, line: number) => string;
+  /** A note on the first number that `withPoint` has read whose mark may separate thousands. */
+  readonly doubts: readonly string[];
 }
 
 /** What a spreadsheet writes for a failed formula. At the start of a row, it is no comment. */
@@ -40,6 +42,21 @@ function checkSize(source: Source, delimiter: string): void {
   let at = -1;
   for (let cells = 1; (at = text.indexOf(delimiter, at + 1)) >= 0;)
     checkLimit('cells', ++cells, LIMITS.values, () => placeAt(source, at));
+}
+
+const GROUPED = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+
+/** The mark of numbers such as 1.200, if neither the delimiter nor another number explains it. */
+function doubtfulMark(
+  rows: readonly CsvRow[],
+  delimiter: string,
+  commas: boolean,
+): string | undefined {
+  const mark = commas ? ',' : '.';
+  if (delimiter === ',' || (delimiter === ';' && commas)) return undefined;
+  const isDecimal = (cell: string): boolean =>
+    cell.includes(mark) && /^[+-]?\d*[.,]\d/.test(cell) && !GROUPED.test(cell);
+  return rows.some(({ cells }) => cells.some(isDecimal)) ? undefined : mark;
 }
 
 /** The rows of a table separated by commas, semicolons or tabs. Blank and # rows are left out. */
@@ -76,12 +93,20 @@ export function readCsv(source: Source, mostRows: number): CsvTable {
   const decimalCommas =
     delimiter !== ',' &&
     rows.some(({ cells }) => cells.some((cell) => /^\W?[\d.]*\d,\d+(e\W?\d+)?$/i.test(cell)));
+  const doubts: string[] = [];
+  const doubtful = doubtfulMark(rows, delimiter, decimalCommas);
   const withPoint = (cell: string, line: number): string => {
     if (decimalCommas && /\d\.\d/.test(cell)) {
       const problem = `${quote(cell)} has a point where other cells have a decimal comma`;
       throw new InputError(`${problem}; save without thousands separators`, { file, line });
     }
-    return decimalCommas ? cell.replace(',', '.') : cell;
+    const read = decimalCommas ? cell.replace(',', '.') : cell;
+    if (doubtful && doubts.length === 0 && cell.includes(doubtful) && GROUPED.test(cell))
+      doubts.push(
+        `${quote(cell)} in line ${line} is read as ${Number(read)}; if it means ` +
+          `${cell.replace(doubtful, '')}, save the file without thousands separators`,
+      );
+    return read;
   };
-  return { rows, withPoint };
+  return { rows, withPoint, doubts };
 }

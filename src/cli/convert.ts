@@ -1,25 +1,46 @@
-import type { Command } from 'commander';
+import { extname } from 'node:path';
+import { Option, type Command } from 'commander';
+import type { Kernel } from '../kernel/kernel.js';
 import { convertFabric } from './convert-fabric.js';
 import { protectFiles } from './files.js';
 import { deliver, log } from './output.js';
 import { readOptionsOf, withReadFlags, type ReadFlags } from './read-flags.js';
 
-async function run(name: string, flags: ReadFlags & { output?: string }): Promise<void> {
+/** By the name of the format, which is also its extension. */
+const WRITERS: Readonly<Record<string, () => Promise<(kernel: Kernel) => string>>> = {
+  dot: async () => (await import('../readers/graphs/write-dot.js')).writeDot,
+  graphml: async () => (await import('../readers/graphs/write-graphs.js')).writeGraphml,
+  json: async () => (await import('../readers/graphs/write-graphs.js')).writeNodeLink,
+};
+const FORMATS = Object.keys(WRITERS);
+
+interface Flags extends ReadFlags {
+  readonly format?: string;
+  readonly output?: string;
+}
+
+async function run(name: string, flags: Flags): Promise<void> {
   protectFiles([name], [flags.output]);
   if (await convertFabric(name, flags)) return;
-  const [{ loadKernel }, { writeDot }] = await Promise.all([
+  const extension = extname(flags.output ?? '')
+    .slice(1)
+    .toLowerCase();
+  const format = flags.format ?? (FORMATS.includes(extension) ? extension : 'dot');
+  const [{ loadKernel }, write] = await Promise.all([
     import('../workbench/load.js'),
-    import('../readers/graphs/write-dot.js'),
+    WRITERS[format](),
   ]);
   const kernel = await loadKernel(name, readOptionsOf(flags));
   for (const note of kernel.assumptions ?? []) log(`note: ${note}`);
-  deliver(writeDot(kernel), flags.output);
+  deliver(write(kernel), flags.output);
 }
 
 export function addConvertCommand(program: Command): void {
+  const summary = 'json is node-link JSON (default: by the extension of --output, or dot)';
   withReadFlags(program.command('convert'))
-    .description('write any kernel as DOT, showing how it was read')
+    .description('write a kernel as DOT, GraphML or JSON, or a fabric as ours, showing how it was read')
     .argument('<kernel>', 'a file, or a name from "cgra list kernels"')
+    .addOption(new Option('--format <format>', summary).choices(FORMATS))
     .option('-o, --output <file>', 'write here, not to standard output')
     .action(run);
 }

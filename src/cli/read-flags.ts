@@ -1,4 +1,4 @@
-// The flags that say how a C file is read, which every command that reads a kernel has.
+// The flags that say how a file is read, which every command that reads a kernel has.
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
@@ -44,7 +44,8 @@ export function withReadFlags(command: Command, sweeps = false): Command {
     const option = command.createOption(flags, summary).helpGroup(heading);
     command.addOption(parse ? option.argParser<unknown[] | undefined>(parse as never) : option);
   }
-  return command;
+  const readAs = command.createOption('--read-as <kind>', 'what a CSV kernel without a header is');
+  return command.addOption(readAs.choices(['edges', 'weights']));
 }
 
 function sharedOptions({ includeDir, alias, ...flags }: ReadFlags): ReadOptions {

@@ -1,11 +1,13 @@
 // The kernels of a sweep: each file, read in each way that the sweep asks for.
-import { statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { InputError } from '../base/errors.js';
+import { readSource } from '../base/files.js';
 import { groupBy } from '../base/lists.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { optionsFor } from '../readers/index.js';
+import { holdsGraph, optionsFor } from '../readers/index.js';
 import { namedLoops } from '../readers/loop-names.js';
-import { flagsOf, readOptionsIn, type ReadOptions } from '../readers/options.js';
+import { flagsOf, readOptionsIn, subjectOf, type ReadOptions } from '../readers/options.js';
 import { kernelFilesIn, kernelSource, loadKernel } from '../workbench/load.js';
 import { digest, loadDistinct } from './names.js';
 import type { Axes } from './suite.js';
@@ -26,12 +28,25 @@ export function kernelDigest({ readWith, ...kernel }: Kernel): string {
   return digest(flags.length > 0 ? [kernel, flags] : kernel);
 }
 
+function isGraph(file: string): boolean {
+  try {
+    return holdsGraph(readSource(file));
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
+
 function kernelFiles(name: string): string[] {
   if (!statSync(name, { throwIfNoEntry: false })?.isDirectory()) return [name];
-  const files = kernelFilesIn(name);
+  // SAT-MapIt's graphs have no extension, and two of the files beside them look alike.
+  const edgeFiles = readdirSync(name, { recursive: true, encoding: 'utf8' })
+    .filter((file) => /(?<!_live(in|out))_edges$/.test(file))
+    .map((file) => join(name, file));
+  const files = [...kernelFilesIn(name), ...edgeFiles.sort().filter(isGraph)];
   if (files.length === 0) throw new InputError('this folder holds no kernels', { file: name });
   // Beside other kernels, tables and JSON are more likely inputs, fabrics or results than weights.
-  const certain = files.filter((file) => !/\.(csv|json)$/i.test(file));
+  const certain = files.filter((file) => !/\.(csv|json)$/i.test(file) || isGraph(file));
   return certain.length > 0 ? certain : files;
 }
 
@@ -74,7 +89,8 @@ async function readingsOf(
     }));
     const used = new Set(own.flatMap(({ options }) => flagsOf(options)));
     const idle = flags.find((flag) => !used.has(flag));
-    if (idle) throw new InputError(`no kernel here is a C file, so ${idle} does not apply`);
+    if (idle)
+      throw new InputError(`no kernel here is a ${subjectOf(idle)}, so ${idle} does not apply`);
     for (const reading of own) {
       // C++ in a folder is often no kernel but a test bench or a generator.
       const doubtful = !kernels.includes(reading.file) && /\.c(pp|c|xx)$/i.test(reading.file);

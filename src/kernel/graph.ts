@@ -8,7 +8,7 @@ import { edgesOf, type Edge, type Kernel, type KernelNode } from './kernel.js';
 export type KernelGraph = AbstractGraph<KernelNode, { distance: number; data: boolean }>;
 
 // graphology ships CommonJS under ES module typings.
-const { MultiDirectedGraph } = graphology as unknown as {
+export const { MultiDirectedGraph } = graphology as unknown as {
   MultiDirectedGraph: new () => KernelGraph;
 };
 

@@ -1,4 +1,4 @@
-// What a user can say about how a C file is read. A kernel keeps it, so that results tell runs apart.
+// What a user can say about how a file is read. A kernel keeps it, so that results tell runs apart.
 import { z } from 'zod';
 import { LIMITS } from '../base/limits.js';
 
@@ -19,6 +19,8 @@ export interface ReadOptions {
   readonly unroll?: number;
   /** Lets float additions and multiplications be regrouped, which changes their rounding. */
   readonly reorderFloats?: boolean;
+  /** What a table of numbers is, where its header does not say. */
+  readonly readAs?: 'edges' | 'weights';
 }
 
 const texts = (what: string): z.ZodArray<z.ZodString> => z.array(z.string(what).min(1, what), what);
@@ -35,5 +37,6 @@ export const readOptionsSchema = z
     noAlias: z.boolean('expected true or false'),
     unroll: z.int(UNROLL).min(1, UNROLL).max(LIMITS.distance, UNROLL),
     reorderFloats: z.boolean('expected true or false'),
+    readAs: z.enum(['edges', 'weights'], 'expected "edges" or "weights"'),
   })
   .partial();

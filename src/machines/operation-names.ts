@@ -2,6 +2,7 @@
 import { WORDS, lineageOf } from '../kernel/operations/families.js';
 import { OPERATION_NAMES, operationKey } from '../kernel/operations/index.js';
 import { operationOf } from '../kernel/operations/spellings.js';
+import { typedOperation } from '../kernel/operations/typed-names.js';
 
 /** From the most specific way to name an operation to the least. */
 export const RANK = {
@@ -58,6 +59,7 @@ function fits(pattern: string, op: string): boolean {
 function wordFor(name: string): string {
   const word = name.toLowerCase();
   if (WORDS.family.has(word) || WORDS.variant.has(word) || WORDS.group.has(word)) return word;
+  if (typedOperation(word)) return word;
   const op = operationOf(word);
   const lineage = lineageOf(op);
   if (!lineage || (operationKey(op) === operationKey(word) && !/^[al]shr$/.test(word))) return word;

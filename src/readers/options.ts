@@ -5,7 +5,7 @@ import type { ReadOptions } from '../kernel/read-with.js';
 export type { ReadOptions };
 
 export interface KernelSource extends Source {
-  /** Set if `file` is a path that the user named. Only then are headers looked for beside it. */
+  /** Set if `file` is a path that the user named. Only then are other files looked for beside it. */
   readonly onDisk?: boolean;
 }
 
@@ -18,6 +18,7 @@ const FLAGS: Readonly<Record<keyof ReadOptions, string>> = {
   noAlias: '--no-alias',
   unroll: '--unroll',
   reorderFloats: '--reorder-floats',
+  readAs: '--read-as',
 };
 const NAMES = Object.keys(FLAGS) as (keyof ReadOptions)[];
 
@@ -38,6 +39,10 @@ export function withoutReadOptions<Given extends ReadOptions>(
 ): Omit<Given, keyof ReadOptions> {
   return Object.fromEntries(Object.entries(given).filter(([name]) => !(name in FLAGS))) as Given;
 }
+
+/** The kind of file that a flag applies to. */
+export const subjectOf = (flag: string): string =>
+  flag.startsWith(FLAGS.readAs) ? 'CSV file' : 'C file';
 
 /** Options as they are typed: `['-D N=32', '--no-alias']`. */
 export function flagsOf(options: ReadOptions = {}): string[] {

@@ -13,7 +13,7 @@ import type { Job } from '../schedulers/scheduler.js';
 import { findSolver } from '../solvers/catalog.js';
 import { checkNames } from './fabric-names.js';
 import { compileFor } from './compile.js';
-import { defaultFabric, givenFabric, loadFabric, loadKernel } from './load.js';
+import { defaultFabric, givenFabric, isGraphology, loadFabric, loadKernel } from './load.js';
 import { checkOptions, requestSchema, type JobRequest } from './request.js';
 
 export interface PreparedJob {
@@ -57,7 +57,8 @@ function withFifo(machine: Machine, fabric: Fabric, fifo: number | undefined): F
 }
 
 async function kernelOf({ kernel, ...request }: JobRequest): Promise<Kernel> {
-  if (typeof kernel === 'string') return loadKernel(kernel, readOptionsIn(request));
+  if (typeof kernel === 'string' || isGraphology(kernel))
+    return loadKernel(kernel, readOptionsIn(request));
   const [late] = flagsOf(request);
   if (late) throw new InputError(`the kernel is already read, so give ${late} to loadKernel`);
   return kernel;
@@ -65,7 +66,7 @@ async function kernelOf({ kernel, ...request }: JobRequest): Promise<Kernel> {
 
 export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
   checkOptions(requestSchema, request);
-  if (typeof request.kernel !== 'string')
+  if (typeof request.kernel !== 'string' && !isGraphology(request.kernel))
     validate(kernelSchema, request.kernel, undefined, ['kernel']);
   const kernel = await kernelOf(request);
   const given =

@@ -1,6 +1,7 @@
 // Finds kernels and fabrics by file or by bundled name.
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
+import type { AbstractGraph } from 'graphology-types';
 import { InputError, didYouMean, quote } from '../base/errors.js';
 import { cleanText, packagePath, readSource, type Source } from '../base/files.js';
 import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
@@ -9,7 +10,7 @@ import type { Kernel } from '../kernel/kernel.js';
 import { FOREIGN_FORMATS, foreignFormatOf, isFabricFile } from '../readers/fabrics/formats.js';
 import { readForeignFabric } from '../readers/fabrics/index.js';
 import { KERNEL_EXTENSIONS, readKernel } from '../readers/index.js';
-import type { KernelSource, ReadOptions } from '../readers/options.js';
+import { flagsOf, type KernelSource, type ReadOptions } from '../readers/options.js';
 import { sizeFrom } from '../machines/layout.js';
 import { FABRIC_FORMAT, type Fabric } from '../machines/machine.js';
 import { MACHINES, machineNamed } from '../registry/index.js';
@@ -82,8 +83,23 @@ export function tableSource(name: string): Source {
   return findSource('table', name, bundledTables);
 }
 
-/** Loads a kernel from a file, a bundled name, or text whose `file` gives its name and format. */
-export async function loadKernel(from: string | Source, options?: ReadOptions): Promise<Kernel> {
+export function isGraphology(given: unknown): given is AbstractGraph {
+  return typeof (given as Partial<AbstractGraph> | null)?.forEachEdge === 'function';
+}
+
+/**
+ * Loads a kernel from a file, a bundled name, a graphology graph, or text whose `file` gives its
+ * name and format.
+ */
+export async function loadKernel(
+  from: string | Source | AbstractGraph,
+  options?: ReadOptions,
+): Promise<Kernel> {
+  if (isGraphology(from)) {
+    const [idle] = flagsOf(checkReadOptions(options));
+    if (idle) throw new InputError(`this is a graph, so ${idle} does not apply`);
+    return (await import('../readers/graphs/node-link.js')).readGraphology(from);
+  }
   const source = typeof from === 'string' ? kernelSource(from) : givenSource(from);
   const kernel = await readKernel(source, checkReadOptions(options));
   if (options?.function !== undefined && !kernel.program)

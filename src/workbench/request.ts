@@ -1,4 +1,5 @@
 // What a program may ask for, and the check of it: callers in JavaScript have no types to stop them.
+import type { AbstractGraph } from 'graphology-types';
 import { z } from 'zod';
 import { InputError, didYouMean, unknownName } from '../base/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
@@ -9,8 +10,8 @@ import { readOptionsIn, type ReadOptions } from '../readers/options.js';
 
 /** The options of reading apply to a kernel that is given by name. */
 export interface JobRequest extends Pins, ReadOptions {
-  /** A loaded kernel, a file or a bundled name. */
-  readonly kernel: Kernel | string;
+  /** A loaded kernel, a graphology graph, a file or a bundled name. */
+  readonly kernel: Kernel | AbstractGraph | string;
   /** Likewise, or a generator such as `dedicated:8x8`. By default, one that suits the kernel. */
   readonly fabric?: Fabric | string;
   /** The length of the delay FIFOs of a dedicated-PE fabric. */

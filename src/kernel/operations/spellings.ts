@@ -1,6 +1,7 @@
 // Other tools' names for operations.
 import type { ValueType } from '../kernel.js';
 import { canonicalOperation, findOperation } from './index.js';
+import { typedOperation } from './typed-names.js';
 
 const SPELLINGS: Readonly<Record<string, string>> = {
   'i32.add': 'add +',
@@ -36,8 +37,8 @@ const SPELLINGS: Readonly<Record<string, string>> = {
   'f32.sqrt': 'fsqrt sqrt',
   move: 'mov nop sext zext',
   choose: 'select',
-  load: 'lod memr loadb loadh',
-  store: 'str memw storeb storeh',
+  load: 'ld lod memr loadb loadh',
+  store: 'st str memw storeb storeh',
   phi: 'phi',
   icmp: 'icmp',
 };
@@ -48,7 +49,29 @@ const OPERATIONS = new Map(
 
 /** The operation that a graph file's opcode means. An unknown one keeps its name. */
 export function operationOf(opcode: string): string {
-  return OPERATIONS.get(opcode.toLowerCase()) ?? canonicalOperation(opcode);
+  return (
+    OPERATIONS.get(opcode.toLowerCase()) ?? typedOperation(opcode) ?? canonicalOperation(opcode)
+  );
+}
+
+const ACCESS_WORDS = {
+  load: /^([a-z]?load[bhwdi]?u?|[vf]?ldr?[bhwdi]?|lod|l[bhw]u?|f?lw[di]?|memr(ead|d)?|read|gather)$/,
+  store: /^([a-z]?store[bhwdi]?|[vf]?str?[bhwi]?|sb|f?sw[di]?|memw(rite|r)?|write|scatter)$/,
+};
+
+/** The memory access that a word of an opcode names, as in `OLOADH`, `LD_3` or `store a[i]`. */
+export function accessIn(opcode: string): 'load' | 'store' | undefined {
+  const words = opcode
+    .replace(/\\[nlr]/g, ' ')
+    .toLowerCase()
+    .split(/[^a-z]+/, 8);
+  for (const word of words) {
+    if (ACCESS_WORDS.load.test(word)) return 'load';
+    if (ACCESS_WORDS.store.test(word)) return 'store';
+    // What follows an operation is its operands, whatever they are called.
+    if (OPERATIONS.has(word)) break;
+  }
+  return undefined;
 }
 
 /** How many operands an operation cannot do without. */

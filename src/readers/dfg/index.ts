@@ -5,6 +5,7 @@ import { range } from '../../base/lists.js';
 import { listed } from '../../base/wording.js';
 import { isUse, type Kernel, type KernelNode, type Operand } from '../../kernel/kernel.js';
 import { canonicalOperation } from '../../kernel/operations/index.js';
+import { typedOperation } from '../../kernel/operations/typed-names.js';
 import { readConstant } from './constants.js';
 import { dfgTokens } from './tokens.js';
 import { TokenReader, type Token } from '../tokens.js';
@@ -162,7 +163,7 @@ class DfgReader {
       );
     }
     tokens.take();
-    const op = canonicalOperation(token.text);
+    const op = typedOperation(token.text) ?? canonicalOperation(token.text);
     return this.addOperation(depth === 0 ? statement : `${statement}.${op}`, op, operands, token);
   }
 }

@@ -1,32 +1,10 @@
 // DOT is parsed by Graphviz itself, so that whatever it draws also loads.
 import { Graphviz } from '@hpcc-js/wasm-graphviz';
-import { InputError, messageOf, type Place } from '../../base/errors.js';
+import { InputError, messageOf } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { groupBy } from '../../base/lists.js';
+import type { AttributedGraph, Attributes } from './attributed-graph.js';
 import { checkOutline, type Outlined } from './dot-outline.js';
-
-/** Keys are in lower case, values trimmed, and empty ones left out. */
-export type Attributes = ReadonlyMap<string, string>;
-
-export interface DotGraph {
-  /** In the order of their first mention. */
-  readonly nodes: readonly {
-    readonly name: string;
-    readonly attributes: Attributes;
-    readonly place: () => Place;
-  }[];
-  /** In the order of the file. */
-  readonly edges: readonly {
-    readonly from: number;
-    readonly to: number;
-    readonly attributes: Attributes;
-  }[];
-  /** The attributes of the graph and of each subgraph. */
-  readonly graphs: readonly Attributes[];
-  readonly replaced: Outlined['replaced'];
-  /** Edges that are written more often than the graph has them. */
-  readonly merged: readonly string[];
-}
 
 type Item = Record<string, unknown> & { _gvid: number };
 
@@ -43,10 +21,10 @@ function attributesOf(item: Item): Attributes {
 
 /** Graphviz lists edges by their nodes, and only those between the same two as they were written. */
 function inFileOrder(
-  edges: DotGraph['edges'],
+  edges: AttributedGraph['edges'],
   names: readonly string[],
   outline: Outlined,
-): Pick<DotGraph, 'edges' | 'merged'> {
+): Pick<AttributedGraph, 'edges' | 'merged'> {
   const byName = new Map(names.map((name, index) => [name, index]));
   // Graphviz may respell a name, but not move it.
   const indices = new Map(outline.nodes.map((name, index) => [name, byName.get(name) ?? index]));
@@ -62,7 +40,7 @@ function inFileOrder(
   return { edges: [...ordered, ...[...waiting.values()].flat()], merged: [...merged] };
 }
 
-export async function parseDot(source: Source): Promise<DotGraph> {
+export async function parseDot(source: Source): Promise<AttributedGraph> {
   const { file } = source;
   const outline = checkOutline(source);
   const { text, placeOf, replaced } = outline;

@@ -4,7 +4,9 @@ import { placeAt, type Source } from '../../base/files.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
 import { append } from '../../base/lists.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { operationOf } from '../../kernel/operations/spellings.js';
+import { accessIn, operationOf } from '../../kernel/operations/spellings.js';
+import { markBackEdges } from './back-edges.js';
+import { joinSharedOperands } from './morpher-operands.js';
 import { unreadParts } from './morpher-unread.js';
 import { completeSketch } from './sketch-kernel.js';
 import { wholeNumber, type SketchNode, type Wire } from './sketch.js';
@@ -14,8 +16,6 @@ const OWN_OPERATIONS = new Map([
   ['SELECT', 'first_valid'],
   ['CMERGE', 'move'],
   ['MOVC', 'move'],
-  ['OLOAD', 'load'],
-  ['OSTORE', 'store'],
 ]);
 const OUTPUT_TYPES = ['I1', 'I2', 'I3', 'P', 'PS'];
 
@@ -26,6 +26,8 @@ class MorpherReader {
   readonly nodes: SketchNode[];
   readonly wires: Wire[];
   readonly assumptions: string[] = [];
+  /** The CONST of each node that has no operand free for it. */
+  readonly spare = new Map<number, number>();
   /** The nodes that have each idx. */
   private readonly indices = new Map<string, number[]>();
   private readonly onBothSides = new Set<Wire>();
@@ -47,8 +49,13 @@ class MorpherReader {
     ]);
     // I3 is both operands, unless another edge gives one of them.
     const single = new Set(given.filter((wire) => !this.onBothSides.has(wire)).map(operandKey));
+    const isGiven = (to: number, slot: Wire['slot']): boolean =>
+      single.has(operandKey({ to, slot }));
     this.wires = given.filter(
-      (wire) => !this.onBothSides.has(wire) || !single.has(operandKey(wire)),
+      (wire) =>
+        !this.onBothSides.has(wire) ||
+        !isGiven(wire.to, wire.slot) ||
+        (wire.slot === 1 && isGiven(wire.to, 0)),
     );
     const taken = new Set(this.wires.map(operandKey));
     elements.forEach((element, to) => this.readConstant(element, to, taken));
@@ -65,7 +72,7 @@ class MorpherReader {
     return {
       name: `${opcode}_${idx}${"'".repeat(namesakes)}`,
       role: 'op',
-      op: OWN_OPERATIONS.get(opcode) ?? operationOf(opcode),
+      op: OWN_OPERATIONS.get(opcode) ?? accessIn(opcode) ?? operationOf(opcode),
       array: textOf(element, 'basepointername'),
       place,
     };
@@ -82,6 +89,10 @@ class MorpherReader {
       );
     const meant = named.length > 1 ? named.filter(listsInput) : named;
     if (meant.length === 1) return meant[0];
+    // A node that feeds all the namesakes has an <Output> for each, in their order.
+    const alike = within(elements[from], 'output').filter(({ attribs }) => attribs.idx === idx);
+    if (alike.length === meant.length && alike.includes(reference))
+      return meant[alike.indexOf(reference)];
     throw new InputError(
       named.length > 1 ? `node ${idx} is defined twice` : `there is no node ${quote(idx)}`,
       placeOf(this.source, reference),
@@ -95,12 +106,12 @@ class MorpherReader {
   }
 
   private readOutput(output: Element, from: number): Wire[] {
-    const { nextiter = '0', npb, type = '' } = output.attribs;
-    const distance = wholeNumber('nextiter', nextiter, () => placeOf(this.source, output));
+    const { nextiter, npb, type = '' } = output.attribs;
+    const place: SketchNode['place'] = () => placeOf(this.source, output);
+    const distance = nextiter === undefined ? undefined : wholeNumber('nextiter', nextiter, place);
     const wire = { from, to: this.target(output, from), distance };
     const kind = type.toUpperCase();
-    if (!OUTPUT_TYPES.includes(kind))
-      throw unknownName('output type', type, OUTPUT_TYPES, placeOf(this.source, output));
+    if (!OUTPUT_TYPES.includes(kind)) throw unknownName('output type', type, OUTPUT_TYPES, place());
     if (kind.startsWith('P'))
       return [{ ...wire, slot: kind === 'PS' ? 'order' : npb === '1' ? 'unless' : 'if' }];
     const sides = kind === 'I3' ? [0, 1] : [Number(kind[1]) - 1];
@@ -112,15 +123,14 @@ class MorpherReader {
 
   private readConstant(element: Element, to: number, taken: ReadonlySet<string>): void {
     const { name, place } = this.nodes[to];
-    const value = element.attribs.const ?? (/^O(LOAD|STORE)_/.test(name) ? '0' : undefined);
+    const value = element.attribs.const ?? (/^O(LOAD|STORE)[BH]?_/.test(name) ? '0' : undefined);
     const slot = [1, 0]
       .map((side) => this.slotFor(to, side))
       .find((each) => !taken.has(operandKey({ to, slot: each })));
-    if (Number(value) && slot === undefined)
-      this.assumptions.push(`${name} has two operands already, so its CONST is left out`);
-    if (value === undefined || slot === undefined) return;
+    if (value === undefined || (slot === undefined && !Number(value))) return;
     const from = this.nodes.push({ name: `${name}.const`, role: 'const', value, place }) - 1;
-    this.wires.push({ from, to, slot });
+    if (slot === undefined) this.spare.set(to, from);
+    else this.wires.push({ from, to, slot });
   }
 }
 
@@ -133,7 +143,10 @@ export function readMorpher(source: Source, name: string): Kernel {
   if (!/<\/dfg\s*>/i.test(text))
     throw new InputError('the file ends before </DFG>', placeAt(source, text.trimEnd().length));
   checkLimit('nodes', elements.length, LIMITS.nodes, () => placeOf(source, elements[LIMITS.nodes]));
-  const { nodes, wires, assumptions } = new MorpherReader(source, elements);
+  const { nodes, wires, assumptions, spare } = new MorpherReader(source, elements);
   assumptions.push(...unreadParts(root, elements));
-  return completeSketch({ nodes, wires, assumptions, arraysAlias: false }, name, file);
+  const written = { nodes, wires, assumptions, arraysAlias: false };
+  // The oldest files have no nextiter at all.
+  const marked = /\bnextiter\s*=/i.test(text) ? written : markBackEdges(written);
+  return completeSketch(joinSharedOperands(marked, spare), name, file);
 }

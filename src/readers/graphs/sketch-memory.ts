@@ -24,8 +24,8 @@ export function aliasSets({ nodes, wires, arraysAlias }: Sketch): MemoryUse {
     for (; leaders[node] !== node; node = leaders[node]) leaders[node] = leaders[leaders[node]];
     return node;
   };
-  for (const { from, to, slot } of wires)
-    if (slot === 'order') leaders[leaderOf(from)] = leaderOf(to);
+  for (const { from, to, slot, control } of wires)
+    if (slot === 'order' && !control) leaders[leaderOf(from)] = leaderOf(to);
 
   const sets = new Map<number, number>();
   let separated = false;

@@ -28,6 +28,10 @@ export interface Wire {
   readonly distance?: number;
   /** Numbers, or names of invariants. */
   readonly init?: readonly string[];
+  /** It gives only the first value of an operand that another wire carries. */
+  readonly initial?: boolean;
+  /** An ordering edge that stands for control flow, and so says nothing about memory. */
+  readonly control?: boolean;
 }
 
 export interface Sketch {

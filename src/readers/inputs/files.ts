@@ -50,6 +50,7 @@ class InputTable {
   readonly passedOver: readonly CsvRow[];
   /** Where in a row each input stands. */
   readonly found = new Map<Column, number>();
+  readonly doubts: CsvTable['doubts'];
   private readonly byLowerCase: Map<string, [string, Column][]>;
   private readonly withPoint: CsvTable['withPoint'];
 
@@ -58,7 +59,7 @@ class InputTable {
     private readonly known: ReadonlyMap<string, Column>,
   ) {
     this.byLowerCase = groupBy(known, ([title]) => title.toLowerCase());
-    const { rows, withPoint } = readCsv(source, MOST_ROWS);
+    const { rows, withPoint, doubts } = readCsv(source, MOST_ROWS);
     if (rows.length === 0) throw new InputError('the table is empty', { file: source.file });
     // A title may stand above the header.
     const start = rows.findIndex(({ cells }) => cells.some((title) => this.columnOf(title)));
@@ -68,6 +69,7 @@ class InputTable {
       .slice(0, Math.max(0, start))
       .filter(({ cells }) => cells.some(holdsNumber));
     this.withPoint = withPoint;
+    this.doubts = doubts;
     this.header.cells.forEach((title, index) => {
       const column = this.columnOf(title);
       if (column && this.found.has(column))
@@ -166,6 +168,7 @@ function csvInputs(source: Source, kernel: Kernel): Inputs {
     values: Object.fromEntries(inputs.map(([name, parts]) => [name, valueOf(parts)])),
     errorAt,
     notes: [
+      ...table.doubts,
       ...skipped.map((title) => `The column ${quote(title)} is no input, and was left out`),
       ...table.passedOver
         .slice(0, 1)

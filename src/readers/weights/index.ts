@@ -79,6 +79,7 @@ function weightsKernel(matrix: Matrix, name: string, place: Place): Kernel {
     assumptions.push(`left out, because they hold words and no weights: ${listed(matrix.notes)}`);
   if (matrix.unread?.length)
     assumptions.push(`left out, because only the weights are read: ${listed(matrix.unread)}`);
+  assumptions.push(...(matrix.doubts ?? []));
   const total = outputs.find((output) => /^(grand )?(total|sum)$/i.test(output));
   if (total) assumptions.push(`the row ${quote(total)} is read as an output like the others`);
   const ports = nodes.filter(({ kind }) => kind !== 'op');
@@ -91,6 +92,23 @@ function weightsKernel(matrix: Matrix, name: string, place: Place): Kernel {
   };
 }
 
-export function readWeights(source: Source, name: string): Kernel {
-  return weightsKernel(readMatrix(source), name, { file: source.file });
+/** Rows of from, to and perhaps more, whose ends are numbered from 0 or 1 without a gap. */
+function couldBeEdges({ weights, outputs }: Matrix): boolean {
+  const [{ length: width }, cells] = [weights[0], weights.flat()];
+  if (outputs || weights.length < 2 || width < 2 || width > 4) return false;
+  if (!cells.every((cell) => Number.isInteger(cell) && cell >= 0)) return false;
+  const ends = new Set(weights.flatMap((row) => row.slice(0, 2)));
+  const last = Math.max(...ends);
+  return ends.size > 2 && ends.size === last + Number(ends.has(0));
+}
+
+/** `chosen` is set if the user has said that the file holds weights. */
+export function readWeights(source: Source, name: string, chosen: boolean): Kernel {
+  const matrix = readMatrix(source);
+  const kernel = weightsKernel(matrix, name, { file: source.file });
+  if (chosen || /^\s*[[{]/.test(source.text) || !couldBeEdges(matrix)) return kernel;
+  const doubt =
+    'this is read as a weight matrix, but could be a list of edges; ' +
+    '--read-as edges or --read-as weights decides';
+  return { ...kernel, assumptions: [doubt, ...(kernel.assumptions ?? [])] };
 }

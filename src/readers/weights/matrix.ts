@@ -14,6 +14,7 @@ export interface Matrix {
   readonly notes?: readonly string[];
   /** The other fields of a JSON file, such as a bias. */
   readonly unread?: readonly string[];
+  readonly doubts?: readonly string[];
 }
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
@@ -52,9 +53,13 @@ function tableIn(source: Source): CsvTable {
 function firstRowOf(rows: readonly CsvRow[], file: string): number {
   const start = rows.findIndex(({ cells }) => cells.some(isNumber));
   if (start < 0)
-    throw new InputError('there are no numbers here; a weight matrix has a row for each output', {
-      file,
-    });
+    throw new InputError(
+      'there are no numbers here; a weight matrix has a row for each output, ' +
+        'and a list of edges needs the header "source,target" or --read-as edges',
+      {
+        file,
+      },
+    );
   // pandas heads unnamed columns 0, 1, 2, ..., after an empty corner if it also numbers the rows.
   const [corner, ...heads] = rows[start].cells;
   const below = rows.slice(start + 1);
@@ -67,7 +72,7 @@ function firstRowOf(rows: readonly CsvRow[], file: string): number {
 
 function matrixInCsv(source: Source): Matrix {
   const { file } = source;
-  const { rows, withPoint } = tableIn(source);
+  const { rows, withPoint, doubts } = tableIn(source);
   const start = firstRowOf(rows, file);
   const body = rows.slice(start);
   const width = body.reduce((most, { cells }) => Math.max(most, cells.length), 0);
@@ -105,6 +110,7 @@ function matrixInCsv(source: Source): Matrix {
     cells?.every(isText) ? cells : undefined;
   return {
     weights,
+    doubts,
     inputs: names(header && columns.map((column) => header[column])),
     outputs: labels === undefined ? undefined : names(cellsAt(labels)),
     notes: wordy.filter((column) => column !== labels).map((column) => header![column]),

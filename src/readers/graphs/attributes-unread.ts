@@ -1,9 +1,9 @@
-// Names what a DOT file says that is neither part of the kernel nor a matter of drawing.
+// Names what the attributes of a graph say that is neither part of the kernel nor a matter of drawing.
 import { didYouMean } from '../../base/errors.js';
 import { append } from '../../base/lists.js';
 import { listed } from '../../base/wording.js';
 import { operandType, resultType } from '../../kernel/operations/spellings.js';
-import type { Attributes, DotGraph } from './dot-syntax.js';
+import type { Attributes, AttributedGraph } from './attributed-graph.js';
 import type { SketchNode, Wire } from './sketch.js';
 
 /** Graphviz's own attributes, and the names and titles of the dialects. */
@@ -29,12 +29,12 @@ const COSMETIC = new Set(
 );
 
 const VALUES = ['value', 'const_value', 'constval'];
-const ON_NODES = [
+export const ON_NODES = [
   'opcode',
   ...VALUES,
   ...'op type datatype array sram alias as lane part'.split(' '),
 ];
-const ON_EDGES = ['operand', 'distance', 'dist', 'init', 'kind'];
+export const ON_EDGES = ['operand', 'distance', 'dist', 'init', 'kind'];
 
 /** Of attributes that say the same thing, those that agree with the first that is given. */
 function agreeing(attributes: Attributes, keys: readonly string[]): string[] {
@@ -42,10 +42,11 @@ function agreeing(attributes: Attributes, keys: readonly string[]): string[] {
   return keys.filter((key) => attributes.get(key) === counting);
 }
 
-function readOnNode({ role, op, type }: SketchNode, attributes: Attributes): string[] {
+function readOnNode({ role, op, type, port }: SketchNode, attributes: Attributes): string[] {
   const kind = attributes.get('type')?.toLowerCase();
   const read = ['as', 'part', ...agreeing(attributes, ['op', 'opcode'])];
   if (kind === role) read.push('type');
+  if (port === attributes.get('data')) read.push('data');
   const fixedTypes = op === undefined ? [] : [resultType(op), operandType(op, 0)];
   const accesses = op === 'load' || op === 'store';
   // An opcode fixes its own type: datatype=f32 does not make an add an fadd.
@@ -59,6 +60,7 @@ function readOnNode({ role, op, type }: SketchNode, attributes: Attributes): str
 
 function readOnEdge(wire: Wire, nodes: readonly SketchNode[], attributes: Attributes): string[] {
   const fires = (node: number): boolean => /^(op|input|output)$/.test(nodes[node].role);
+  if (wire.initial) return ['kind', 'operand', 'type'];
   const distance = agreeing(attributes, ['distance', 'dist']);
   if (wire.slot === 'order') return fires(wire.from) && fires(wire.to) ? ['kind', ...distance] : [];
   if (!fires(wire.from)) return ['kind', 'operand', ...(wire.distance ? [] : distance)];
@@ -76,7 +78,7 @@ function adviceOn(key: string, known: readonly string[]): string {
 
 /** One note for each attribute. `nodes` and `wires` are in the order of the graph's. */
 export function unreadAttributes(
-  graph: DotGraph,
+  graph: AttributedGraph,
   nodes: readonly SketchNode[],
   wires: readonly Wire[],
 ): string[] {
@@ -104,7 +106,8 @@ export function unreadAttributes(
     const advice = adviceOn(key, owners[kind as keyof typeof owners]);
     return `${key}= on ${listed([...new Set(names)])} is ignored${advice}`;
   });
-  const replaced = graph.replaced
+  const { merged = [] } = graph;
+  const replaced = (graph.replaced ?? [])
     .filter(({ key }) => !COSMETIC.has(key))
     .map(({ key, owner }) => `${key}= on ${owner}`);
   return [
@@ -112,8 +115,8 @@ export function unreadAttributes(
     ...(replaced.length > 0
       ? [`given more than one value, of which only one counts: ${listed([...new Set(replaced)])}`]
       : []),
-    ...(graph.merged.length > 0
-      ? [`"strict" or a shared key= makes one edge of the repeated ${listed(graph.merged)}`]
+    ...(merged.length > 0
+      ? [`"strict" or a shared key= makes one edge of the repeated ${listed(merged)}`]
       : []),
   ];
 }
