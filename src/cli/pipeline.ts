@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { InputError } from '../base/errors.js';
 import { writeWhole } from '../base/files.js';
 import type { PipelineRequest } from '../pipelines/index.js';
 import { protectFiles } from './files.js';
@@ -6,20 +7,23 @@ import { listOf, positiveNumber, wholeNumber } from './options.js';
 import { EXIT, interruptible, print, printJson } from './output.js';
 
 interface Flags extends Omit<PipelineRequest, 'signal'> {
+  readonly vector?: string;
   readonly svg?: string;
   readonly json?: boolean;
 }
 
-async function run(file: string, flags: Flags): Promise<void> {
-  const { analysePipeline, pipelinePicture } = await import('../pipelines/index.js');
-  const { svg } = flags;
+async function run(file: string | undefined, flags: Flags): Promise<void> {
+  const { analysePipeline, hasFailed, pipelinePicture } = await import('../pipelines/index.js');
+  const { svg, vector } = flags;
+  if ((file === undefined) === (vector === undefined))
+    throw new InputError('give either a table or --vector');
+  const from = file ?? { file: 'vector', text: vector! };
+  const readAs = file === undefined ? 'vector' : flags.readAs;
   protectFiles([file], [svg]);
-  const report = await interruptible((signal) => analysePipeline(file, { ...flags, signal }));
+  const report = await interruptible((signal) => analysePipeline(from, { ...flags, readAs, signal }));
   if (flags.json) printJson(report);
   else print(...(await import('../pipelines/text.js')).reportLines(report));
-  const failed =
-    report.status === 'infeasible' || (report.kind === 'latency' && report.tried?.collision);
-  process.exitCode = failed ? EXIT.noSchedule : EXIT.done;
+  process.exitCode = hasFailed(report) ? EXIT.noSchedule : EXIT.done;
   if (svg) writeWhole(svg, await pipelinePicture(report));
 }
 
@@ -28,9 +32,12 @@ export function addPipelineCommand(program: Command): void {
     .command('pipeline')
     .description('analyse a reservation table: collision vector, cycles, MAL and delays')
     .argument(
-      '<table>',
+      '[table]',
       'text, CSV or Markdown, a conditional table as JSON, or a name from "cgra list tables"',
     )
+    .option('--vector <bits>', 'a collision vector in place of a table; its last bit is latency 1')
+    .addOption(new Option('--read-as <form>', 'what the file holds, if its labels do not say').choices(['time-across', 'time-down', 'vector']))
+    .option('--function <letter>', 'analyse only this function of a table with several')
     .option('--ii <n>', 'find the most initiations in a loop of this period', wholeNumber)
     .option('--cycle <latencies>', 'replay a latency cycle, as in --cycle 1,8', listOf(wholeNumber))
     .addOption(

@@ -1,17 +1,20 @@
 // `cgra pipeline`: reads a plain or conditional reservation table, analyses it and draws it.
 import { basename, extname } from 'node:path';
-import { InputError } from '../base/errors.js';
+import { InputError, unknownName } from '../base/errors.js';
 import type { Source } from '../base/files.js';
-import { readTable } from '../readers/tables/index.js';
-import { TABLE_LIMITS } from '../machines/pipeline/table.js';
+import { listed } from '../base/wording.js';
+import { readTable, type TableForm } from '../readers/tables/index.js';
+import { TABLE_LIMITS, type ReservationTable } from '../machines/pipeline/table.js';
 import { findSolver } from '../solvers/catalog.js';
 import { givenSource, tableSource } from '../workbench/load.js';
 import type { ConditionalReport } from './conditional.js';
+import { functionsReport, type FunctionReport, type FunctionsReport } from './functions.js';
 import { analyseLatency, type LatencyReport } from './latency.js';
 import { analyseModulo, type ModuloReport } from './modulo.js';
+import type { PipelineView } from './pictures/table.js';
 import type { PipelineOptions } from './session.js';
 
-export type PipelineReport = (LatencyReport | ModuloReport | ConditionalReport) & {
+export type PipelineReport = (LatencyReport | ModuloReport | FunctionsReport | ConditionalReport) & {
   readonly name: string;
 };
 
@@ -20,6 +23,10 @@ export interface PipelineRequest extends PipelineOptions {
   /** Latencies to replay, whether they collide or not. */
   readonly cycle?: readonly number[];
   readonly mode?: ConditionalReport['mode'];
+  /** What the file holds, where its labels do not say. */
+  readonly readAs?: TableForm;
+  /** The letter of one of the table's functions. */
+  readonly function?: string;
 }
 
 export async function analysePipeline(
@@ -34,6 +41,8 @@ export async function analysePipeline(
   if (/\.json$/i.test(file) || /^\s*\{/.test(source.text)) {
     if (ii !== undefined || cycle)
       throw new InputError('--ii and --cycle do not apply to a conditional table', { file });
+    if (request.readAs ?? request.function)
+      throw new InputError('--read-as and --function do not apply to a conditional table', { file });
     return {
       ...(await (await import('./conditional.js')).analyseConditional(source, request)),
       name,
@@ -52,11 +61,39 @@ export async function analysePipeline(
     )
   )
     throw new InputError(`a cycle has up to ${columns} latencies, each from 1 to ${columns}`);
-  const { table, notes } = readTable(source);
-  const report = await (ii === undefined
-    ? analyseLatency(table, request)
-    : analyseModulo(table, ii, request));
+  const { table, functions = new Map<string, ReservationTable>(), fromVector, notes } = readTable(source, request.readAs);
+  if (fromVector && ii !== undefined)
+    throw new InputError('--ii needs a reservation table, and this is a collision vector', { file });
+  const analyse = (own: ReservationTable): Promise<LatencyReport | ModuloReport> =>
+    ii === undefined ? analyseLatency(own, { ...request, fromVector }) : analyseModulo(own, ii, request);
+  const letter = request.function;
+  if (letter !== undefined && !functions.has(letter))
+    throw unknownName('function', letter, [...functions.keys()], { file });
+  if (letter !== undefined || functions.size <= 1) {
+    const report = await analyse(letter === undefined ? table : functions.get(letter)!);
+    const title = letter === undefined ? name : `${name}, function ${letter}`;
+    return { ...report, name: title, notes: [...notes, ...report.notes] };
+  }
+  const each: FunctionReport[] = [];
+  for (const [own, marks] of functions) each.push({ ...(await analyse(marks)), name: own });
+  const report = functionsReport(each);
   return { ...report, name, notes: [...notes, ...report.notes] };
+}
+
+/** Whether the II is illegal, or the given cycle collides. */
+export function hasFailed(report: PipelineReport): boolean {
+  if (report.kind === 'functions') return report.functions.some(hasFailed);
+  return report.status === 'infeasible' || (report.kind === 'latency' && !!report.tried?.collision);
+}
+
+function viewOf(report: FunctionReport): PipelineView {
+  const proved = report.status !== 'feasible';
+  if (report.kind === 'modulo') {
+    const title = `${report.name} at II ${report.ii}: MaxInit ${proved ? '' : 'at least '}${report.maxInit}`;
+    return { ...report, title, firstColumn: 0 };
+  }
+  const title = `${report.name}: collision vector ${report.collisionVector}, MAL ${proved ? '' : 'at most '}${report.mal}`;
+  return { ...report, title, cycle: report.tried?.latencies ?? report.cycle, firstColumn: 1 };
 }
 
 /** The report as a standalone SVG document. */
@@ -69,15 +106,7 @@ export async function pipelinePicture(report: PipelineReport): Promise<string> {
     );
   }
   const { drawPipeline } = await import('./pictures/table.js');
-  const proved = report.status !== 'feasible';
-  if (report.kind === 'modulo') {
-    const title = `${report.name} at II ${report.ii}: MaxInit ${proved ? '' : 'at least '}${report.maxInit}`;
-    return drawPipeline(title, { ...report, firstColumn: 0 });
-  }
-  const title = `${report.name}: collision vector ${report.collisionVector}, MAL ${proved ? '' : 'at most '}${report.mal}`;
-  return drawPipeline(title, {
-    ...report,
-    cycle: report.tried?.latencies ?? report.cycle,
-    firstColumn: 1,
-  });
+  if (report.kind !== 'functions') return drawPipeline(viewOf(report).title, [viewOf(report)]);
+  const letters = listed(report.functions.map(({ name }) => name));
+  return drawPipeline(`${report.name}: functions ${letters}`, report.functions.map(viewOf));
 }

@@ -49,7 +49,7 @@ export interface CycleReport {
   readonly average: string;
 }
 
-export interface LatencyReport extends DiagramReport, Measured {
+export interface LatencyReport extends DiagramReport, Partial<Measured> {
   readonly kind: 'latency';
   /** With `feasible`, `mal` is only an upper bound. */
   readonly status: 'optimal' | 'feasible';
@@ -59,6 +59,11 @@ export interface LatencyReport extends DiagramReport, Measured {
   readonly collisionVector: string;
   readonly mal: string;
   readonly lowerBound: number;
+  /** The best cycle of one latency, and its results per cycle. */
+  readonly constantLatency: number;
+  readonly constantThroughput: string;
+  /** Only a collision vector was given: `table` stands in for it, and has no efficiency or delays. */
+  readonly fromVector?: boolean;
   readonly cycle: Cycle;
   readonly greedyCycles: readonly CycleReport[];
   readonly simpleCycles: readonly CycleReport[];
@@ -76,12 +81,18 @@ const cycleReport = (latencies: Cycle): CycleReport => ({
   average: fractionText(averageOf(latencies)),
 });
 
+/** The least latency of which no multiple is forbidden. */
+function constantLatency(table: ReservationTable): number {
+  const forbidden = membersOf(forbiddenLatencies(table));
+  return 1 + range(table.length).findIndex((at) => forbidden.every((each) => each % (at + 1) > 0));
+}
+
 /** Without the diagram: the best constant or greedy cycle, then the solver on one period after another. */
 async function bestPeriodicCycle(table: ReservationTable, solve: Solve): Promise<Cycle> {
   const [forbidden, bound] = [forbiddenLatencies(table), busiestRow(table)];
   const isLegal = (period: number): boolean =>
     permissibleLatencies(forbidden, period) !== undefined;
-  const constant = [range(table.length).findIndex((index) => isLegal(index + 1)) + 1];
+  const constant = [constantLatency(table)];
   let [best] = [constant, greedyRun(forbidden, 10_000) ?? constant].sort(compareCycles);
   for (let period = bound; period <= 3 * table.length; period++) {
     const [cycles, initiations] = averageOf(best);
@@ -121,10 +132,11 @@ async function confirm(
 
 export function analyseLatency(
   table: ReservationTable,
-  options: PipelineOptions & { readonly cycle?: Cycle } = {},
+  options: PipelineOptions & { readonly cycle?: Cycle; readonly fromVector?: boolean } = {},
 ): Promise<LatencyReport> {
   return withLazySolver(DEFAULT_MILP_SOLVER, options, async (solve) => {
-    const { stateLimit = STATE_LIMIT, solver } = options;
+    const { stateLimit = STATE_LIMIT, solver, fromVector } = options;
+    const constant = constantLatency(table);
     const [forbidden, lowerBound] = [forbiddenLatencies(table), busiestRow(table)];
     const diagram = collisionDiagram(forbidden, stateLimit);
     const cycle = diagram ? minimumMeanCycle(diagram) : await bestPeriodicCycle(table, solve);
@@ -145,10 +157,13 @@ export function analyseLatency(
       lowerBound,
       cycle,
       ...simulated(table, cycle),
+      ...(fromVector && { fromVector, efficiency: undefined }),
+      constantLatency: constant,
+      constantThroughput: simulated(table, [constant]).throughput,
       greedyCycles: greedy.slice(0, LISTED_CYCLES).map(cycleReport),
       simpleCycles: simple?.cycles.map(cycleReport) ?? [],
       allCyclesListed: simple?.complete ?? false,
-      delays: atBound ? undefined : delayReport(table, delaysToBound(table)),
+      delays: atBound || fromVector ? undefined : delayReport(table, delaysToBound(table)),
       tried: options.cycle && {
         ...cycleReport(options.cycle),
         collision: replay(table, options.cycle).collision,

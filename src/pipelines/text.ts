@@ -2,6 +2,7 @@
 import { groupBy, range } from '../base/lists.js';
 import { counted, table } from '../base/wording.js';
 import type { ConditionalReport } from './conditional.js';
+import type { FunctionsReport } from './functions.js';
 import type { PipelineReport } from './index.js';
 import type { CycleReport, LatencyReport } from './latency.js';
 import type { ModuloReport } from './modulo.js';
@@ -57,7 +58,7 @@ function delayLines(goal: string, delays: DelayReport | undefined, firstColumn: 
 }
 
 function latencyLines(report: LatencyReport): string[] {
-  const { mal, lowerBound, tried } = report;
+  const { mal, lowerBound, tried, fromVector, efficiency } = report;
   const cycles = (all: readonly CycleReport[], complete: boolean): string[] => [
     ...table(
       all
@@ -71,8 +72,7 @@ function latencyLines(report: LatencyReport): string[] {
     ? `initiations ${clash.initiations.map((nth) => nth + 1).join(' and ')} collide on ${clash.stage} in cycle ${clash.cycle + 1}`
     : `no collision, average ${tried?.average}`;
   return [
-    ...grid(report.table, 1),
-    '',
+    ...(fromVector ? [] : [...grid(report.table, 1), '']),
     ...table([
       ['forbidden latencies', list(report.forbiddenLatencies)],
       ['collision vector', report.collisionVector],
@@ -80,9 +80,10 @@ function latencyLines(report: LatencyReport): string[] {
         'MAL',
         `${report.status === 'optimal' ? mal : `at most ${mal} (a bound, not proved least)`}, by the cycle (${report.cycle})`,
       ],
-      ['lower bound', `${lowerBound}, the most marks in a row`],
+      ...(fromVector ? [] : [['lower bound', `${lowerBound}, the most marks in a row`]]),
       ['throughput', `${report.throughput} per cycle, simulated`],
-      ['efficiency', share(report.efficiency)],
+      ...(efficiency ? [['efficiency', share(efficiency)]] : []),
+      ['constant latency', `${report.constantLatency} at best, for a throughput of ${report.constantThroughput}`],
     ]),
     ...diagramLines(report, true),
     ...section('greedy cycles', cycles(report.greedyCycles, true)),
@@ -173,9 +174,21 @@ function conditionalLines(report: ConditionalReport): string[] {
   ];
 }
 
+function functionsLines({ functions, crossCollisions }: FunctionsReport): string[] {
+  const pairs = crossCollisions.map(({ earlier, later, forbiddenLatencies, collisionVector }) => [
+    `${later} after ${earlier}`,
+    collisionVector,
+    `forbids ${list(forbiddenLatencies)}`,
+  ]);
+  return [
+    ...functions.flatMap((each) => ['', ...reportLines({ ...each, name: `function ${each.name}` })]),
+    ...section('cross-collision vectors', table(pairs)),
+  ];
+}
+
 export function reportLines(report: PipelineReport): string[] {
   const body =
-    report.kind === 'latency'
+    report.kind === 'functions' ? functionsLines(report) : report.kind === 'latency'
       ? latencyLines(report)
       : report.kind === 'modulo'
         ? moduloLines(report)

@@ -19,6 +19,9 @@ import {
 import type { Markup, Panel, Position } from '../../render/svg.js';
 
 export interface PipelineView {
+  readonly title: string;
+  /** The table only stands in for a collision vector. */
+  readonly fromVector?: boolean;
   readonly table: ReservationTable;
   readonly cyclicTable?: ReservationTable;
   readonly cycle?: readonly number[];
@@ -146,10 +149,10 @@ async function stateDiagram(view: PipelineView): Promise<Panel> {
   return headed(cyclicTable ? 'MS-state diagram' : 'State diagram', drawn);
 }
 
-export async function drawPipeline(title: string, view: PipelineView): Promise<string> {
+async function panelOf(view: PipelineView): Promise<Panel> {
   const { table, cyclicTable, cycle, delays, firstColumn } = view;
   const tables = [
-    marksGrid('Reservation table', table, firstColumn),
+    marksGrid(view.fromVector ? 'A table with this vector' : 'Reservation table', table, firstColumn),
     ...(cyclicTable ? [marksGrid('Cyclic table', cyclicTable, 0)] : []),
   ];
   const panels = [
@@ -163,7 +166,14 @@ export async function drawPipeline(title: string, view: PipelineView): Promise<s
         ]
       : []),
   ];
-  return svgDocument(title, stacked(panels, 24), [
+  return stacked(panels, 24);
+}
+
+/** The views of several functions stand side by side. */
+export async function drawPipeline(title: string, views: readonly PipelineView[]): Promise<string> {
+  const panels = await Promise.all(views.map(panelOf));
+  const titled = panels.map((panel, at) => headed(views[at].title, panel));
+  return svgDocument(title, views.length > 1 ? beside(titled, 48, 'top') : panels[0], [
     'The initial state has a double border. Blue edges are those of the charted latencies.',
     'X: the stage is busy. In a chart, each initiation has a number and a colour. !: a collision.',
   ]);

@@ -8,6 +8,8 @@ export interface Cell {
   readonly text: string;
   /** Where it starts in its line, from 1. */
   readonly column: number;
+  /** Where letters were written for marks: those of each character of `text`. */
+  readonly functions?: readonly string[];
 }
 
 export interface Line {
