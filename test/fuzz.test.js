@@ -99,6 +99,29 @@ test.each([...kernels.keys()])('kernels in %s', (extension) =>
   }),
 );
 
+const foreign = (name) => read(`${ROOT}/test/fixtures/foreign/${name}`);
+
+test.each([
+  ['DOT', 'mapper-record.dot mapper-llvm.dot satmapit.dot loop_9DFG.dot cgraomp-init.dot'],
+  ['JSON', 'mapper-dfg.json opencgra-dfg.json node-link.json'],
+  ['XML', 'gather.graphml morpher-carried.xml gather.graphml morpher-three-indices.xml'],
+  ['rows', 'edge-list.csv total_edges'],
+])("other tools' graphs in %s", (_, names) =>
+  fuzz(names.split(' ').map(foreign), async (source) => {
+    const kernel = await loadKernel(source);
+    interpret(kernel, randomStimulus(kernel, 2, 1));
+  }),
+);
+
+test('the files beside a graph', () => {
+  const path = scratch();
+  const graphs = { total_nodes: 'total_edges', 'loop9_node.txt': 'loop_9DFG.dot' };
+  return fuzz(Object.keys(graphs).map(foreign), ({ file, text }) => {
+    path(file, text);
+    return loadKernel(path(graphs[file], foreign(graphs[file]).text));
+  });
+});
+
 test('fabrics in JSON', () => fuzz([...bundledFabrics().values()].map(read), loadFabric));
 test.each([
   'ccf-config.csv',
@@ -155,6 +178,7 @@ test('reservation tables', () => {
     '|  | 1 | 2 |\n|--|--|--|\n| A | X | |\n| B | | X |',
     'S1,1,0,1\nS2,0,1,0',
     '  1 2 3\nA X   X\nB   X',
+    ...['time-down.txt', 'two-functions.txt', 'collision-vector.txt'].map((name) => foreign(name).text),
   ];
   return fuzz(
     [table('function-x.txt'), ...typed.map((text) => ({ file: 't.txt', text }))],

@@ -120,3 +120,11 @@ export function unreadAttributes(
       : []),
   ];
 }
+
+/** For a dialect that says everything through names, labels and colours. */
+export function strayAttributes({ graphs, nodes, edges }: AttributedGraph): string[] {
+  const lists = [...graphs, ...[...nodes, ...edges].map(({ attributes }) => attributes)];
+  const keys = new Set(lists.flatMap((attributes) => [...attributes.keys()]));
+  const stray = [...keys].filter((key) => !COSMETIC.has(key)).map((key) => `${key}=`);
+  return stray.length > 0 ? [`ignored, as no part of this tool's graphs: ${listed(stray)}`] : [];
+}

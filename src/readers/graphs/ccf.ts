@@ -4,7 +4,7 @@ import { groupBy } from '../../base/lists.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { isCommutative } from '../../kernel/operations/families.js';
 import type { KernelSource } from '../options.js';
-import { first, type AttributedGraph } from './attributed-graph.js';
+import type { AttributedGraph } from './attributed-graph.js';
 import { ccfOperation, type CcfOperation } from './ccf-operations.js';
 import { companionOf, lacking, rowsOf, type Row } from './companions.js';
 import { BYTE_ADDRESSES } from './satmapit-dot.js';
@@ -22,7 +22,6 @@ const colourOf = ({ attributes }: GraphEdge): string => attributes.get('color') 
 const isAccess = ({ attributes }: GraphEdge): boolean => attributes.get('style') === 'dotted';
 
 export function isCcfDot({ nodes, edges }: AttributedGraph): boolean {
-  if (nodes.some(({ attributes }) => first(attributes, 'opcode', 'op', 'type'))) return false;
   if (!nodes.every(({ name }) => /^\d+$/.test(name))) return false;
   return (
     nodes.some(({ attributes }) => FIXED_NAME.test(attributes.get('label') ?? '')) ||

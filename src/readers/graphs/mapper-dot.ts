@@ -1,7 +1,7 @@
 // The DOT files of CGRA-Mapper and CGRA-Flow.
 import { InputError, quote } from '../../base/errors.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { first, type AttributedGraph } from './attributed-graph.js';
+import type { AttributedGraph } from './attributed-graph.js';
 import { fixedOperand, parseInstruction } from './llvm-text.js';
 import { connectControl, sketchMapperGraph, type MapperEdge } from './mapper-graph.js';
 import { SketchBuilder } from './sketch-builder.js';
@@ -10,7 +10,6 @@ const NUMBERED = /^Node(\d{1,9})([A-Za-z_].*)$/;
 const BY_ADDRESS = /^Node0x[\da-f]+$/i;
 
 export function isMapperDot({ nodes, graphs }: AttributedGraph): boolean {
-  if (nodes.some(({ attributes }) => first(attributes, 'opcode', 'op', 'type'))) return false;
   if (/^DFG for ?'/.test(graphs[0].get('name') ?? '')) return true;
   return nodes.length > 0 && nodes.every(({ name }) => NUMBERED.test(name));
 }

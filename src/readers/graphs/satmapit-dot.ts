@@ -3,7 +3,7 @@ import { InputError, quote } from '../../base/errors.js';
 import { groupBy } from '../../base/lists.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { accessIn, operationOf } from '../../kernel/operations/spellings.js';
-import { first, type AttributedGraph } from './attributed-graph.js';
+import type { AttributedGraph } from './attributed-graph.js';
 import { fixedOperand, isLiteral, parseInstruction, type LlvmInstruction } from './llvm-text.js';
 import { SketchBuilder } from './sketch-builder.js';
 
@@ -19,7 +19,6 @@ function textOf({ name, attributes }: AttributedGraph['nodes'][number]): string 
 }
 
 export function isSatMapItDot({ nodes }: AttributedGraph): boolean {
-  if (nodes.some(({ attributes }) => first(attributes, 'opcode', 'op', 'type'))) return false;
   return nodes.some((node) => /^(C_-?\d|LiveIn|LiveOut|%\S+ = )/.test(textOf(node) ?? ''));
 }
 

@@ -33,7 +33,7 @@ const COMMENT = /^[\s\u200b\ufeff]*(#|\/\/|```|sep=.$)[^]*/i;
 
 /** A line such as `|---|` or `+===+`. */
 const isRule = (text: string): boolean =>
-  /^[\s|+:=\u2500-\u257f-]*$/.test(text) && /--|==|:-|-:|──|══/.test(text);
+  /^[\s|+:=\u2500-\u257f-]*$/.test(text) && /--|==|:-|-:|──|══|^\|(-\|)+$/.test(text);
 
 function filledLines(source: Source): Pick<Line, 'line' | 'text'>[] {
   const lines = [];
