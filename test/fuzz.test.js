@@ -178,7 +178,9 @@ test('reservation tables', () => {
     '|  | 1 | 2 |\n|--|--|--|\n| A | X | |\n| B | | X |',
     'S1,1,0,1\nS2,0,1,0',
     '  1 2 3\nA X   X\nB   X',
-    ...['time-down.txt', 'two-functions.txt', 'collision-vector.txt'].map((name) => foreign(name).text),
+    ...['time-down.txt', 'two-functions.txt', 'collision-vector.txt'].map(
+      (name) => foreign(name).text,
+    ),
   ];
   return fuzz(
     [table('function-x.txt'), ...typed.map((text) => ({ file: 't.txt', text }))],

@@ -38,7 +38,9 @@ async function run(name: string, flags: Flags): Promise<void> {
 export function addConvertCommand(program: Command): void {
   const summary = 'json is node-link JSON (default: by the extension of --output, or dot)';
   withReadFlags(program.command('convert'))
-    .description('write a kernel as DOT, GraphML or JSON, or a fabric as ours, showing how it was read')
+    .description(
+      'write a kernel as DOT, GraphML or JSON, or a fabric as ours, showing how it was read',
+    )
     .argument('<kernel>', 'a file, or a name from "cgra list kernels"')
     .addOption(new Option('--format <format>', summary).choices(FORMATS))
     .option('-o, --output <file>', 'write here, not to standard output')

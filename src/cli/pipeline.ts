@@ -20,7 +20,9 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
   const from = file ?? { file: 'vector', text: vector! };
   const readAs = file === undefined ? 'vector' : flags.readAs;
   protectFiles([file], [svg]);
-  const report = await interruptible((signal) => analysePipeline(from, { ...flags, readAs, signal }));
+  const report = await interruptible((signal) =>
+    analysePipeline(from, { ...flags, readAs, signal }),
+  );
   if (flags.json) printJson(report);
   else print(...(await import('../pipelines/text.js')).reportLines(report));
   process.exitCode = hasFailed(report) ? EXIT.noSchedule : EXIT.done;
@@ -36,7 +38,13 @@ export function addPipelineCommand(program: Command): void {
       'text, CSV or Markdown, a conditional table as JSON, or a name from "cgra list tables"',
     )
     .option('--vector <bits>', 'a collision vector in place of a table; its last bit is latency 1')
-    .addOption(new Option('--read-as <form>', 'what the file holds, if its labels do not say').choices(['time-across', 'time-down', 'vector']))
+    .addOption(
+      new Option('--read-as <form>', 'what the file holds, if its labels do not say').choices([
+        'time-across',
+        'time-down',
+        'vector',
+      ]),
+    )
     .option('--function <letter>', 'analyse only this function of a table with several')
     .option('--ii <n>', 'find the most initiations in a loop of this period', wholeNumber)
     .option('--cycle <latencies>', 'replay a latency cycle, as in --cycle 1,8', listOf(wholeNumber))

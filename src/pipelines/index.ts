@@ -14,7 +14,9 @@ import { analyseModulo, type ModuloReport } from './modulo.js';
 import type { PipelineView } from './pictures/table.js';
 import type { PipelineOptions } from './session.js';
 
-export type PipelineReport = (LatencyReport | ModuloReport | FunctionsReport | ConditionalReport) & {
+export type PipelineReport = (
+  LatencyReport | ModuloReport | FunctionsReport | ConditionalReport
+) & {
   readonly name: string;
 };
 
@@ -42,7 +44,9 @@ export async function analysePipeline(
     if (ii !== undefined || cycle)
       throw new InputError('--ii and --cycle do not apply to a conditional table', { file });
     if (request.readAs ?? request.function)
-      throw new InputError('--read-as and --function do not apply to a conditional table', { file });
+      throw new InputError('--read-as and --function do not apply to a conditional table', {
+        file,
+      });
     return {
       ...(await (await import('./conditional.js')).analyseConditional(source, request)),
       name,
@@ -61,11 +65,20 @@ export async function analysePipeline(
     )
   )
     throw new InputError(`a cycle has up to ${columns} latencies, each from 1 to ${columns}`);
-  const { table, functions = new Map<string, ReservationTable>(), fromVector, notes } = readTable(source, request.readAs);
+  const {
+    table,
+    functions = new Map<string, ReservationTable>(),
+    fromVector,
+    notes,
+  } = readTable(source, request.readAs);
   if (fromVector && ii !== undefined)
-    throw new InputError('--ii needs a reservation table, and this is a collision vector', { file });
+    throw new InputError('--ii needs a reservation table, and this is a collision vector', {
+      file,
+    });
   const analyse = (own: ReservationTable): Promise<LatencyReport | ModuloReport> =>
-    ii === undefined ? analyseLatency(own, { ...request, fromVector }) : analyseModulo(own, ii, request);
+    ii === undefined
+      ? analyseLatency(own, { ...request, fromVector })
+      : analyseModulo(own, ii, request);
   const letter = request.function;
   if (letter !== undefined && !functions.has(letter))
     throw unknownName('function', letter, [...functions.keys()], { file });

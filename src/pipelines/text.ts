@@ -83,7 +83,10 @@ function latencyLines(report: LatencyReport): string[] {
       ...(fromVector ? [] : [['lower bound', `${lowerBound}, the most marks in a row`]]),
       ['throughput', `${report.throughput} per cycle, simulated`],
       ...(efficiency ? [['efficiency', share(efficiency)]] : []),
-      ['constant latency', `${report.constantLatency} at best, for a throughput of ${report.constantThroughput}`],
+      [
+        'constant latency',
+        `${report.constantLatency} at best, for a throughput of ${report.constantThroughput}`,
+      ],
     ]),
     ...diagramLines(report, true),
     ...section('greedy cycles', cycles(report.greedyCycles, true)),
@@ -181,17 +184,22 @@ function functionsLines({ functions, crossCollisions }: FunctionsReport): string
     `forbids ${list(forbiddenLatencies)}`,
   ]);
   return [
-    ...functions.flatMap((each) => ['', ...reportLines({ ...each, name: `function ${each.name}` })]),
+    ...functions.flatMap((each) => [
+      '',
+      ...reportLines({ ...each, name: `function ${each.name}` }),
+    ]),
     ...section('cross-collision vectors', table(pairs)),
   ];
 }
 
 export function reportLines(report: PipelineReport): string[] {
   const body =
-    report.kind === 'functions' ? functionsLines(report) : report.kind === 'latency'
-      ? latencyLines(report)
-      : report.kind === 'modulo'
-        ? moduloLines(report)
-        : conditionalLines(report);
+    report.kind === 'functions'
+      ? functionsLines(report)
+      : report.kind === 'latency'
+        ? latencyLines(report)
+        : report.kind === 'modulo'
+          ? moduloLines(report)
+          : conditionalLines(report);
   return [report.name, ...body, ...report.notes.map((note) => `note: ${note}`)];
 }

@@ -105,6 +105,7 @@ const FORMATS: readonly KernelFormat[] = [
   {
     extensions: [],
     claims: isSatMapItEdges,
+    takes: ['readAs'],
     read: async (source, name) =>
       (await import('./graphs/satmapit-edges.js')).readSatMapItEdges(source, name),
   },
@@ -138,7 +139,7 @@ function formatOf(source: Source, { readAs }: ReadOptions): KernelFormat {
   throw new InputError(known + adviceOn(source), { file });
 }
 
-export const isC = (source: Source): boolean => formatOf(source).extensions.includes('.c');
+export const isC = (source: Source): boolean => formatOf(source, {}).extensions.includes('.c');
 
 /** Those of the options that apply to a file. */
 export function optionsFor(source: Source, options: ReadOptions): ReadOptions {

@@ -152,7 +152,11 @@ async function stateDiagram(view: PipelineView): Promise<Panel> {
 async function panelOf(view: PipelineView): Promise<Panel> {
   const { table, cyclicTable, cycle, delays, firstColumn } = view;
   const tables = [
-    marksGrid(view.fromVector ? 'A table with this vector' : 'Reservation table', table, firstColumn),
+    marksGrid(
+      view.fromVector ? 'A table with this vector' : 'Reservation table',
+      table,
+      firstColumn,
+    ),
     ...(cyclicTable ? [marksGrid('Cyclic table', cyclicTable, 0)] : []),
   ];
   const panels = [

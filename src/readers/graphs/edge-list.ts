@@ -4,12 +4,14 @@ import { InputError, quote, type Place } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { obtain } from '../../base/lists.js';
+import { listed } from '../../base/wording.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { UNDIRECTED, readPlainGraph, type PlainGraph } from './plain-graph.js';
 import { SOURCE_TITLE, TARGET_TITLE, hasEdgeHeader } from './recognise.js';
 
 const WITHOUT_HEADER = ['source', 'target', 'distance'];
 const MOST_COLUMNS = 200;
+const NO_VALUE = /^(nan|n\/a|null|#\w[\w/]*[!?]|#N\/A)$/i;
 
 const isHeader = ({ cells }: CsvRow): boolean =>
   [SOURCE_TITLE, TARGET_TITLE].every((title) => cells.some((cell) => title.test(cell)));
@@ -56,8 +58,10 @@ export function readEdgeList(source: Source, name: string): Kernel {
     if (cells.length > titles.length)
       throw new InputError(`this row has more cells than ${titles.filter(Boolean)}`, place());
     const pair = ends.map((column) => {
-      const id = cells[column];
-      if (!id) throw new InputError(`this row has no ${titles[column]}`, place());
+      // A data frame writes whole numbers as 1.0 in some columns.
+      const id = cells[column]?.replace(/^(\d+)\.0+$/, '$1');
+      if (!id || NO_VALUE.test(id))
+        throw new InputError(`this row has no ${titles[column]}`, place());
       return obtain(nodes, id, () => ({ id, attributes: Object.create(null), place }));
     });
     const attributes: Record<string, string> = Object.create(null);
@@ -79,7 +83,11 @@ export function readEdgeList(source: Source, name: string): Kernel {
     });
     return { source: pair[0].id, target: pair[1].id, attributes, place };
   });
+  const words = [...nodes.keys()].filter((id) => !/^\d+$/.test(id));
   const notes = [
+    ...(words.length > 0 && 2 * words.length < nodes.size
+      ? [`among numbered nodes, these are nodes of their own: ${listed(words.map(quote))}`]
+      : []),
     ...(start < 0 ? [`without a header, the columns are taken as ${titles.join(', ')}`] : []),
     ...(start > 0 ? [`what stands above the header in line ${rows[start].line} is left out`] : []),
   ];

@@ -91,7 +91,11 @@ function rowOf(source: Line, size: number, file: string): Row {
       const cause = `${quote(cell.text)} is not a mark; write X or 1 for busy, and . or 0 for free`;
       throw new InputError(cause, { file, line: source.line, column: cell.column });
     }
-    const marks = [...cell.text].map((text, at) => ({ text, column: cell.column + at, functions: cell.functions?.slice(at, at + 1) }));
+    const marks = [...cell.text].map((text, at) => ({
+      text,
+      column: cell.column + at,
+      functions: cell.functions?.slice(at, at + 1),
+    }));
     return cell.text === '' ? [cell] : marks.filter(({ text }) => text !== ' ');
   });
   return { source, label: label.join(' ').replace(/\s*:$/, ''), cells };

@@ -25,7 +25,11 @@ export interface TableReading {
 const asTitle = ({ line, text }: Line): string =>
   `line ${line}, ${quote(text.trim())}, is taken as a title`;
 
-function readVector(lines: readonly Line[], file: string, form?: TableForm): TableReading | undefined {
+function readVector(
+  lines: readonly Line[],
+  file: string,
+  form?: TableForm,
+): TableReading | undefined {
   const [last, titles] = [lines.at(-1), lines.slice(0, -1)];
   const vector = last && vectorIn(last.text);
   // A title starts with a word, and does not end in marks as a row does.
@@ -34,7 +38,8 @@ function readVector(lines: readonly Line[], file: string, form?: TableForm): Tab
   );
   if (form ? form !== 'vector' : !(vector && isAlone)) return undefined;
   const table = tableOfVector(last?.text ?? '', { file, line: last?.line });
-  const guess = 'one row of bits is read as a collision vector; for a table of one stage, say --read-as time-across';
+  const guess =
+    'one row of bits is read as a collision vector; for a table of one stage, say --read-as time-across';
   const notes = [...titles.map(asTitle), ...(form || vector!.named ? [] : [guess])];
   return { table, fromVector: true, notes };
 }
@@ -76,9 +81,14 @@ export function readTable(source: Source, form?: TableForm): TableReading {
   });
   const lettersOf = ({ text, functions }: Cell): string =>
     BUSY.test(text) ? (functions?.[0] ?? 'X') : '';
-  const letters = new Set(rows.flatMap(({ cells }) => cells.flatMap((cell) => [...lettersOf(cell)])));
+  const letters = new Set(
+    rows.flatMap(({ cells }) => cells.flatMap((cell) => [...lettersOf(cell)])),
+  );
   if (letters.size === 0)
-    throw new InputError('the table is empty: no stage is ever busy', { file, line: rows[0].source.line });
+    throw new InputError('the table is empty: no stage is ever busy', {
+      file,
+      line: rows[0].source.line,
+    });
   const doubts = {
     across: [],
     down: ['time runs down this table, by its labels; if not, say --read-as time-across'],
@@ -88,7 +98,9 @@ export function readTable(source: Source, form?: TableForm): TableReading {
   return {
     table: tableOf((cell) => lettersOf(cell) !== ''),
     functions: new Map(
-      [...letters].sort().map((letter) => [letter, tableOf((cell) => lettersOf(cell).includes(letter))]),
+      [...letters]
+        .sort()
+        .map((letter) => [letter, tableOf((cell) => lettersOf(cell).includes(letter))]),
     ),
     notes: [...titles.map(asTitle), ...grid.notes, ...(form ? [] : doubts[time])],
   };
