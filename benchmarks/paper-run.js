@@ -22,6 +22,13 @@ function onProgress({ best }) {
     patience = setTimeout(() => stopper.abort(), PATIENCE_SECONDS * 1000).unref();
 }
 
-const result = await schedule({ ...request, threads: 1, signal: stopper.signal, onProgress });
+/** A model that is too large for its solver is a run without a schedule. */
+function refused(error) {
+  if (!/^the model would have/.test(error.message)) throw error;
+  return { reason: error.message, options: request, history: [] };
+}
+
+const settings = { threads: 1, signal: stopper.signal, onProgress };
+const result = await schedule({ ...request, ...settings }).catch(refused);
 writeFileSync(`${file}.part`, JSON.stringify(result));
 renameSync(`${file}.part`, file);

@@ -111,7 +111,7 @@ async function study() {
     ['scheduler', 'last improvements in mismatch'],
     rows(MAIN_SERIES, (at) =>
       at(2)
-        .filter(({ kernel }) => kernel.name === 'conv3')
+        .filter(({ kernel }) => kernel?.name === 'conv3')
         .map(story),
     ),
   );

@@ -212,7 +212,6 @@ export function conservedModel(problem: Problem, horizon: number, name: string):
   });
   return {
     model: builder.build([...waits, ...times(1, variablesOf(uses.flat()))]),
-    variables,
     decode: (values) => decode(problem, variables, streams, values),
   };
 }

@@ -103,7 +103,6 @@ export function mappedModel(problem: Problem, name: string, most = Infinity): Ph
   const far = distance(builder, problem, variables, most - totalDistance(problem));
   return {
     model: builder.build(far.length > 0 ? times(1, far) : undefined),
-    variables,
     decode(values) {
       const { sites, racks } = readPlacement(variables, values);
       return { racks, routes: [], firings: sites.map((site) => ({ site, time: 0 })) };

@@ -1,11 +1,9 @@
 import type { Routing } from '../../src/problem/dedicated/timing.js';
 import type { Model, Values } from '../../src/solvers/model.js';
-import type { PlacementVariables } from '../placement.js';
 
 /** What a phase needs of a model, in any formulation. */
 export interface PhaseModel {
   readonly model: Model;
-  readonly variables: PlacementVariables;
   /** A model without routing gives empty routes. */
   decode(values: Values): Routing;
 }

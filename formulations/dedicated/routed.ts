@@ -227,7 +227,6 @@ export function routedModel(problem: Problem, limits: RoutedLimits, name: string
   capacity(builder, { ...problem, edges: [] }, { ...variables, takesArc: [] });
   return {
     model: builder.build(),
-    variables,
     decode: (values) => decode(problem, variables, values),
   };
 }
