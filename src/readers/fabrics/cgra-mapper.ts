@@ -5,7 +5,7 @@ import type { Source } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { listed } from '../../base/wording.js';
 import type { Point } from '../../machines/layout.js';
-import { choice, fieldsOf, flag, idle, jsonTree, listOf, side, whole, word } from './fields.js';
+import { choice, fieldsOf, flag, idle, jsonTree, listOf, names, side, whole, word } from './fields.js';
 import type { Tree } from './fields.js';
 import { FREE_ROUTING, tilesOf, withUnclaimed } from './sketch.js';
 import type { FabricSketch, Link, Timings, Units } from './sketch.js';
@@ -32,7 +32,7 @@ const schema = z.object({
   ctrlMemConstraint: whole(1).optional(),
   bypassConstraint: whole(0).optional(),
   optLatency: z.record(word, whole(1, LIMITS.latency)).nullish(),
-  optPipelined: listOf(word),
+  optPipelined: names.nullish(),
   multiCycleStrategy: choice('exclusive', 'distributed', 'inclusive').optional(),
   additionalFunc: z.record(word, listOf(whole(0))).nullish(),
   parameterizableCGRA: flag.default(false),
@@ -42,7 +42,7 @@ const schema = z.object({
       z.object({
         disabled: flag.default(false),
         supportAllFUs: flag.optional(),
-        supportedFUs: z.array(word).nullish(),
+        supportedFUs: names.nullish(),
         accessMem: flag.optional(),
         ...idle('x y'),
       }),
@@ -137,7 +137,7 @@ function timingOf(param: Param, notes: string[]): Timings {
   const timing = new Map<string, Timings[string]>();
   const blocking = strategy === 'exclusive' || strategy === 'distributed';
   for (const [op, latency] of Object.entries(optLatency ?? {})) {
-    const pipelined = latency === 1 || (optPipelined.includes(op) && !blocking);
+    const pipelined = latency === 1 || (optPipelined?.includes(op) && !blocking);
     const busy = strategy === 'inclusive' ? { table: ['X'.repeat(latency)] } : { pipelined };
     timing.set(op, { latency, ...(!pipelined && busy) });
     // LLVM's `mul` is for integers alone, and ours is a family.
@@ -148,7 +148,7 @@ function timingOf(param: Param, notes: string[]): Timings {
       `under the "${strategy}" strategy, an operation of several cycles is taken to block its ` +
         'PE, whatever "optPipelined" says',
     );
-  if (timing.size > 0 && !strategy && optPipelined.length > 0)
+  if (timing.size > 0 && !strategy && optPipelined?.length)
     notes.push('"optPipelined" is honoured; CGRA-Mapper needs the "inclusive" strategy for that');
   return Object.fromEntries(timing);
 }

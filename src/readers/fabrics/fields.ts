@@ -6,6 +6,8 @@ import { fieldName, jsonError, parseJson } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
 import { listed } from '../../base/wording.js';
 
+const MOST_UNKNOWN = 1_000;
+
 export type Path = readonly PropertyKey[];
 
 /** A parsed file that can point at its own parts. */
@@ -32,6 +34,8 @@ export function whole(least: number, most = 2 ** 31): z.ZodType<number> {
 
 export const side = whole(1, LIMITS.fabricSide);
 export const word = z.string().trim().min(1).max(LIMITS.nameLength);
+/** Of operations or units. */
+export const names = z.array(word).max(LIMITS.operationNames);
 
 export const flag = z.preprocess(
   (value) => (typeof value === 'boolean' || typeof value === 'number' ? String(value) : value),
@@ -52,8 +56,8 @@ export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
 }
 
 /** Fields, separated by spaces, that say nothing about what the hardware can do. */
-export function idle(names: string): Record<never, z.ZodType> {
-  return Object.fromEntries(names.split(/\s+/).map((name) => [name, z.unknown().optional()]));
+export function idle(fields: string): Record<never, z.ZodType> {
+  return Object.fromEntries(fields.split(/\s+/).map((name) => [name, z.unknown().optional()]));
 }
 
 /** Each field that the schema lacks, with the fields that it has there. */
@@ -66,8 +70,8 @@ function* unread(schema: unknown, data: unknown, path: Path): Iterable<[Path, st
     for (const item of Object.values(data)) yield* unread(schema.valueType, item, path);
   else if (schema instanceof z.ZodObject) {
     const known = Object.keys(schema.shape);
-    for (const [key, value] of Object.entries(data)) {
-      if (known.includes(key)) yield* unread(schema.shape[key], value, [...path, key]);
+    for (const key of Object.keys(data)) {
+      if (known.includes(key)) yield* unread(schema.shape[key], Reflect.get(data, key), [...path, key]);
       else yield [[...path, key], known];
     }
   } else if (schema instanceof z.ZodType && 'innerType' in schema.def)
@@ -94,8 +98,10 @@ export function fieldsOf<Data>(
   for (const [field, known] of unread(schema, data, path)) {
     const hint = unknown.size < 6 ? didYouMean(String(field.at(-1)).slice(0, 60), known) : '';
     if (!unknown.has(fieldName(field))) unknown.set(fieldName(field), hint);
+    if (unknown.size > MOST_UNKNOWN)
+      throw tree.errorAt(path, `too many unknown fields: the limit is ${MOST_UNKNOWN}`);
   }
-  const names = [...unknown].map(([name, hint]) => quote(name) + (hint && ` (${hint.slice(2)})`));
-  if (names.length > 0) notes.push(`unknown fields are ignored: ${listed(names)}`);
+  const named = [...unknown].map(([name, hint]) => quote(name) + (hint && ` (${hint.slice(2)})`));
+  if (named.length > 0) notes.push(`unknown fields are ignored: ${listed(named)}`);
   return parsed.data;
 }

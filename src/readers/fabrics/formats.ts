@@ -1,7 +1,7 @@
 // Tells other tools' architecture files apart by their content. The page uses this too.
 
 const ccfRow = (key: string): RegExp =>
-  new RegExp(`^[ ",;\\t]{0,9}${key}[ "]{0,9}[,;\\t][^,;\\t\\n]*[,;\\t "]*$`, 'im');
+  new RegExp(`^[ ",;\\t]{0,9}${key}[ "]{0,9}[,;\\t][^,;\\t\\n]{0,40}[,;\\t "]{0,99}$`, 'im');
 
 /** A file has a format if it has all its marks. */
 const MARKS = {

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { quote } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { gridPoints, peName, type Point } from '../../machines/layout.js';
+import { peName, type Point } from '../../machines/layout.js';
 import { choice, fieldsOf, idle, listOf, side, whole, word } from './fields.js';
 import type { Path, Tree } from './fields.js';
 import {
@@ -103,10 +103,10 @@ export function assemble(tree: Tree, notes: string[]): Assembly {
     if (own.size < DIMS.X * DIMS.Y) notes.push('where "MODS" lists no tile, there is none');
     corners.push([DIMS.X - 1, DIMS.Y - 1]);
     for (const rule of CONNECTIONS) {
-      for (const [x, y] of gridPoints(DIMS.X, DIMS.Y)) {
-        const from = own.get(peName([x + rule.FROM_X, y + rule.FROM_Y]));
+      for (const from of own.values()) {
+        const [x, y] = [from.point![0] - rule.FROM_X, from.point![1] - rule.FROM_Y];
         const to = own.get(peName([x + rule.TO_X, y + rule.TO_Y]));
-        if (from && to)
+        if (to && x >= 0 && x < DIMS.X && y >= 0 && y < DIMS.Y)
           wires.push([
             { part: from, name: rule.FROM_PORT },
             { part: to, name: rule.TO_PORT },

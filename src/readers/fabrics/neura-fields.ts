@@ -1,7 +1,7 @@
 // The fields of Neura's and VectorCGRA's YAML. Neura's first files had `width`, `height`,
 // `connectivity` and `operations`, and named a tile by `x` and `y` or by its number.
 import { z } from 'zod';
-import { choice, flag, idle, listOf, side, whole, word } from './fields.js';
+import { choice, flag, idle, listOf, names, side, whole } from './fields.js';
 
 const at = whole(-1);
 const memory = z.unknown().optional();
@@ -16,8 +16,8 @@ const array = z.object({
 });
 const tile = {
   num_registers: whole(0).optional(),
-  fu_types: z.array(word).nullish(),
-  operations: z.array(word).nullish(),
+  fu_types: names.nullish(),
+  operations: names.nullish(),
 };
 const link = { latency: whole(0).default(1), bandwidth: z.unknown().optional() };
 export const specSchema = z.object({

@@ -133,10 +133,9 @@ export function completeFabric(sketch: FabricSketch, name: string, file: string)
   const known = [...OPERATION_NAMES, ...STREAMS.values()];
   const custom = [...names].filter((each) => known.every((op) => rankOf(each, op) === undefined));
   const assumptions = [...new Set(notesOn(sketch, present))];
-  if (custom.length > 0)
-    assumptions.push(
-      `with no meaning here, these apply only to nodes of the same name: ${listed(custom.map(quote), 12)}`,
-    );
+  const strangers = listed(custom.map(quote), 12);
+  if (strangers)
+    assumptions.push(`unknown operations apply only to nodes of the same name: ${strangers}`);
   const parsed = timeSharedFabricSchema.safeParse({
     ...FABRIC_FORMAT,
     machine: 'time-shared',

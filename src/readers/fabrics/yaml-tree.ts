@@ -1,9 +1,11 @@
 // Parses YAML within limits, aliases included.
-import { Lexer, Parser, isNode, isScalar, parseDocument, visit, type Document } from 'yaml';
+import { Lexer, Parser, parseDocument } from 'yaml';
+import { isAlias, isCollection, isMap, isNode, isPair, isScalar } from 'yaml';
 import { InputError, messageOf, quote, type Place } from '../../base/errors.js';
 import { placeAt, type Source } from '../../base/files.js';
 import { fieldName } from '../../base/json.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
+import { sum } from '../../base/lists.js';
 import type { Path, Tree } from './fields.js';
 
 const MOST_BYTES = 2 ** 20;
@@ -22,35 +24,38 @@ function checkText(source: Source): void {
   }
 }
 
-/** The parser's own search for repeated keys takes quadratic time. */
-function checkNodes(document: Document, placeOf: (node: unknown) => Place): void {
+/** Aliases can make a short file stand for a vast or an endless one, so it is measured first. */
+function checkNodes(root: unknown, placeOf: (node: unknown) => Place): void {
+  const anchored = new Map<string, number>();
   let aliases = 0;
-  visit(document, {
-    Alias: (_, alias) => checkLimit('aliases', ++aliases, MOST_ALIASES, () => placeOf(alias)),
-    Map(_, { items }) {
-      const keys = new Set<string>();
-      for (const { key } of items) {
-        if (!isScalar(key)) throw new InputError('a key must be a plain name', placeOf(key));
-        const name = String(key.value);
-        if (keys.has(name))
-          throw new InputError(`${quote(name)} is given twice; keep one`, placeOf(key));
-        keys.add(name);
-      }
-    },
-  });
-}
-
-/** Aliases share data, so a short file can stand for a vast or an endless one. */
-function checkExpansion(data: unknown, file: string): void {
-  let values = 0;
-  const walk = (value: unknown, depth: number): void => {
-    checkLimit('values once aliases are expanded', ++values, LIMITS.tokens, { file });
-    if (depth > LIMITS.nesting)
-      throw new InputError(`aliases nest more than ${LIMITS.nesting} deep`, { file });
-    if (typeof value === 'object' && value !== null)
-      for (const item of Object.values(value)) walk(item, depth + 1);
+  // The parser's own search for repeated keys takes quadratic time.
+  const checkKeys = (keys: readonly unknown[]): void => {
+    const names = new Set<string>();
+    for (const key of keys) {
+      if (!isScalar(key)) throw new InputError('a key must be a plain name', placeOf(key));
+      const name = String(key.value);
+      if (names.has(name))
+        throw new InputError(`${quote(name)} is given twice; keep one`, placeOf(key));
+      names.add(name);
+    }
   };
-  walk(data, 0);
+  const sizeOf = (node: unknown): number => {
+    if (isPair(node)) return sizeOf(node.key) + sizeOf(node.value);
+    if (!isNode(node)) return 1;
+    if (isAlias(node)) {
+      checkLimit('aliases', ++aliases, MOST_ALIASES, () => placeOf(node));
+      if (anchored.has(node.source)) return anchored.get(node.source)!;
+      const problem = `the alias ${quote(node.source)} needs a finished anchor before it`;
+      throw new InputError(problem, placeOf(node));
+    }
+    if (isMap(node)) checkKeys(node.items.map(({ key }) => key));
+    if (node.anchor) anchored.delete(node.anchor);
+    const size = 1 + (isCollection(node) ? sum(node.items.map(sizeOf)) : 0);
+    checkLimit('values once aliases are expanded', size, LIMITS.tokens, () => placeOf(node));
+    if (node.anchor) anchored.set(node.anchor, size);
+    return size;
+  };
+  sizeOf(root);
 }
 
 export function yamlTree(source: Source): Tree {
@@ -69,14 +74,13 @@ export function yamlTree(source: Source): Tree {
     const cause = code === 'MULTIPLE_DOCS' ? 'a second document begins here' : message;
     throw new InputError(`not valid YAML: ${cause.slice(0, 200)}`, placeAt(source, pos[0]));
   }
-  checkNodes(document, placeOf);
+  checkNodes(document.contents, placeOf);
   let data: unknown;
   try {
-    data = document.toJS({ maxAliasCount: MOST_ALIASES + 1 });
+    data = document.toJS({ maxAliasCount: -1 });
   } catch (error) {
     throw new InputError(`not valid YAML: ${messageOf(error).slice(0, 200)}`, { file });
   }
-  checkExpansion(data, file);
   const nearest = (path: Path): unknown =>
     document.getIn(path, true) ?? (path.length > 0 ? nearest(path.slice(0, -1)) : undefined);
   return {
