@@ -275,6 +275,7 @@ test.each([
   ['ccf-config.csv', 'IC,0', 'X,4', /^arch:4: "X" is given twice/],
   ['ccf-config.csv', 'X,2', 'Z,2', /neither a "cgra-fabric" file nor/],
   ['cgra-me-arch.xml', '</mesh>', '</mesh><pattern/>', /^arch:14:12: this <pattern> is not supp/],
+  ['cgra-me-arch.xml', /<\/interior>[^]*/, '', /^arch:10:3: <architecture> is never closed/],
   ['cgra-me-arch.xml', '"Register"', '"tile"', /"tile" contains itself/],
   ['cgra-me-arch.xml', '<block module="tile"', '<block module="pe"', /"pe" is not defined/],
   ['cgra-me-arch.xml', /^([^]*)add/, `<!DOCTYPE a [${entities.join('')}]>$1&e30;`, /found "&e30;/],

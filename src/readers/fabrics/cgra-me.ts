@@ -55,6 +55,9 @@ export function readCgraMe(source: Source): FabricSketch {
   const [architecture, second] = within(root, 'architecture');
   if (!architecture) throw new InputError('there is no <architecture>', { file: source.file });
   if (second) reader.fail(second, 'a second <architecture>; keep one');
+  // The parser closes what is left open, and a file that is cut short may lack blocks.
+  if (!/<\/architecture\s*>/i.test(source.text))
+    reader.fail(architecture, '<architecture> is never closed; is the file cut short?');
   const array = onlyChild(reader, architecture, 'mesh', 'diagonal');
   const interior = onlyChild(reader, array, 'interior');
   const [[width, height], blockAt] = [sizeOf(reader, architecture), patternOf(reader, interior)];
