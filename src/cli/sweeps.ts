@@ -47,7 +47,14 @@ function workerCount(wanted = availableParallelism()): number {
 
 async function execute({ runs, skipped }: Plan, flags: SweepFlags): Promise<SweepResult> {
   const { runSweep } = await import('../experiments/sweep.js');
+  const [{ machineNamed }, { fabricNotes }] = await Promise.all([
+    import('../registry/index.js'),
+    import('../workbench/fabric-names.js'),
+  ]);
   for (const what of skipped) log(`skipped: ${what}`);
+  for (const fabric of new Map(runs.map((run) => [run.fabric.name, run.fabric])).values())
+    for (const note of fabricNotes(await machineNamed(fabric.machine), fabric))
+      log(`note on ${fabric.name}: ${note}`);
   let latest: SweepProgress = { done: 0, total: runs.length };
   const live = liveLine(
     () =>

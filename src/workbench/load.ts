@@ -101,6 +101,11 @@ export async function loadKernel(
     return (await import('../readers/graphs/node-link.js')).readGraphology(from);
   }
   const source = typeof from === 'string' ? kernelSource(from) : givenSource(from);
+  const foreign = isFabricFile(source) && foreignFormatOf(source);
+  if (foreign)
+    throw new InputError(`this is a fabric (${foreign}), not a kernel; give it to --fabric`, {
+      file: source.file,
+    });
   const kernel = await readKernel(source, checkReadOptions(options));
   if (options?.function !== undefined && !kernel.program)
     throw new InputError('this is no C file, so it has no function to choose', {

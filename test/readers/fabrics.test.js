@@ -44,7 +44,7 @@ test.each(FILES)('a loop runs on %s, which reads back from our own format', asyn
   for (const note of result.fabric.assumptions ?? [])
     expect(result.notes).toContain(`fabric: ${note}`);
   expect(await read(formatJson(result.fabric))).toEqual(result.fabric);
-  expect(isFabricFile({ file, text: textOf(file) })).toBe(true);
+  await expect(kernelFrom(textOf(file), file)).rejects.toThrow(/fabric.* not a kernel/);
 });
 
 test('our own files leave out a tile and a link', async () => {
@@ -299,7 +299,8 @@ test('notes stay with the fabric of a run that is sent to another process', asyn
 test('no kernel is taken for a fabric, and every bundled fabric reads back', async () => {
   for (const file of bundledKernels().values())
     expect(isFabricFile({ file, text: readFileSync(file, 'utf8') }), file).toBe(false);
-  expect(isFabricFile({ file: 'w.csv', text: 'X,1,2\nY,3,4\n' })).toBe(false);
+  for (const text of ['X,1,2\nY,3,4\nR,5,6', 'source,target\nx,r\ny,r\nr,out'])
+    expect(isFabricFile({ file: 'kernel.csv', text })).toBe(false);
   for (const name of [...bundledFabrics().keys(), 'dedicated:3x2']) {
     const fabric = await loadFabric(name);
     expect(await read(formatJson(fabric))).toEqual(fabric);

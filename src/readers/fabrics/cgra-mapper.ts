@@ -5,7 +5,18 @@ import type { Source } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
 import { listed } from '../../base/wording.js';
 import type { Point } from '../../machines/layout.js';
-import { choice, fieldsOf, flag, idle, jsonTree, listOf, names, side, whole, word } from './fields.js';
+import {
+  choice,
+  fieldsOf,
+  flag,
+  idle,
+  jsonTree,
+  listOf,
+  names,
+  side,
+  whole,
+  word,
+} from './fields.js';
 import type { Tree } from './fields.js';
 import { FREE_ROUTING, tilesOf, withUnclaimed } from './sketch.js';
 import type { FabricSketch, Link, Timings, Units } from './sketch.js';

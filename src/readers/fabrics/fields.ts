@@ -71,7 +71,8 @@ function* unread(schema: unknown, data: unknown, path: Path): Iterable<[Path, st
   else if (schema instanceof z.ZodObject) {
     const known = Object.keys(schema.shape);
     for (const key of Object.keys(data)) {
-      if (known.includes(key)) yield* unread(schema.shape[key], Reflect.get(data, key), [...path, key]);
+      if (known.includes(key))
+        yield* unread(schema.shape[key], Reflect.get(data, key), [...path, key]);
       else yield [[...path, key], known];
     }
   } else if (schema instanceof z.ZodType && 'innerType' in schema.def)

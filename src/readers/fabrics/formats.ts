@@ -1,7 +1,7 @@
 // Tells other tools' architecture files apart by their content. The page uses this too.
 
-const ccfRow = (key: string): RegExp =>
-  new RegExp(`^[ ",;\\t]{0,9}${key}[ "]{0,9}[,;\\t][^,;\\t\\n]{0,40}[,;\\t "]{0,99}$`, 'im');
+const ccfRow = (key: string, value = '[^,;\\t\\n]{0,40}'): RegExp =>
+  new RegExp(`^[ ",;\\t]{0,9}${key}[ "]{0,9}[,;\\t]${value}[,;\\t "]{0,99}$`, 'im');
 
 /** A file has a format if it has all its marks. */
 const MARKS = {
@@ -36,5 +36,9 @@ export function foreignFormatOf({ file, text }: Text): ForeignFormat | undefined
 export function isFabricFile(source: Text): boolean {
   if (KERNEL_NAME.test(source.file) || /"format"\s*:\s*"cgra-schedule"/.test(source.text))
     return false;
-  return OURS.test(source.text) || foreignFormatOf(source) !== undefined;
+  const format = foreignFormatOf(source);
+  // An edge list or a matrix may have rows named x and y too.
+  if (format === 'CCF')
+    return [...'XYR'].every((key) => ccfRow(key, '[ "]?\\d+').test(source.text));
+  return format !== undefined || OURS.test(source.text);
 }

@@ -5,6 +5,7 @@ import { randomStimulus } from '../../../dist/src/kernel/random-stimulus.js';
 import { configure } from '../../../dist/src/machines/time-shared/configure.js';
 import { pesOf } from '../../../dist/src/machines/time-shared/pes.js';
 import { simulateConfiguration } from '../../../dist/src/machines/time-shared/simulate.js';
+import { expectCertified } from '../../certificates.js';
 import { kernelFrom } from '../../support.js';
 
 const fabricWith = (layout, fields) =>
@@ -39,6 +40,7 @@ test.each([
   expect(pesOf(ring).size).toBe(8);
   const result = await between(ring, 'pe:0,1', 'pe:2,1');
   expect(result).toMatchObject({ status: 'optimal', metrics: { ii: 1, latency } });
+  await expectCertified(result);
   expect(JSON.stringify(result.routes)).not.toContain(':1,1');
   expect(await picture(result)).not.toContain('pe:1,1');
   await expect(between(ring, 'pe:1,1', 'pe:2,1')).rejects.toThrow('unknown resource "pe:1,1"');
@@ -48,12 +50,15 @@ test('a link is left out one way only', async () => {
   const cut = await fabricWith(['aa', 'aa'], CUT);
   const round = await between(cut, 'pe:0,0', 'pe:1,0');
   expect(round).toMatchObject({ status: 'optimal', metrics: { latency: 4 } });
+  await expectCertified(round);
   expect(await picture(round)).toContain('no link from pe:0,0 to pe:1,0');
   expect((await between(cut, 'pe:1,0', 'pe:0,0')).metrics.latency).toBe(2);
 });
 
 test('an array that falls apart has no schedule across the gap', async () => {
-  expect((await between(await fabricWith(['a.a']), 'pe:0,0', 'pe:2,0')).status).toBe('infeasible');
+  const result = await between(await fabricWith(['a.a']), 'pe:0,0', 'pe:2,0');
+  expect(result.status).toBe('infeasible');
+  await expectCertified(result);
 });
 
 test.each([
