@@ -41,7 +41,10 @@ export function addConvertCommand(program: Command): void {
     .description(
       'write a kernel as DOT, GraphML or JSON, or a fabric as ours, showing how it was read',
     )
-    .argument('<kernel>', 'a file, or a name from "cgra list kernels"')
+    .argument(
+      '<kernel|fabric>',
+      'a file, or a name from "cgra list kernels" or "cgra list fabrics"',
+    )
     .addOption(new Option('--format <format>', summary).choices(FORMATS))
     .option('-o, --output <file>', 'write here, not to standard output')
     .action(run);

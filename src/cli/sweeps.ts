@@ -54,7 +54,7 @@ async function execute({ runs, skipped }: Plan, flags: SweepFlags): Promise<Swee
   for (const what of skipped) log(`skipped: ${what}`);
   for (const fabric of new Map(runs.map((run) => [run.fabric.name, run.fabric])).values())
     for (const note of fabricNotes(await machineNamed(fabric.machine), fabric))
-      log(`note on ${fabric.name}: ${note}`);
+      log(`note: ${fabric.name} ${note}`);
   let latest: SweepProgress = { done: 0, total: runs.length };
   const live = liveLine(
     () =>

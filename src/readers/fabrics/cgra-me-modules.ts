@@ -83,6 +83,7 @@ export class ModuleReader {
     const pipelined = (this.number(unit, ['ii'], 1, LIMITS.latency) ?? 1) === 1;
     if (latency > 1)
       this.notes.push("a unit's latency counts on top of one cycle for its register");
+    if ((unit.attribs.size ?? '32') !== '32') this.notes.push("a unit's word size is not modelled");
     if (!pipelined) this.notes.push('a unit with an II above 1 blocks its PE until it is done');
     for (const op of operationsOf(OPCODES, opcodes.toLowerCase().split(/[\s,]+/)))
       if (latency < (timing.get(op)?.latency ?? Infinity))

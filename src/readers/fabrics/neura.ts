@@ -105,6 +105,8 @@ function floorOf(
     if (!given) notes.push('without "fu_types", a tile has every unit, as in Neura');
     const names = given?.map((name) => name.toLowerCase()) ?? Object.keys(UNITS);
     for (const name of names) if (SPECIAL_UNITS.test(name)) special.add(name);
+    if (isVector && names.some((name) => name === 'fdiv' || name === 'type_conv'))
+      notes.push('"fdiv" and "type_conv" count as listed, though VectorCGRA builds no such units');
     const units = names.filter((name) => !SPECIAL_UNITS.test(name) && !FREE_UNITS.test(name));
     const reaches = (op: string): boolean =>
       !cut.has(`${op} ${peName([x, y])}`) && (!isVector || x * y === 0);
