@@ -176,7 +176,11 @@ export function recurrenceAmong(
 ): Recurrence | undefined {
   const links = [...groupBy(all, ({ from }) => from).values()].flat();
   let bound: Recurrence | undefined;
-  for (let cycle; (cycle = overlongCycle(names.length, links, bound?.ii ?? 1));) {
+  // The cycle found may be only a little too long, so the II to try runs ahead of the bound.
+  for (let ahead = 0; ahead >= 0;) {
+    const cycle = overlongCycle(names.length, links, (bound?.ii ?? 1) + ahead);
+    ahead = cycle ? 2 * ahead + 1 : Math.min(0, ahead - 1);
+    if (!cycle) continue;
     const [cycles, distance] = [
       sum(cycle.map((link) => link.gap)),
       sum(cycle.map((link) => link.distance)),

@@ -9,8 +9,6 @@ import { Repairer } from './repair.js';
 
 /** With one thread, the router hands over after this many failures in a row. */
 const FAILURES_PER_TURN = 3;
-/** Repairs get this share of the effort that proofs have spent without an answer. */
-const REPAIR_SHARE = 0.3;
 /** With nothing left to prove, the router gives up after this many. */
 const LAST_FAILURES = 200;
 
@@ -58,7 +56,7 @@ export async function exact<Mapping>(
   // The solver's time goes to proofs, and to repairs in step with what the proofs have wasted.
   let proving = true;
   const solve = async (): Promise<void> => {
-    const owed = !proving || repairer.spent < REPAIR_SHARE * prover.fruitless;
+    const owed = !proving || repairer.spent < prover.fruitless;
     const miss = owed ? negotiator.takeNearMiss() : undefined;
     if (miss && (await repairer.mend(miss))) negotiator.stalled = 0;
     if (miss && proving) return;
