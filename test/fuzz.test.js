@@ -61,10 +61,10 @@ function damage(random, text) {
   return tokens.join('');
 }
 
-async function fuzz(sources, use) {
+async function fuzz(sources, use, rounds = ROUNDS) {
   const random = seededRandom(1);
   let refused = 0;
-  for (const round of range(ROUNDS)) {
+  for (const round of range(rounds)) {
     const { file, text } = sources[round % sources.length];
     const damaged = { file, text: damage(random, text) };
     try {
@@ -75,7 +75,7 @@ async function fuzz(sources, use) {
       refused++;
     }
   }
-  expect(refused).toBeGreaterThan(ROUNDS / 10);
+  expect(refused).toBeGreaterThan(rounds / 10);
 }
 
 const read = (file) => ({ file: basename(file), text: readFileSync(file, 'utf8') });
@@ -106,12 +106,14 @@ test.each([
   ['JSON', 'mapper-dfg.json opencgra-dfg.json node-link.json'],
   ['XML', 'gather.graphml morpher-carried.xml gather.graphml morpher-three-indices.xml'],
   ['rows', 'edge-list.csv total_edges'],
-])("other tools' graphs in %s", (_, names) =>
-  fuzz(names.split(' ').map(foreign), async (source) => {
+])("other tools' graphs in %s", (syntax, names) => {
+  const use = async (source) => {
     const kernel = await loadKernel(source);
     interpret(kernel, randomStimulus(kernel, 2, 1));
-  }),
-);
+  };
+  // Graphviz starts afresh after each syntax error, which is slow.
+  return fuzz(names.split(' ').map(foreign), use, syntax === 'DOT' ? ROUNDS / 5 : ROUNDS);
+});
 
 test('the files beside a graph', () => {
   const path = scratch();
