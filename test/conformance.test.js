@@ -7,6 +7,7 @@ import { obstacleToCnf } from '../dist/src/solvers/cnf.js';
 import { withSolver } from '../dist/src/solvers/session.js';
 import { CATALOG } from '../dist/src/workbench/catalog.js';
 import { buildModel, prepareModelJob } from '../dist/src/workbench/model.js';
+import { expectCovered } from './certificates.js';
 import { kernelFrom } from './support.js';
 
 const kernel = await kernelFrom(
@@ -51,11 +52,12 @@ describe.each(machines)('$name', ({ name, schedulers }) => {
     expect(status).not.toBe('infeasible');
   });
 
-  test('the optimum solves the exported model', async () => {
+  test('the optimum solves the exported model, and its certificate covers it', async () => {
     const result = await schedule({ ...request, scheduler: 'exact' });
     expect(result.status).toBe('optimal');
     const { model } = await buildModel(await prepareModelJob({ kernel, fabric }), result.bound);
     expect(await statusOf(model)).toBe('optimal');
+    await expectCovered(result);
   });
 
   test('fast is a scheduler without a solver, and its simulation measures a rate', async () => {
