@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { Kernel } from '../kernel/kernel.js';
 import { convertFabric } from './convert-fabric.js';
-import { protectFiles } from './files.js';
+import { protectFiles, protectHeaders } from './files.js';
 import { deliver, log } from './output.js';
 import { readOptionsOf, withReadFlags, type ReadFlags } from './read-flags.js';
 
@@ -31,6 +31,7 @@ async function run(name: string, flags: Flags): Promise<void> {
     WRITERS[format](),
   ]);
   const kernel = await loadKernel(name, readOptionsOf(flags));
+  await protectHeaders(name, kernel, [flags.output]);
   for (const note of kernel.assumptions ?? []) log(`note: ${note}`);
   deliver(write(kernel), flags.output);
 }

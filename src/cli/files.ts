@@ -2,6 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../base/errors.js';
+import type { Kernel } from '../kernel/kernel.js';
 
 /** Equal for two paths to one file, whether or not it exists yet. Devices and pipes have none. */
 function identityOf(file: string): string | undefined {
@@ -28,4 +29,18 @@ export function protectFiles(inputs: Paths, outputs: Paths): void {
       throw new InputError('two outputs of the command would go to this file', { file });
     written.push(identity);
   }
+}
+
+/** The same for the headers of a kernel that was just read from the file `name`. */
+export async function protectHeaders(name: string, kernel: Kernel, outputs: Paths): Promise<void> {
+  // A pipe cannot be read again.
+  if (!kernel.program || !statSync(name, { throwIfNoEntry: false })?.isFile()) return;
+  if (!outputs.some((file) => file && existsSync(file))) return;
+  const [{ kernelSource }, { isC }, { preprocess }] = await Promise.all([
+    import('../workbench/load.js'),
+    import('../readers/index.js'),
+    import('../readers/c/preprocessor/index.js'),
+  ]);
+  const source = kernelSource(name);
+  if (isC(source)) protectFiles(preprocess(source, kernel.readWith).headers, outputs);
 }

@@ -5,9 +5,10 @@ import { InputError } from '../base/errors.js';
 import { readSource, writeWhole, type Source } from '../base/files.js';
 import { formatJson } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
+import type { Kernel } from '../kernel/kernel.js';
 import type { ModelFormat } from '../solvers/formats/index.js';
 import type { ModelJob } from '../workbench/model.js';
-import { protectFiles } from './files.js';
+import { protectFiles, protectHeaders } from './files.js';
 import {
   assignments,
   problemRequest,
@@ -41,7 +42,11 @@ async function modelJob(name: string, flags: Flags, command: Command): Promise<M
   const { prepareModelJob, storedModelJob } = await import('../workbench/model.js');
   const { formulation, limit: limits } = flags;
   const stored = resultSource(name);
-  if (!stored) return { ...(await prepareModelJob(await problemRequest(name, flags))), limits };
+  if (!stored) {
+    const request = await problemRequest(name, flags);
+    await protectHeaders(name, request.kernel as Kernel, [flags.output]);
+    return { ...(await prepareModelJob(request)), limits };
+  }
   const idle = command.options.find(
     (option) =>
       command.getOptionValueSource(option.attributeName()) === 'cli' &&

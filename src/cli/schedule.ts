@@ -10,7 +10,7 @@ import { externalNamed, type External } from '../schedulers/external/commands.js
 import type { Progress } from '../schedulers/search.js';
 import { loopLines } from '../workbench/loops.js';
 import type { ScheduleResult } from '../workbench/result.js';
-import { protectFiles } from './files.js';
+import { protectFiles, protectHeaders } from './files.js';
 import { judgementText, type Judgement } from './judge/judgement.js';
 import {
   externalOption,
@@ -128,6 +128,7 @@ async function run(name: string, flags: Flags): Promise<void> {
     [name, flags.fabric, flags.profile, flags.inputs],
     [flags.output, flags.svg, flags.config],
   );
+  await protectHeaders(name, request.kernel as Kernel, [flags.output, flags.svg, flags.config]);
   if (flags.certificate)
     (await import('../workbench/certificates/write.js')).checkCertificateFolder(flags.certificate);
   const judge = await judgeFor(name, request.kernel as Kernel, flags);

@@ -33,6 +33,8 @@ export function poolsOf(program: Program): Pool[] {
 /** Whether the driver allocates it, as against an object that exists already. */
 export const isAllocated = ({ datum, rows }: Pool): boolean => Boolean(rows) || !datum.shape;
 
+const IDLE_BYTES = 2 ** 25;
+
 const C_TYPES: Readonly<Record<string, string>> = { f32: 'float', f64: 'double' };
 const typeInC = (type: ScalarType): string =>
   C_TYPES[type] ?? `__${type[0] === 'u' ? 'U' : ''}INT${type.slice(1)}_TYPE__`;
@@ -154,8 +156,14 @@ class Driver {
   }
 }
 
-/** `drivers` each read one call. They run before `main`, which may be the user's own. */
-export function driversOf(subjects: readonly { program: Program; signature: Signature }[]): string {
+/**
+ * `drivers` each read one call. They run before `main`, which may be the user's own. The `idle`
+ * global pointers get zeros to point at.
+ */
+export function driversOf(
+  subjects: readonly { program: Program; signature: Signature }[],
+  idle: readonly string[],
+): string {
   return [
     ...subjects.flatMap(({ program, signature }, at) => [
       `static void cgra_drive${at}(void) {`,
@@ -163,6 +171,7 @@ export function driversOf(subjects: readonly { program: Program; signature: Sign
       '}',
     ]),
     '__attribute__((constructor)) static void cgra_start(void) {',
+    ...idle.map((name) => `CGRA_PUT(${name}, cgra_allocate(${IDLE_BYTES}))`),
     'for (;;) switch (cgra_read_i()) {',
     ...subjects.map((_, at) => `case ${at}: cgra_drive${at}(); break;`),
     'default: cgra_end(0);',

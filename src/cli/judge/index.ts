@@ -4,11 +4,12 @@ import { InputError } from '../../base/errors.js';
 import { readSource } from '../../base/files.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { INEXACT } from '../../kernel/operations/math.js';
-import { headerAsRead, programAsRead } from '../../kernel/program/directives.js';
-import { MOST_CYCLES } from '../../kernel/program/host.js';
+import { programAsRead } from '../../kernel/program/directives.js';
+import { MOST_CYCLES, interpretProgram } from '../../kernel/program/host.js';
 import { isC } from '../../readers/index.js';
-import { callFrom } from '../../readers/inputs/call.js';
+import { callFrom, callOutputs } from '../../readers/inputs/call.js';
 import { readInputs } from '../../readers/inputs/files.js';
+import type { Outputs } from '../../readers/inputs/outputs.js';
 import type { Inputs } from '../../readers/inputs/stimulus.js';
 import type { KernelSource } from '../../readers/options.js';
 import { runSimulation } from '../../workbench/check.js';
@@ -17,10 +18,14 @@ import type { ScheduleResult } from '../../workbench/result.js';
 import { requireCompiler } from './build.js';
 import type { Judgement } from './judgement.js';
 import { buildNative, staticLocals } from './native.js';
+import { MOST_CELLS, probe, type Probe } from './probe.js';
+import { subjectOf, type Subject } from './subject.js';
 import { Disagreement } from './transfer.js';
 import { trialInputs } from './trial-inputs.js';
 
 const MOST_CALLS = 3;
+/** The iterations that each loop keeps when it is cut short. Deep nests need the second. */
+const CUTS = [12, 3];
 
 /** Floats agree to the bit unless they were regrouped, or come from a function such as `exp`. */
 function toleranceOf(kernel: Kernel): number | undefined {
@@ -56,50 +61,115 @@ function compare(name: string, simulated: unknown, native: unknown, tolerance = 
   return theirs.size;
 }
 
-/** Compares calls on `given` inputs, or on seeded ones. */
+/** A whole call is simulated as it was mapped. One that is cut short has no mapping. */
+async function ourCall(
+  result: ScheduleResult,
+  { program, header, cutAfter }: Subject,
+  inputs: Inputs,
+): Promise<{ outputs: Outputs; iterations: number }> {
+  if (!cutAfter) {
+    const report = await runSimulation(result, { inputs });
+    if (report.passed) return report;
+    throw new Error(`a schedule of ${result.kernel.name} is wrong: ${report.reason}`);
+  }
+  const call = callFrom(program, inputs);
+  let iterations = 0;
+  const effects = interpretProgram(
+    program,
+    call,
+    (at) => void (iterations += Number(at === header)),
+  );
+  return { outputs: callOutputs(program, call, effects, inputs), iterations };
+}
+
+/** Compares calls on `given` inputs, or on seeded ones. There may be none. */
+async function compareCalls(
+  compiler: string,
+  source: KernelSource,
+  result: ScheduleResult,
+  subject: Subject,
+  passedOver: Probe[],
+  given?: Inputs,
+): Promise<Judgement> {
+  const { program, options, cutAfter } = subject;
+  const tolerance = toleranceOf(result.kernel);
+  const manner = { ...(tolerance && { tolerance }), ...(cutAfter && { cutAfter }) };
+  const tally = { calls: 0, values: 0, iterations: 0, ...manner };
+  const native = buildNative(compiler, source, options, [program]);
+  const check = async (inputs: Inputs): Promise<void> => {
+    const ours = await ourCall(result, subject, inputs);
+    const [outputs] = native.outputsOf([{ program, inputs }]);
+    tally.calls++;
+    tally.iterations += ours.iterations;
+    for (const [name, value] of Object.entries(outputs))
+      tally.values += compare(name, ours.outputs[name], value, tolerance);
+  };
+  try {
+    if (given) await check(given);
+    const seeded = trialInputs(subject, result.options.seed, () => !tally.calls, passedOver);
+    for (const values of given ? [] : seeded) {
+      // Seeded values may break a promise such as ivdep, or not suit a bool.
+      await check({ values }).catch((error: unknown) => {
+        if (!(error instanceof InputError)) throw error;
+      });
+      if (tally.calls === MOST_CALLS || tally.values > MOST_CELLS) break;
+    }
+  } catch (error) {
+    if (!(error instanceof Disagreement)) throw error;
+    const fault = given && probe(subject, callFrom(program, given), MOST_CYCLES).fault;
+    if (fault)
+      throw new InputError(
+        `with these inputs, ${fault}; C leaves that undefined, so ${compiler} cannot judge the call`,
+        { file: source.file },
+      );
+    return { compiler, passed: false, reason: `${compiler}'s build ${error.message}`, ...tally };
+  } finally {
+    native.close();
+  }
+  return { compiler, passed: true, ...tally };
+}
+
+/** Where no whole call is short enough, the loops are cut short. */
 export async function judge(
   compiler: string,
   source: KernelSource,
   result: ScheduleResult,
   given?: Inputs,
 ): Promise<Judgement> {
-  const { kernel, options } = result;
+  const { kernel } = result;
   const program = programAsRead(kernel);
   const hidden = staticLocals(program).find((name) => Object.hasOwn(given?.values ?? {}, name));
   if (hidden)
     throw new InputError(`no caller can set the static ${hidden}, so leave it out of the inputs`);
-  const tolerance = toleranceOf(kernel);
-  const tally = { calls: 0, values: 0, iterations: 0, ...(tolerance && { tolerance }) };
-  const native = buildNative(compiler, source, kernel.readWith ?? {}, [program]);
-  const check = async (inputs: Inputs): Promise<void> => {
-    const report = await runSimulation(result, { inputs });
-    if (!report.passed) throw new Error(`a schedule of ${kernel.name} is wrong: ${report.reason}`);
-    const [outputs] = native.outputsOf([{ program, inputs }]);
-    tally.calls++;
-    tally.iterations += report.iterations;
-    for (const [name, value] of Object.entries(outputs))
-      tally.values += compare(name, report.outputs[name], value, tolerance);
+  const passedOver: Probe[] = [];
+  const on = (cutAfter?: number): Promise<Judgement> => {
+    const subject = subjectOf(source, kernel, cutAfter);
+    return compareCalls(compiler, source, result, subject, cutAfter ? [] : passedOver, given);
   };
-  try {
-    if (given) await check(given);
-    const seeded = trialInputs(program, headerAsRead(kernel), options.seed, () => !tally.calls);
-    for (const values of given ? [] : seeded) {
-      // Seeded values may break a promise such as ivdep, or not suit a bool.
-      await check({ values }).catch((error: unknown) => {
-        if (!(error instanceof InputError)) throw error;
-      });
-      if (tally.calls === MOST_CALLS) break;
-    }
-  } catch (error) {
-    if (!(error instanceof Disagreement)) throw error;
-    return { compiler, passed: false, reason: `${compiler}'s build ${error.message}`, ...tally };
-  } finally {
-    native.close();
+  const whole = await on();
+  if (given || !whole.passed || whole.iterations > 0) return whole;
+  // Only calls that were too long are cut short, since a cut can hide an undefined step.
+  const tooLong = passedOver.some(
+    ({ fault, iterations }) => !fault && (iterations || !whole.calls),
+  );
+  for (const cutAfter of tooLong ? CUTS : []) {
+    const cut = await on(cutAfter).catch((error: unknown) => {
+      // The cuts may take the function past a limit of the reader.
+      if (!(error instanceof InputError)) throw error;
+    });
+    if (cut && (!cut.passed || cut.iterations > 0)) return cut;
   }
-  if (tally.calls > 0) return { compiler, passed: true, ...tally };
+  const [faulty] = passedOver
+    .filter(({ fault }) => fault)
+    .sort((one, other) => other.iterations - one.iterations);
+  if (whole.calls > 0 && !faulty?.iterations) return whole;
+  const causes = [
+    ...(faulty ? [`stops or does what C leaves undefined (${faulty.fault})`] : []),
+    ...(tooLong ? ['is too long'] : []),
+  ];
   throw new InputError(
-    `nothing was compared with ${compiler}: each seeded call of ${program.name} does what C leaves ` +
-      `undefined, or takes over ${MOST_CYCLES} operations; give --inputs, or smaller sizes with -D`,
+    `the mapped loop was not compared with ${compiler}: each seeded call of ${program.name} that ` +
+      `could reach it ${causes.join(', or ')}; give --inputs${tooLong ? ', or smaller sizes with -D' : ''}`,
     { file: source.file },
   );
 }

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { dataOf } from '../../kernel/program/data.js';
 import type { Program } from '../../kernel/program/program.js';
-import { reachedFrom } from '../../readers/c/function-choice.js';
-import { readUnit } from '../../readers/c/parser/unit.js';
+import { reachedFrom, type Outline } from '../../readers/c/function-choice.js';
+import { readUnit, type Unit } from '../../readers/c/parser/unit.js';
 import { preprocess } from '../../readers/c/preprocessor/index.js';
 import { callFrom, callOutputs } from '../../readers/inputs/call.js';
 import type { Outputs } from '../../readers/inputs/outputs.js';
@@ -32,6 +32,19 @@ const globalsOf = (program: Program): string[] =>
     role === 'global' ? (variable ?? name) : [],
   );
 
+/** Unset global pointers that the bodies only ever follow. */
+function followedPointers({ tokens, scope }: Unit, bodies: readonly Outline[]): string[] {
+  const body = bodies.flatMap(({ rows }) => tokens.slice(...rows).map(({ text }) => text));
+  const isFollowed = (at: number): boolean =>
+    body[at - 1] === '*' || /^(\[|->)$/.test(body[at + 1]);
+  return [...new Set(body)].filter((name) => {
+    const named = scope.names.get(name);
+    if (named?.kind !== 'variable' || named.initialiser || named.storage === 'extern') return false;
+    const isPointer = named.type.kind === 'pointer' && !named.type.const;
+    return isPointer && body.every((text, at) => text !== name || isFollowed(at));
+  });
+}
+
 export function buildNative(
   compiler: string,
   source: KernelSource,
@@ -40,21 +53,26 @@ export function buildNative(
 ): Native {
   const preprocessed = preprocess(source, options);
   const { tokens, cplusplus, missing } = preprocessed;
-  const functions = [...readUnit(tokens, cplusplus).functions.values()].flat();
+  const unit = readUnit(tokens, cplusplus);
+  const functions = [...unit.functions.values()].flat();
+  const reached = programs.flatMap(({ name }) => reachedFrom(name, functions));
+  const globals = programs.flatMap(globalsOf);
   const subjects = programs.map((program) => {
     const definition = functions.find(({ name }) => name === program.name)!;
     const names = definition.signature().parameters.flatMap(({ name }) => name || []);
     return { program, signature: signatureOf(tokens, program.name, definition.rows[0], names) };
   });
   // An inline function of C is only compiled where it is also declared extern.
-  const externs = (cplusplus ? [] : programs)
-    .flatMap(({ name }) => reachedFrom(name, functions))
-    .map(({ name }) => `extern __typeof__(${name}) ${name};`);
-  const drivers = [PRELUDE, ...externs, driversOf(subjects)].join('\n');
+  const externs = (cplusplus ? [] : reached).map(
+    ({ name }) => `extern __typeof__(${name}) ${name};`,
+  );
+  // The reader drops a load whose value is unused, but the compiler's build still makes it.
+  const idle = followedPointers(unit, reached).filter((name) => !globals.includes(name));
+  // The user's loops may have been cut short by a macro.
+  const drivers = ['#undef for', PRELUDE, ...externs, driversOf(subjects, idle)].join('\n');
   const folder = mkdtempSync(join(tmpdir(), 'cgra-check-'));
   const close = (): void => rmSync(folder, { recursive: true, force: true });
   try {
-    const globals = programs.flatMap(globalsOf);
     build(compiler, { source, options, cplusplus, missing, drivers, globals }, folder);
   } catch (error) {
     close();

@@ -3,13 +3,13 @@ import { LIMITS } from '../../base/limits.js';
 import { range, sum } from '../../base/lists.js';
 import { below, hashText, scramble, seededRandom } from '../../base/random.js';
 import { arraysAccessed, cellsInShape, dataOf, leavesOf } from '../../kernel/program/data.js';
-import { Host, MOST_CYCLES, type Read } from '../../kernel/program/host.js';
-import { addressOf } from '../../kernel/program/operands.js';
+import { MOST_CYCLES } from '../../kernel/program/host.js';
 import type { Call, Datum, Layout, Program, ScalarType } from '../../kernel/program/program.js';
 import { narrowed, showScalar } from '../../kernel/program/scalars.js';
 import { initialCell } from '../../kernel/program/seeded-call.js';
-import type { OpNode } from '../../kernel/kernel.js';
-import { fromFloat32, fromFloat64, toFloat32, toFloat64, type Word } from '../../kernel/words.js';
+import { fromFloat32, fromFloat64, type Word } from '../../kernel/words.js';
+import { MOST_CELLS, probe, type Probe } from './probe.js';
+import type { Subject } from './subject.js';
 
 type Range = readonly [least: number, span: number];
 
@@ -26,11 +26,15 @@ const SCALARS: readonly Range[] = [
   [0, 1],
 ];
 const CELLS: readonly Style['cells'][] = [[-100, 200], [0, 24], 'rising', [1, 3], [0, 2]];
-const STYLES = SCALARS.flatMap((scalars) => CELLS.map((cells) => ({ cells, scalars })));
+const STYLES: readonly Style[] = [
+  ...SCALARS.flatMap((scalars) => CELLS.map((cells) => ({ cells, scalars }))),
+  // Where a difference of two cells is an index, only equal cells are safe.
+  { cells: [1, 1], scalars: SCALARS[0] },
+];
+/** The styles are tried again, with other seeds, while no call has reached the mapped loop. */
+const MOST_ROUNDS = 6;
 
 const SHORT_CYCLES = 100_000;
-/** How many calls too long for that are followed to their end, in search of one. */
-const MOST_LONG_TRIES = 3;
 /** How many elements apart the rows of a `T **` begin. */
 const ROW = 2 ** 14;
 /** Elements past the last that a call uses, in which a stray store would show. */
@@ -56,7 +60,15 @@ function inputsOf(program: Program): Datum[] {
   });
 }
 
-function endlessCall(program: Program, { cells, scalars }: Style, seed: number): Call {
+/** In a `mixed` call each scalar has a range of its own, as a flag beside some sizes needs. */
+function endlessCall(
+  program: Program,
+  { cells, scalars }: Style,
+  seed: number,
+  mixed: boolean,
+): Call {
+  const rangeOf = (name: string): Range =>
+    mixed && scramble(seed ^ hashText(name)) % 3 === 0 ? SCALARS.at(-1)! : scalars;
   const open = inputsOf(program).flatMap(({ element }) => leavesOf(element).map((it) => it.array));
   const arrays = new Map(program.arrays.map((array) => [array.name, array]));
   const seeds = new Map(open.map((name) => [name, scramble(seed + hashText(name))]));
@@ -68,57 +80,15 @@ function endlessCall(program: Program, { cells, scalars }: Style, seed: number):
     return drawn(
       seeds.get(name)! + at,
       array.type,
-      array.length === 1 ? scalars : (values as Range),
+      array.length === 1 ? rangeOf(name) : (values as Range),
     );
   };
   const sample = new Map(Object.entries(program.sample ?? {}));
   const words = program.parameters.map(({ name, type }): [string, Word] => [
     name,
-    BigInt(sample.get(name) ?? drawn(scramble(seed + hashText(name)), type, scalars)),
+    BigInt(sample.get(name) ?? drawn(scramble(seed + hashText(name)), type, rangeOf(name))),
   ]);
   return { scalars: new Map(words), memory, lengths: new Map() };
-}
-
-/** A division by zero, or a float that its integer type cannot hold. */
-function isUndefined({ op, operands }: OpNode, read: Read): boolean {
-  if (/^i\d+\.(div|rem)/.test(op)) return read(operands[1]) === 0n;
-  const [, bits, from, sign] = /^i(\d+)\.trunc\w*_f(\d+)_([su])/.exec(op) ?? [];
-  if (!bits) return false;
-  const value = (from === '32' ? toFloat32 : toFloat64)(read(operands[0]));
-  const top = 2 ** (Number(bits) - Number(sign === 's'));
-  return !(value < top && value > (sign === 's' ? -top - 1 : -1));
-}
-
-interface Probe {
-  readonly call: Call;
-  readonly state: 'done' | 'long' | 'undefined';
-  readonly iterations: number;
-  /** By array: the addresses that were used. */
-  readonly used: ReadonlyMap<string, ReadonlySet<number>>;
-}
-
-function probe(program: Program, header: number, call: Call, cycles: number): Probe {
-  const host = new Host(program, call);
-  const used = new Map(program.arrays.map(({ name }) => [name, new Set<number>()]));
-  const ends = new Map(program.arrays.map(({ name, length }) => [name, length ?? 2 ** 31]));
-  const watched = program.blocks.map(({ nodes }) =>
-    nodes.filter(({ op, array }) => array || /\.(div_|rem|trunc_)/.test(op)),
-  );
-  let [iterations, sound] = [0, true];
-  host.watch = (block, read) => {
-    const { end } = program.blocks[block];
-    iterations += Number(block === header);
-    if (end.kind === 'return' && end.stop) sound = false;
-    for (const node of watched[block]) {
-      const address = node.array === undefined ? undefined : Number(read(addressOf(node)));
-      if (address === undefined ? isUndefined(node, read) : address >= ends.get(node.array!)!)
-        sound = false;
-      else if (address !== undefined) used.get(node.array!)!.add(address);
-    }
-  };
-  while (sound && host.at !== undefined && host.cycles <= cycles) host.step();
-  const state = !sound ? 'undefined' : host.at === undefined ? 'done' : 'long';
-  return { call, state, iterations, used };
 }
 
 /** The call as `--inputs` would give it, with arrays just long enough, unless that is too long. */
@@ -157,7 +127,9 @@ function written(program: Program, { call, used }: Probe): Record<string, unknow
   const sizes = data.map(({ shape, element: layout }) =>
     shape ? cellsInShape(shape) * measure(layout) : measure(layout, 2 ** 32),
   );
-  if (sum(sizes) > LIMITS.values) return undefined;
+  // An object of fixed size is given whole, however little of it the call uses.
+  const chosen = sum(sizes.filter((_, at) => !data[at].shape));
+  if (chosen > MOST_CELLS || sum(sizes) > 4 * MOST_CELLS) return undefined;
   return Object.fromEntries([
     ...program.parameters.map(({ name, type }) => [
       name,
@@ -171,27 +143,40 @@ function written(program: Program, { call, used }: Probe): Record<string, unknow
 }
 
 /**
- * Inputs for calls that end, with no undefined step on the way: short ones that go round the loop
- * at `header`, or as a last `resort` others.
+ * Inputs for calls that end, with no undefined step on the way: short ones that go round the mapped
+ * loop, or as a last `resort` others. `passedOver` gathers the calls that were not short and good.
  */
 export function* trialInputs(
-  program: Program,
-  header: number,
+  subject: Subject,
   seed: number,
   resort: () => boolean,
+  passedOver: Probe[],
 ): Generator<Record<string, unknown>> {
-  const later: Probe[] = [];
-  for (const [at, style] of STYLES.entries()) {
-    const found = probe(program, header, endlessCall(program, style, seed + at), SHORT_CYCLES);
+  const { program } = subject;
+  let [spent, reached] = [0, false];
+  for (let at = 0; at < MOST_ROUNDS * STYLES.length; at++) {
+    if (at >= STYLES.length && (reached || spent > MOST_CYCLES)) break;
+    const call = endlessCall(program, STYLES[at % STYLES.length], seed + at, at >= STYLES.length);
+    const found = probe(subject, call, SHORT_CYCLES);
+    spent += found.cycles;
+    reached ||= !found.fault && found.iterations > 0;
     const values = found.state === 'done' && found.iterations > 1 && written(program, found);
     if (values) yield values;
-    else if (found.state !== 'undefined') later.push(found);
+    else passedOver.push(found);
   }
-  const long = later.filter(({ state }) => state === 'long').slice(0, MOST_LONG_TRIES);
-  const idle = later.filter(({ state }) => state === 'done');
-  for (const each of [...long, ...idle.sort((one, other) => other.iterations - one.iterations)]) {
+  const entered = ({ iterations }: Probe): number => Math.sign(iterations);
+  const isLong = ({ state }: Probe): number => Number(state === 'long');
+  const later = [...passedOver.entries()]
+    .filter(([, { fault }]) => !fault)
+    .sort(([, one], [, other]) => entered(other) - entered(one) || isLong(other) - isLong(one));
+  // The long calls share one allowance of work.
+  let left = MOST_CYCLES;
+  for (const [at, each] of later) {
     if (!resort()) return;
-    const found = each.state === 'long' ? probe(program, header, each.call, MOST_CYCLES) : each;
+    if (isLong(each) && left < SHORT_CYCLES) continue;
+    const found = isLong(each) ? probe(subject, each.call, left) : each;
+    left -= found.cycles;
+    if (found.fault) passedOver[at] = found;
     const values = found.state === 'done' && written(program, found);
     if (values) yield values;
   }

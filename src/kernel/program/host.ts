@@ -108,23 +108,19 @@ export class Host {
     return read;
   }
 
-  private isGap(array: string, address: Word): boolean {
-    const { gaps, memory } = this.call;
-    if (!gaps?.size) return false;
-    const [home, cell] = memory.locate?.(array, address) ?? [array, address];
-    return gaps.get(home)?.has(Number(cell)) ?? false;
-  }
-
   private checkAddresses({ nodes, line }: Block, read: Read): void {
+    const { lengths, gaps, memory } = this.call;
     for (const node of nodes) {
-      const length = node.array === undefined ? undefined : this.call.lengths.get(node.array);
+      const length = node.array === undefined ? undefined : lengths.get(node.array);
       if (length === undefined) continue;
       const [array, address] = [node.array!, read(addressOf(node))];
-      if (address < length && !this.isGap(array, address)) continue;
-      const fault =
-        address < length
-          ? `past the end of a row of ${array}`
-          : `${array}[${signed(address, 32)}], but ${array} has ${counted(length, 'element')}`;
+      // A pointer into the middle of another array may index backwards.
+      const [home, cell] = memory.locate?.(array, address) ?? [array, address];
+      const isInside = cell < lengths.get(home)!;
+      if (isInside && !gaps?.get(home)?.has(Number(cell))) continue;
+      const fault = isInside
+        ? `past the end of a row of ${array}`
+        : `${array}[${signed(address, 32)}], but ${array} has ${counted(length, 'element')}`;
       throw new InputError(
         `with these inputs, the code from line ${line} ${node.op === 'load' ? 'reads' : 'writes'} ${fault}`,
       );

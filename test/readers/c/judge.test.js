@@ -1,5 +1,5 @@
 // --check-with: the mapped simulation against the user's own file, as gcc builds it.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { prepareJudge } from '../../../dist/src/cli/judge/index.js';
 import { loadKernel, loadResult, schedule } from '../../../dist/src/index.js';
@@ -44,9 +44,9 @@ gccTest(
   },
 );
 
-gccTest('an old-style function that is main, and seeded calls that divide by no zero', async () => {
-  const text = `int a[9], b[9];
-    main(n) register n; { int i; for (i = 0; i < 9; i++) a[i] = n / b[b[i] % 9]; return 3; }`;
+gccTest('an old-style main, with an unused load, on calls that divide by no zero', async () => {
+  const text = `int a[9], b[9], *port;
+    main(n) register n; { int i, unused = *port; for (i = 0; i < 9; i++) a[i] = n / b[b[i] % 9]; return 3; }`;
   expect(await judged(text)).toMatchObject({ passed: true });
 });
 
@@ -68,16 +68,62 @@ gccTest.each([
   expect(judgement).toMatchObject({ passed: false, reason: expect.stringContaining(reason) });
 });
 
+const ONLY_GCC_HAS_V_1 = '#ifdef __INT_WIDTH__\n#define V 1\n#else\n#define V 2\n#endif';
+
 gccTest('a difference exits with 1, and the result keeps the verdict', async () => {
   const path = scratch();
-  // Only the compiler defines this.
-  const text = `#ifdef __INT_WIDTH__\n#define V 1\n#else\n#define V 2\n#endif
+  const text = `${ONLY_GCC_HAS_V_1}
     void f(int *a) { for (int i = 0; i < 40; i++) a[i] = V; }`;
   const flags = ['--scheduler', 'fast', '--check-with', 'gcc', '-o', path('r.json')];
   const { code, stdout } = await cgra('schedule', path('k.c', text), ...flags);
   expect([code, stdout]).toEqual([1, expect.stringContaining('a[0] = 1, and the simulation 2')]);
   expect(stdout).toContain('__INT_WIDTH__ (k.c:1) was taken as undefined');
   expect((await loadResult(path('r.json'))).check.passed).toBe(false);
+});
+
+gccTest('a call that is too long is compared with its loops cut short', async () => {
+  const text = `${ONLY_GCC_HAS_V_1}
+    void f(int *a) { for (int i = 0; i < 1 << 28; i++) a[i] = i < 11 ? 0 : V; }`;
+  const judgement = await judged(text);
+  expect(judgement).toMatchObject({ passed: false, cutAfter: 12 });
+  expect(judgement.reason).toContain('gives a[11] = 1, and the simulation 2');
+});
+
+gccTest('what C leaves undefined is named by line, and is no difference', async () => {
+  const text = `struct key { int p[4], s[4]; };
+    int f(struct key *k, int on) { int t = 0;
+      if (on) for (int i = 0; i < 6; i++) t += k->p[i];
+      return t; }`;
+  const fault = 'the code from line 3 reads k.p[4], but k.p has 4 elements';
+  await expect(judged(text)).rejects.toThrow(fault);
+  const k = [1, 2].map((value) => ({ p: Array(4).fill(value), s: [7, 7, 7, 7] }));
+  await expect(judged(text, { inputs: { k, on: 1 } })).rejects.toThrow(fault);
+});
+
+gccTest(
+  'a pointer into the middle of an array may index backwards, as far as its start',
+  async () => {
+    const text =
+      'void f(int n, int *a, int *mid) { for (int i = 0; i < n; i++) mid[i] += mid[-1 - i] * a[0]; }';
+    const inputs = { a: [1, 2, 3, 4, 5, 6, 7], mid: { overlaps: 'a', offset: 3 } };
+    expect(await judged(text, { inputs: { ...inputs, n: 3 } })).toMatchObject({
+      passed: true,
+      iterations: 3,
+    });
+    await expect(judged(text, { inputs: { ...inputs, n: 4 } })).rejects.toThrow('reads mid[-4]');
+  },
+);
+
+test('an output does not replace a header that was read', async () => {
+  const path = scratch();
+  const header = path('n.h', '#define N 40');
+  const file = path(
+    'k.c',
+    '#include "n.h"\nvoid f(int *a) { for (int i = 0; i < N; i++) a[i] = i; }',
+  );
+  const { code, stderr } = await cgra('schedule', file, '-o', header);
+  expect([code, stderr]).toEqual([2, expect.stringContaining('would be overwritten')]);
+  expect(readFileSync(header, 'utf8')).toBe('#define N 40');
 });
 
 test('what cannot be judged is refused before the search', async () => {

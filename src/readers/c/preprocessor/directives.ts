@@ -38,7 +38,7 @@ const FREESTANDING = /^(float|iso646|omp|std(align|arg|atomic|bool|def|noreturn)
 export class Directives implements Environment {
   readonly macros: Macros;
   readonly doubts: Doubts;
-  private readonly files: Files;
+  readonly files: Files;
   private readonly open: OpenFile[] = [];
   /** The files that said `#pragma once`, and the built-in headers that were included. */
   private readonly done = new Set<string | Header | undefined>();

@@ -56,6 +56,11 @@ export class Files {
     this.readsDisk = identity !== undefined || folders.length > 0;
   }
 
+  /** The paths of the headers that were read. */
+  get headers(): string[] {
+    return [...this.lines.keys()];
+  }
+
   /** With `next`, the search goes on after the folder that `from` was found in. */
   find({ name, quoted }: HeaderName, from: SourceFile, next: boolean): SourceFile | undefined {
     if (!this.readsDisk) return undefined;

@@ -24,6 +24,8 @@ export interface Preprocessed {
   readonly tokens: readonly Token[];
   readonly pragmas: readonly Pragma[];
   readonly cplusplus: boolean;
+  /** The paths of the headers that were read from the disk. */
+  readonly headers: readonly string[];
   /** The headers that were left out because they were not found. */
   readonly missing: readonly string[];
   /** Where gcc might have read something else, and what `#warning` said. */
@@ -95,5 +97,6 @@ export function preprocess(source: KernelSource, options: ReadOptions = {}): Pre
     else pragmas.push({ words: token.pragma, place: token.place, before: tokens.length });
   }
   const { missing, notes } = directives.doubts;
-  return { tokens, pragmas, cplusplus, missing: [...missing], notes };
+  const { headers } = directives.files;
+  return { tokens, pragmas, cplusplus, headers, missing: [...missing], notes };
 }
