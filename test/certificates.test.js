@@ -274,3 +274,23 @@ test('the command checks with a second solver, names what fails, and knows a rel
   expect((await cgra('certify', join(old, 'schedule.json'), path('new'))).code).toBe(0);
   expect((await check(path('new'), join(old, 'schedule.json'))).code).toBe(0);
 });
+
+test('shared registers that no PE reaches give a value no place to wait', async () => {
+  const kernel = await dot(
+    'x [opcode=input]; y [opcode=output]; a [opcode=neg]; b [opcode=add]; x -> a -> b -> y; x -> b',
+  );
+  const sharedRegisters = { count: 1, pes: [], readPorts: 1, writePorts: 1 };
+  const result = await exact(kernel, await changed('torus:2x2', { sharedRegisters }));
+  expect(result.metrics.ii).toBe(2);
+  await expectCovered(result);
+});
+
+test('the bound of a search that found nothing is checked too', async () => {
+  const path = scratch();
+  const result = await exact('axpy', 'torus:2x2', { timeLimit: 1e-6 });
+  expect(result.status).toBe('timeout');
+  await writeCertificate(result, path('proof'));
+  expect(
+    await cgra('verify', path('proof/schedule.json'), '--certificate', path('proof')),
+  ).toMatchObject({ code: 0, stdout: expect.stringMatching(/proved bound: II 2/) });
+});

@@ -36,14 +36,14 @@ async function runVerify(file: string, flags: Flags): Promise<void> {
   if (!certificate && (solver ?? timeLimit) !== undefined)
     throw new InputError('--solver and --time-limit apply only with --certificate');
   protectFiles([file], [flags.svg]);
-  const [{ loadResult }, { verify }] = await Promise.all([
+  const [{ hasSchedule, loadResult }, { verify }] = await Promise.all([
     import('../workbench/result.js'),
     import('../workbench/check.js'),
   ]);
   const result = await loadResult(file);
-  // With a certificate, that there is no schedule is itself the claim to check.
-  const refuted = certificate && result.status === 'infeasible';
-  const verdict = refuted ? { violations: [], metrics: undefined } : await verify(result);
+  // With a certificate, a result without a schedule still has a claim to check.
+  const boundOnly = certificate && !hasSchedule(result);
+  const verdict = boundOnly ? { violations: [], metrics: undefined } : await verify(result);
   const proof = certificate
     ? await interruptible(async (signal) => {
         const { checkCertificate } = await import('../workbench/certificates/check.js');
@@ -56,7 +56,8 @@ async function runVerify(file: string, flags: Flags): Promise<void> {
   const details = valid
     ? proofLines(result, proof)
     : violations.map(({ rule, message }) => `${rule}: ${message}`);
-  const heading = valid ? `valid: ${metrics ? metricsText(metrics) : 'no schedule'}` : 'invalid';
+  const without = result.status === 'timeout' ? 'no schedule was found' : 'no schedule';
+  const heading = valid ? `valid: ${metrics ? metricsText(metrics) : without}` : 'invalid';
   if (flags.json) printJson({ valid, metrics, violations, steps: proof?.steps });
   else print(heading, ...details.map((line) => `  ${line}`));
   process.exitCode = valid ? EXIT.done : EXIT.noSchedule;

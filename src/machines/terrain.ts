@@ -1,6 +1,6 @@
 // Witnesses about when nodes can fire, for machines that place nodes and route their values.
 import { z } from 'zod';
-import { groupBy } from '../base/lists.js';
+import { groupBy, sum } from '../base/lists.js';
 import { counted } from '../base/wording.js';
 import { edgesOf, type Kernel } from '../kernel/kernel.js';
 import { LAST_CYCLE } from './rules.js';
@@ -126,10 +126,16 @@ export const workloadSchema = z.object({ nodes: nodeList });
 
 /** The least length of a schedule, going by these nodes. */
 export function workloadLength(terrain: Terrain, nodes: readonly number[]): number {
+  listedNodes(terrain.kernel, nodes);
+  // A head and a tail through every node, each across the whole fabric, end by this cycle. Only a
+  // recurrence that never closes goes further, and is not followed there.
+  const across = new Set(terrain.wires.map(({ to }) => to)).size;
+  const slowest = terrain.spots.map((list) => Math.max(0, ...list.map(({ latency }) => latency)));
+  const horizon = 2 * sum(slowest.map((latency) => latency + across));
   const [head, tail] = [false, true].map((backward) => {
-    const times = leastTimes(terrain, LAST_CYCLE, backward);
-    return Math.min(...listedNodes(terrain.kernel, nodes).map((node) => Math.min(...times[node])));
+    const times = leastTimes(terrain, horizon, backward);
+    return Math.min(...nodes.map((node) => Math.min(...times[node])));
   });
   const places = new Set(nodes.flatMap((node) => terrain.spots[node].map(({ place }) => place)));
-  return head + Math.ceil(nodes.length / places.size) - 1 + tail;
+  return Math.min(horizon + 1, head + Math.ceil(nodes.length / places.size) - 1 + tail);
 }

@@ -90,6 +90,8 @@ export const DEDICATED_WITNESSES: WitnessChecks<DedicatedFabric> = {
   }),
 
   crowding: witnessCheck(crowdingSchema, (problem, witness) => {
+    // The times of a recurrence that feeds no output would rise for ever.
+    demand(!beyondStreams(problem.kernel, problem.fabric), 'this kernel has no times to count');
     checkCrowding(terrainOf(problem), witness);
     return below('latency', (witness.horizon ?? Infinity) + 1);
   }),

@@ -19,6 +19,8 @@ export interface Survey {
   readonly seats: readonly (readonly Seat[])[];
   /** By PE that is not forbidden: those, itself among them, that can read its result without a move. */
   readonly listeners: ReadonlyMap<string, ReadonlySet<string>>;
+  /** Whether any such PE reaches the shared registers. */
+  readonly shares: boolean;
   capacityOf(resource: string): number;
 }
 
@@ -53,7 +55,8 @@ export function surveyOf({ kernel, fabric, options }: Case<TimeSharedFabric>): S
   const ports = new Map(
     fabric.memoryPorts?.map((group, at) => [`memory ports ${at}`, group.ports]),
   );
-  return { seats, listeners, capacityOf: (resource) => ports.get(resource) ?? 1 };
+  const capacityOf = (resource: string): number => ports.get(resource) ?? 1;
+  return { seats, listeners, shares: sharing.length > 0, capacityOf };
 }
 
 /** Without the seats in which a node would collide with itself of another iteration. */

@@ -137,7 +137,7 @@ const neighbourhood = witnessCheck(
 const moves = witnessCheck(
   z.object({ ii: interval, values: z.array(z.object({ node: index, path: nodes.optional() })) }),
   (problem: Problem, { ii, values }) => {
-    const { kernel, fabric } = problem;
+    const { kernel } = problem;
     const survey = surveyOf(problem);
     const [users, gapOf] = [
       groupBy(edgesOf(kernel), ({ from }) => from),
@@ -145,7 +145,7 @@ const moves = witnessCheck(
     ];
     const audience = ii * Math.max(...[...survey.listeners.values()].map(({ size }) => size)) - 1;
     const waitAlong = (node: number, path: readonly number[]): number => {
-      demand(ii === 1 && !fabric.sharedRegisters, 'a value can wait in a register here');
+      demand(ii === 1 && !survey.shares, 'a value can wait in a register here');
       const joined = path.every((to, at) =>
         users.get(path[at - 1] ?? node)?.some((edge) => edge.to === to && edge.distance === 0),
       );

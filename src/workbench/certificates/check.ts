@@ -78,12 +78,16 @@ function subjectFaults(result: ScheduleResult, certificate: Certificate): Violat
     });
 }
 
+function demandFile(folder: string, file: string): void {
+  demand(statSync(join(folder, file), { throwIfNoEntry: false })?.isFile(), `${file} is missing`);
+}
+
 /** Every stored form of a model must be the rebuilt one, or an outside solver would be misled. */
 function compareFiles(model: Model, folder: string, name: string, version: string): void {
   const other = version === packageVersion() ? '' : `; version ${version} wrote it, so ${REMEDY}`;
   for (const format of formatsOf(model)) {
     const [file, wanted] = [`${name}.${format}`, MODEL_WRITERS[format](model)];
-    demand(existsSync(join(folder, file)), `${file} is missing`);
+    demandFile(folder, file);
     const differs = `${file} is not the model of this kernel and fabric`;
     demand(statSync(join(folder, file)).size <= 4 * wanted.length + 4096, differs + other);
     const stored = cleanText(readFileSync(join(folder, file), 'utf8')).trimEnd();
@@ -116,7 +120,7 @@ async function solveAgain(model: Model, name: string, options: CheckOptions): Pr
 
 async function checkLrat(model: Model, folder: string, file: string): Promise<void> {
   demand(!obstacleToCnf(model), 'its model has no clauses for an LRAT proof to refute');
-  demand(existsSync(join(folder, file)), `${file} is missing`);
+  demandFile(folder, file);
   const fault = await lratFault(new CnfEncoder(model), createReadStream(join(folder, file)));
   demand(!fault, `${file} is no proof: ${fault}`);
 }

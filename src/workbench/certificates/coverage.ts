@@ -18,7 +18,7 @@ function claimsOf({ status, metrics, bound }: Outcome, objectives: readonly stri
   return objectives.flatMap((objective, index) => {
     if (bound[objective] === undefined) return [];
     const ties = objectives.slice(0, index).flatMap((earlier): [string, number][] => {
-      const value = metrics[earlier] ?? bound[earlier];
+      const value = (status === 'timeout' ? undefined : metrics[earlier]) ?? bound[earlier];
       return value === undefined ? [] : [[earlier, value]];
     });
     const beaten = [0, Math.ceil(bound[objective]) - 1] as const;
