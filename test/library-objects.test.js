@@ -22,6 +22,7 @@ async function expectRefusal(call, message) {
 
 test.each([
   [{ fabric: { ...fabric, timings: {} } }, /fabric: unknown field "timings"; did you mean/],
+  [{ kernel: { ...kernel, order: [] } }, /kernel: unknown field "order"; did you mean/],
   [{ fabric: { ...fabric, timing: { mul: { latency: 0 } } } }, /fabric.timing.mul.latency/],
   [{ fabric: { ...fabric, width: fabric.width + 1 } }, /fabric.layout\[0\]/],
   [{ kernel: { ...kernel, nodes: [...kernel.nodes, stray] } }, /operands\[0\]: there is no node/],
@@ -35,6 +36,24 @@ test.each([
     () => writeComparison(scratch()('out'), [result]),
   ])
     await expectRefusal(call, message);
+});
+
+test("a program's own fields are named in a note, and do no harm", async () => {
+  const nodes = kernel.nodes.map((node) => ({
+    ...node,
+    note: 'mine',
+    line: 3,
+    operands: node.operands.map((operand) => ({ ...operand, colour: 'red' })),
+  }));
+  nodes[0].parent = nodes;
+  const request = { kernel: { ...kernel, nodes, notes: [] }, fabric: { ...fabric, author: 'me' } };
+  const result = await schedule({ ...request, scheduler: 'fast', threads: 1 });
+  expect(result.kernel.nodes[0].note).toBe('mine');
+  expect(result.notes.join()).toMatch(/of the kernel are ignored: .*"colour"/);
+  expect(result.notes.join()).toMatch(/of the fabric are ignored: "author"/);
+  expect((await verify({ ...result, ...request })).violations).toEqual([]);
+  expect((await simulate(result)).passed).toBe(true);
+  expect(await picture(result)).toMatch(/<svg/);
 });
 
 test('a malformed schedule is a violation, and cannot be drawn', async () => {

@@ -11,6 +11,7 @@ const jsonc = (): typeof Jsonc => createRequire(import.meta.url)('jsonc-parser')
 const LENIENT = { allowTrailingComma: true };
 /** The lenient parser takes memory for each character of a run of blanks. */
 const LONGEST_BLANK = 10_000;
+const MOST_REPEATS_NOTED = 20;
 
 /** The offset of the last character of the string or comment that starts at `start`, or `start`. */
 function skipped(text: string, start: number): number {
@@ -60,7 +61,22 @@ function keysIn(value: unknown): number {
   return keys;
 }
 
-function parseLeniently(source: Source, text: string, numbersAsText: boolean): unknown {
+interface JsonSettings {
+  /** Each number comes back as it was written, so that 64-bit words keep every digit. */
+  readonly numbersAsText?: boolean;
+  /** A key with two values is refused, unless this is given: then it gets a note, and the last holds. */
+  readonly repeats?: string[];
+}
+
+function parseLeniently(source: Source, text: string, settings: JsonSettings): unknown {
+  const { numbersAsText, repeats } = settings;
+  const repeated = (key: string, offset: number): void => {
+    if (repeats && repeats.length >= MOST_REPEATS_NOTED) return;
+    const twice = `${quote(key)} is given twice, with different values`;
+    const place = placeAt(source, offset);
+    if (!repeats) throw new InputError(`${twice}; keep one`, place);
+    repeats.push(`${place.file}:${place.line}: ${twice}; the later one holds`);
+  };
   // An object is held as each key, its offset and its value in turn, until it ends.
   const open: unknown[][] = [[]];
   const add = (value: unknown): void => void open.at(-1)!.push(value);
@@ -76,11 +92,7 @@ function parseLeniently(source: Source, text: string, numbersAsText: boolean): u
       const fields = new Map<string, unknown>();
       for (let at = 0; at < items.length; at += 3) {
         const [key, offset, value] = items.slice(at, at + 3) as [string, number, unknown];
-        if (fields.has(key) && !isDeepStrictEqual(fields.get(key), value))
-          throw new InputError(
-            `${quote(key)} is given twice, with different values; keep one`,
-            placeAt(source, offset),
-          );
+        if (fields.has(key) && !isDeepStrictEqual(fields.get(key), value)) repeated(key, offset);
         fields.set(key, value);
       }
       add(Object.fromEntries(fields));
@@ -101,13 +113,10 @@ function parseLeniently(source: Source, text: string, numbersAsText: boolean): u
   return open[0][0];
 }
 
-/**
- * Parses JSON, allowing comments and trailing commas. With `numbersAsText`, each number comes
- * back as it was written, so that 64-bit words keep every digit.
- */
-export function parseJson(source: Source, numbersAsText = false): unknown {
+/** Parses JSON, allowing comments and trailing commas. */
+export function parseJson(source: Source, settings: JsonSettings = {}): unknown {
   const { text, keys } = withinLimits(source);
-  if (!numbersAsText) {
+  if (!settings.numbersAsText) {
     try {
       const data: unknown = JSON.parse(text);
       // Otherwise a key is repeated, which JSON.parse passes over.
@@ -116,7 +125,15 @@ export function parseJson(source: Source, numbersAsText = false): unknown {
       // The lenient parser below accepts the text or says where it is wrong.
     }
   }
-  return parseLeniently(source, text, numbersAsText);
+  return parseLeniently(source, text, settings);
+}
+
+/** For a file whose reader gives no notes: a repeated key becomes a warning of the process. */
+export function parseJsonWithWarnings(source: Source): unknown {
+  const repeats: string[] = [];
+  const data = parseJson(source, { repeats });
+  for (const note of repeats) process.emitWarning(note);
+  return data;
 }
 
 /** The offset of the value at `path`, or of the nearest part of the path that exists. */

@@ -4,7 +4,7 @@ import { InputError, didYouMean, quote } from './errors.js';
 import { placeAt, type Source } from './files.js';
 import { offsetOf } from './json-syntax.js';
 
-export { parseJson } from './json-syntax.js';
+export { parseJson, parseJsonWithWarnings } from './json-syntax.js';
 
 /** In a longer file, listing every fault can take more memory than there is. */
 const LONGEST_FULLY_CHECKED = 100_000;

@@ -7,7 +7,7 @@ import { stringify } from 'csv-stringify/sync';
 import { z } from 'zod';
 import { InputError } from '../base/errors.js';
 import { packagePath, readSource, writeWhole } from '../base/files.js';
-import { checkFormat, formatJson, parseJson, validate } from '../base/json.js';
+import { checkFormat, formatJson, parseJsonWithWarnings, validate } from '../base/json.js';
 import { describeHost, rowSchema, scheduleFile, type Row } from './row.js';
 
 const SWEEP_FORMAT = { format: 'cgra-sweep', version: 1 } as const;
@@ -20,7 +20,7 @@ const manifestSchema = z.looseObject({
 
 export function readManifest(folder: string): z.infer<typeof manifestSchema> {
   const source = readSource(join(folder, 'sweep.json'));
-  const data = parseJson(source);
+  const data = parseJsonWithWarnings(source);
   checkFormat(data, SWEEP_FORMAT.format, SWEEP_FORMAT.version, source);
   return validate(manifestSchema, data, source);
 }

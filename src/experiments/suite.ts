@@ -2,7 +2,7 @@ import { dirname, join, resolve } from 'node:path';
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { readSource } from '../base/files.js';
-import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
+import { checkFormat, jsonError, parseJsonWithWarnings, validate } from '../base/json.js';
 import { readOptionsSchema } from '../kernel/read-with.js';
 
 const SUITE_FORMAT = { format: 'cgra-suite', version: 1 } as const;
@@ -47,7 +47,7 @@ export const suiteSchema = axes.extend({
 /** The sweeps of a suite file. Paths are relative to it, and may use `${VARIABLE}`. */
 export function readSuite(file: string): Axes[] {
   const source = readSource(file);
-  const data = parseJson(source);
+  const data = parseJsonWithWarnings(source);
   checkFormat(data, SUITE_FORMAT.format, SUITE_FORMAT.version, source);
   const { sweeps = [{}], ...shared } = validate(suiteSchema, data, source);
   const locate = (name: string): string => {

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { withoutAnnotations } from '../base/annotations.js';
+import { validate } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import { zeroDistanceCycle } from './graph.js';
 import { isUse, portsOf, type Kernel } from './kernel.js';
@@ -91,3 +93,10 @@ export const kernelSchema: z.ZodType<Kernel> = z
     const message = faultOf(kernel) ?? programFaultOf(kernel);
     if (message) context.addIssue({ code: 'custom', message });
   });
+
+/** Checks a kernel that a program hands in. Gives it without the program's own fields, and notes. */
+export function givenKernel(given: Kernel): { kernel: Kernel; notes: string[] } {
+  const { data: kernel, notes } = withoutAnnotations(kernelSchema, given, 'kernel');
+  validate(kernelSchema, kernel, undefined, ['kernel']);
+  return { kernel, notes };
+}

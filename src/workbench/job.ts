@@ -1,9 +1,8 @@
 // Turns what a user asks for into a job with every default filled in and every name checked.
 import { availableParallelism } from 'node:os';
 import { InputError, unknownName } from '../base/errors.js';
-import { validate } from '../base/json.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { kernelSchema } from '../kernel/schema.js';
+import { givenKernel } from '../kernel/schema.js';
 import { runPasses, type Pass } from '../compiler/pass.js';
 import { PASSES } from '../compiler/passes/names.js';
 import type { Fabric } from '../machines/machine.js';
@@ -19,7 +18,7 @@ import { checkOptions, requestSchema, type JobRequest } from './request.js';
 export interface PreparedJob {
   readonly machine: Machine;
   readonly job: Job<Fabric>;
-  /** On how the fabric was read. */
+  /** On how the kernel and the fabric were read. */
   readonly notes?: readonly string[];
 }
 
@@ -66,8 +65,10 @@ async function kernelOf({ kernel, ...request }: JobRequest): Promise<Kernel> {
 
 export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
   checkOptions(requestSchema, request);
-  if (typeof request.kernel !== 'string' && !isGraphology(request.kernel))
-    validate(kernelSchema, request.kernel, undefined, ['kernel']);
+  const onKernel =
+    typeof request.kernel === 'string' || isGraphology(request.kernel)
+      ? []
+      : givenKernel(request.kernel).notes;
   const kernel = await kernelOf(request);
   const given =
     typeof request.fabric === 'string'
@@ -131,6 +132,6 @@ export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
   return {
     machine,
     job: { kernel: compiled, fabric, options },
-    notes: [...notes, ...improved.notes],
+    notes: [...onKernel, ...notes, ...improved.notes],
   };
 }

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import type { AbstractGraph } from 'graphology-types';
+import { withoutAnnotations } from '../base/annotations.js';
 import { InputError, didYouMean, quote } from '../base/errors.js';
 import { cleanText, packagePath, readSource, type Source } from '../base/files.js';
 import { checkFormat, jsonError, parseJson, validate } from '../base/json.js';
@@ -13,7 +14,7 @@ import { KERNEL_EXTENSIONS, readKernel } from '../readers/index.js';
 import { flagsOf, type KernelSource, type ReadOptions } from '../readers/options.js';
 import { sizeFrom } from '../machines/layout.js';
 import { FABRIC_FORMAT, type Fabric } from '../machines/machine.js';
-import { MACHINES, machineNamed } from '../registry/index.js';
+import { MACHINES, machineNamed, type Machine } from '../registry/index.js';
 import { checkReadOptions } from './request.js';
 import { ORIGINS } from './fabric-names.js';
 
@@ -114,12 +115,11 @@ export async function loadKernel(
   return kernel;
 }
 
-/** Checks fabric data, found at `path` in `source`, against its machine's schema. */
-export async function checkFabric(
+async function fabricSchemaFor(
   data: unknown,
   source: Source | undefined,
-  path: readonly string[] = [],
-): Promise<Fabric> {
+  path: readonly string[],
+): Promise<Machine['fabricSchema']> {
   const name = String((data as Partial<Fabric> | null)?.machine);
   const names = MACHINES.map((entry) => entry.name);
   if (!names.includes(name))
@@ -128,15 +128,30 @@ export async function checkFabric(
       [...path, 'machine'],
       `expected one of ${names.join(', ')}${didYouMean(name, names)}`,
     );
-  return validate((await machineNamed(name)).fabricSchema, data, source, path);
+  return (await machineNamed(name)).fabricSchema;
+}
+
+/** Checks fabric data, found at `path` in `source`, against its machine's schema. */
+export async function checkFabric(
+  data: unknown,
+  source: Source | undefined,
+  path: readonly string[] = [],
+): Promise<Fabric> {
+  return validate(await fabricSchemaFor(data, source, path), data, source, path);
 }
 
 /** A checked copy of a fabric that a program hands in, which may leave out the file's header. */
 export async function givenFabric(given: Fabric): Promise<Fabric> {
   const fields = Object.entries(given).filter(([, value]) => value !== undefined);
-  const data = { ...FABRIC_FORMAT, ...Object.fromEntries(fields) };
-  const fabric = await checkFabric(data, undefined, ['fabric']);
-  if (ORIGINS.has(given)) ORIGINS.set(fabric, ORIGINS.get(given)!);
+  const whole = { ...FABRIC_FORMAT, ...Object.fromEntries(fields) };
+  const schema = await fabricSchemaFor(whole, undefined, ['fabric']);
+  const { data, notes } = withoutAnnotations(schema, whole, 'fabric');
+  const fabric = validate(schema, data, undefined, ['fabric']);
+  const origin = ORIGINS.get(given);
+  ORIGINS.set(fabric, {
+    errorAt: origin?.errorAt ?? ((path, cause) => jsonError(undefined, ['fabric', ...path], cause)),
+    notes: [...(origin?.notes ?? []), ...notes],
+  });
   return fabric;
 }
 
@@ -176,10 +191,11 @@ export async function loadFabric(from: string | Source): Promise<Fabric> {
       `this is neither a "cgra-fabric" file nor an architecture of ${FOREIGN_FORMATS.join(', ')}`,
       { file: source.file },
     );
-  const data = parseJson(source);
+  const notes: string[] = [];
+  const data = parseJson(source, { repeats: notes });
   checkFormat(data, FABRIC_FORMAT.format, FABRIC_FORMAT.version, source);
   const fabric = await checkFabric(data, source);
-  ORIGINS.set(fabric, { errorAt: (path, cause) => jsonError(source, path, cause) });
+  ORIGINS.set(fabric, { errorAt: (path, cause) => jsonError(source, path, cause), notes });
   return fabric;
 }
 

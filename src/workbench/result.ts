@@ -4,7 +4,7 @@ import { InputError } from '../base/errors.js';
 import { readSource, type Source } from '../base/files.js';
 import { checkFormat, parseJson, validate } from '../base/json.js';
 import type { Kernel } from '../kernel/kernel.js';
-import { kernelSchema } from '../kernel/schema.js';
+import { givenKernel, kernelSchema } from '../kernel/schema.js';
 import type { Fabric } from '../machines/machine.js';
 import type { Metrics } from '../machines/metrics.js';
 import type { Placement } from '../machines/placement.js';
@@ -153,12 +153,13 @@ const givenSchema = resultSchema
     history: true,
     packageVersion: true,
   })
-  .extend({ options: optionsSchema.partial() });
+  .extend({ options: optionsSchema.partial(), kernel: z.looseObject({}) });
 
 /** Checks a result that a program hands in as its file would be, apart from the schedule itself. */
 export async function givenResult(result: ScheduleResult): Promise<ScheduleResult> {
   requireResult(result);
   validate(givenSchema, result, undefined);
+  givenKernel(result.kernel);
   return { ...result, fabric: await givenFabric(result.fabric) };
 }
 
@@ -199,10 +200,12 @@ export function requireSchedule(result: ScheduleResult): void {
 /** Reads a result file, checking its form. Whether the schedule is legal is for `verify` to say. */
 export async function loadResult(from: string | Source): Promise<ScheduleResult> {
   const source = typeof from === 'string' ? readSource(from) : givenSource(from);
-  const data = parseJson(source);
+  const repeats: string[] = [];
+  const data = parseJson(source, { repeats });
   checkFormat(data, RESULT_FORMAT.format, RESULT_FORMAT.version, source);
   const common = validate(resultSchema, data, source);
   const fabric = await checkFabric(common.fabric, source, ['fabric']);
   const { mappingSchema } = await machineNamed(fabric.machine);
-  return { ...common, ...(hasSchedule(common) && validate(mappingSchema, data, source)), fabric };
+  const mapping = hasSchedule(common) && validate(mappingSchema, data, source);
+  return { ...common, ...mapping, notes: [...common.notes, ...repeats], fabric };
 }

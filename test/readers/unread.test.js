@@ -86,10 +86,15 @@ describe('what is not read is named', () => {
     expect(notes.join()).toMatch(/line 2 of m gives fu_type A again/);
   });
 
+  test('of a repeated key in a fabric file the later value holds, with a note', async () => {
+    const text = JSON.stringify(await loadFabric('torus:2x2')).replace(/}$/, ',\n"contexts": 9}');
+    const fabric = await loadFabric({ file: 'f.json', text });
+    expect(fabric.contexts).toBe(9);
+    const { notes } = await schedule({ ...quick, kernel: 'axpy', fabric });
+    expect(notes.join()).toMatch(/f.json:2: "contexts" is given twice.*the later one holds/);
+  });
+
   test('two values for one thing are refused', async () => {
-    await expect(loadFabric({ file: 'f.json', text: '{ "a": 1,\n"a": 2 }' })).rejects.toThrow(
-      /f.json:2:1: "a" is given twice/,
-    );
     await expect(kernelFrom(xml('CONST="1" CONST="2"'), 'a.xml')).rejects.toThrow(/given twice/);
     await expect(kernelFrom('.listing 1\n.in n i32\n.sample n=1, n=2', 'a.lst')).rejects.toThrow(
       /two sample/,

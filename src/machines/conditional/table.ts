@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { didYouMean, messageOf, quote } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
-import { checkFormat, jsonError, parseJson, validate } from '../../base/json.js';
+import { checkFormat, jsonError, parseJsonWithWarnings, validate } from '../../base/json.js';
 import { cellsOf, parseFormula, type Formula } from './formula.js';
 
 export interface GuardedOperation {
@@ -61,7 +61,7 @@ export const conditionalTableSchema = z.strictObject({
 
 /** Checks names and dates. Whether the table is well formed takes the guard analysis. */
 export function readConditionalTable(source: Source): ConditionalTable {
-  const data = parseJson(source);
+  const data = parseJsonWithWarnings(source);
   checkFormat(data, FORMAT.format, FORMAT.version, source);
   const file = validate(conditionalTableSchema, data, source);
   const cells = file.memories.flatMap((memory) => memory.cells);

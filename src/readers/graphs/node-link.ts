@@ -73,7 +73,11 @@ function plainGraph(data: unknown, file: string, source?: Source): PlainGraph {
 
 export function readNodeLink(source: Source, name: string): Kernel {
   // As text, a constant keeps all its 64 bits.
-  return readGraph(plainGraph(parseJson(source, true), source.file, source), name, source.file);
+  return readGraph(
+    plainGraph(parseJson(source, { numbersAsText: true }), source.file, source),
+    name,
+    source.file,
+  );
 }
 
 export function readGraphology(graph: AbstractGraph): Kernel {

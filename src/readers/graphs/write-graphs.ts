@@ -1,17 +1,16 @@
 // A kernel as a graphology graph, as node-link JSON and as GraphML.
 import type { AbstractGraph } from 'graphology-types';
-import { formatJson, validate } from '../../base/json.js';
+import { formatJson } from '../../base/json.js';
 import { groupBy } from '../../base/lists.js';
 import { MultiDirectedGraph } from '../../kernel/graph.js';
 import type { Kernel } from '../../kernel/kernel.js';
-import { kernelSchema } from '../../kernel/schema.js';
+import { givenKernel } from '../../kernel/schema.js';
 import type { Written } from './describe.js';
 import { ownGraph } from './own-graph.js';
 
 /** The kernel as a directed multigraph, which `loadKernel` reads back as the same kernel. */
 export function toGraph(kernel: Kernel): AbstractGraph {
-  validate(kernelSchema, kernel, undefined, ['kernel']);
-  const { attributes, nodes, edges } = ownGraph(kernel);
+  const { attributes, nodes, edges } = ownGraph(givenKernel(kernel).kernel);
   const graph: AbstractGraph = new MultiDirectedGraph();
   graph.replaceAttributes(attributes);
   for (const node of nodes) graph.addNode(node.id, node.attributes);

@@ -180,8 +180,10 @@ function csvInputs(source: Source, kernel: Kernel): Inputs {
 export function readInputs(source: Source, kernel: Kernel): Inputs {
   if (!/\.json$/i.test(source.file) && !/^\s*[{[/]/.test(source.text))
     return csvInputs(source, kernel);
+  const notes: string[] = [];
   return {
-    values: parseJson(source, true),
+    values: parseJson(source, { numbersAsText: true, repeats: notes }),
     errorAt: (path, cause) => jsonError(source, path, cause),
+    notes,
   };
 }

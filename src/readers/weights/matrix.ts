@@ -2,7 +2,7 @@
 import { ERROR_CELL, readCsv, type CsvRow, type CsvTable } from '../../base/csv.js';
 import { InputError, quote } from '../../base/errors.js';
 import { placeAt, type Source } from '../../base/files.js';
-import { jsonError, parseJson } from '../../base/json.js';
+import { jsonError, parseJsonWithWarnings } from '../../base/json.js';
 import { LIMITS, checkLimit } from '../../base/limits.js';
 import { range } from '../../base/lists.js';
 
@@ -118,7 +118,7 @@ function matrixInCsv(source: Source): Matrix {
 }
 
 function matrixInJson(source: Source): Matrix {
-  const data = parseJson(source) as Record<string, unknown> | null;
+  const data = parseJsonWithWarnings(source) as Record<string, unknown> | null;
   if (typeof data?.format === 'string')
     throw jsonError(source, ['format'], `this is a ${data.format} file, not a kernel`);
   const key = Array.isArray(data)
