@@ -6,6 +6,8 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
+    // A worker serves many files, so the package loads and warms up once.
+    isolate: false,
     // Tests run the built package as Node loads it, solver threads included.
     server: { deps: { external: [/\/dist\//] } },
   },

@@ -4,7 +4,8 @@ import { decisionOrder, fabricSymmetries, twinTasks } from '../src/problem/symme
 import type { ModelBuilder, Literal } from '../src/solvers/model.js';
 import type { PlacementVariables } from './placement.js';
 
-const MOST_CLAUSES = 4000;
+/** Any of the clauses may be left out, so they end at this many, or after this many comparisons. */
+const [MOST_CLAUSES, MOST_WORK] = [4000, 1_000_000];
 
 /**
  * List the nodes' sites in `decisionOrder`. The schedule whose list comes first in the alphabet,
@@ -19,10 +20,12 @@ export function symmetry(model: ModelBuilder, problem: Problem, { on }: Placemen
   });
   const order = decisionOrder(problem);
   const pending = [{ placed: [] as Literal[], fixing: fabricSymmetries(problem) }];
-  let clauses = 0;
+  let [clauses, work] = [0, 0];
   for (const { placed, fixing } of pending) {
     const task = order[placed.length];
-    if (task === undefined || fixing.length === 0 || clauses > MOST_CLAUSES) continue;
+    if (clauses > MOST_CLAUSES || work > MOST_WORK) break;
+    if (task === undefined || fixing.length === 0) continue;
+    work += on[task].size * (fixing.length + placed.length);
     for (const [site, there] of on[task]) {
       const taken = [...placed, there];
       if (fixing.some((image) => image[site] < site)) {

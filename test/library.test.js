@@ -21,6 +21,7 @@ test('the exports are these, and each is documented', () => {
     'picture',
     'schedule',
     'simulate',
+    'toGraph',
     'verify',
     'writeComparison',
   ]);

@@ -8,7 +8,9 @@ export interface ColouredGraph {
 }
 
 /** Arc visits. Counting them, not seconds, gives the same answer on every computer. */
-const MOST_WORK = 30_000_000;
+const MOST_WORK = 8_000_000;
+/** What one vertex costs in an attempt at a match. */
+const MATCHING_WORK = 20;
 
 function mix(value: number, salt: number): number {
   const once = Math.imul(value ^ salt ^ (value >>> 16), 0x45d9f3b);
@@ -59,6 +61,7 @@ class Matcher {
 
   /** An automorphism that takes the one colouring to the other. Hashes only guide; arcs decide. */
   match(left: Int32Array, right: Int32Array): number[] | undefined {
+    this.work += MATCHING_WORK * left.length;
     const theirs = right.toSorted();
     if (left.toSorted().some((colour, at) => colour !== theirs[at])) return undefined;
     const cells = groupBy(right.keys(), (vertex) => right[vertex]);

@@ -85,25 +85,30 @@ function criticalPath(problem: Problem): { length: number; path: number[] } {
 /** The least horizon at which every task has a window, and a site to itself within it. */
 export function lengthBound(problem: Problem): LengthBound {
   const { tasks, period } = problem;
+  // A port is as late as its latest lane, so a witness about one lane names them all.
+  const mates = (task: number): readonly number[] =>
+    problem.units.find((unit) => unit.tasks.includes(task))!.tasks;
   const hopeless = windowsOf(problem).earliest.findIndex((row) => least(row) >= FAR);
   if (hopeless >= 0)
     return {
       length: Infinity,
       reason: `no place for ${tasks[hopeless].name} can be reached by all its operands`,
-      witness: { kind: 'crowding', nodes: [hopeless] },
+      witness: { kind: 'crowding', nodes: mates(hopeless) },
     };
   const never = crowding(problem);
   if (never) return { length: Infinity, ...never };
   const { length, path } = criticalPath(problem);
-  // A port is as late as its latest lane, which may be another than the path's.
-  const lanes = problem.units.find((unit) => unit.tasks.includes(path.at(-1)!))?.tasks ?? [];
   const names = path.map((task) => tasks[task].name).join(' -> ');
   let bound: LengthBound = {
     length,
     reason: `the critical path ${names} takes ${counted(length, 'cycle')} even on an empty fabric`,
     witness:
       length > 0
-        ? { kind: 'crowding', nodes: [...new Set([...path, ...lanes])], horizon: length - 1 }
+        ? {
+            kind: 'crowding',
+            nodes: [...new Set([...path, ...mates(path.at(-1)!)])],
+            horizon: length - 1,
+          }
         : undefined,
   };
   // With a period of one no two tasks queue for a place, and `crowding` says all.

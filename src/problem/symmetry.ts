@@ -22,8 +22,15 @@ class GraphDraft {
 /** Hardware ports give their lanes an order, which leaves too little symmetry to look for. */
 const hasRacks = ({ units }: Problem): boolean => units.some(({ racks }) => racks);
 
+const known = new WeakMap<Problem, number[][]>();
+
 /** Permutations of the sites that keep the network and every task's choices, the pins among them. */
 export function fabricSymmetries(problem: Problem): number[][] {
+  if (!known.has(problem)) known.set(problem, findSymmetries(problem));
+  return known.get(problem)!;
+}
+
+function findSymmetries(problem: Problem): number[][] {
   const { network, sites, tasks, edges } = problem;
   if (sites.length > MOST_SITES || hasRacks(problem)) return [];
   const graph = new GraphDraft();

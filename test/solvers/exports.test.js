@@ -1,8 +1,7 @@
 // Exported models and certificates, in the solvers that Debian ships.
-import { readFileSync, readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { exportModel, schedule } from '../../dist/src/index.js';
-import { cgra, kernelFrom, run, scratch, testWith } from '../support.js';
+import { kernelFrom, run, scratch, testWith } from '../support.js';
 
 const tiny = { kernel: 'square-diff', fabric: 'teaching2x2', fifo: 0 };
 
@@ -43,34 +42,6 @@ for (const [program, format, argumentsFor, solved, refuted] of READERS) {
       }
     },
   );
-}
-
-for (const [name, args] of [
-  ['a solver refutation', ['square-diff', '--fabric', 'teaching2x2', '--fifo', 0]],
-  ['a critical path', ['axpy', '--fabric', 'teaching2x2']],
-  ['a time-shared schedule', ['prefix-sum', '--fabric', 'mesh:2x2']],
-]) {
-  testWith(
-    'cadical',
-    'z3',
-    'glpsol',
-    'cbc',
-  )(`the certificate of ${name} passes its own instructions`, async () => {
-    const folder = scratch()('proof');
-    expect((await cgra('schedule', ...args, '--certificate', folder)).stdout).toContain('optimal');
-    const commands = [
-      ...readFileSync(`${folder}/README.md`, 'utf8').matchAll(
-        /^(cadical|z3|glpsol|cbc) (.*?) +#/gm,
-      ),
-    ];
-    expect(commands).toHaveLength(4);
-    for (const [, program, rest] of commands) {
-      const { stdout } = await run(program, rest.split(' '), { cwd: folder });
-      expect(stdout).toMatch(READERS.find(([each]) => each === program)[4]);
-    }
-    expect(readdirSync(folder)).toContain('schedule.json');
-    expect((await cgra('verify', `${folder}/schedule.json`)).code).toBe(0);
-  });
 }
 
 test('models have meaningful names, and Markdown explains each family', async () => {

@@ -34,7 +34,8 @@ async function prepare(request: ScheduleRequest, external: External): Promise<Pr
 /** Gives the number of answers that were left unjudged. */
 async function hear(program: Program, search: HeldSearch, referee: Referee): Promise<number> {
   const stop = (): void => program.stop();
-  const timer = setTimeout(stop, Math.min(2 ** 31 - 1, search.remaining * 1000));
+  // A timer may fire a moment early by the search's clock, which would look like giving up.
+  const timer = setTimeout(stop, Math.min(2 ** 31 - 1, search.remaining * 1000 + 5));
   search.signal.addEventListener('abort', stop);
   let [judged, end] = [0, search.settings.seconds + GRACE_SECONDS];
   try {
