@@ -2,9 +2,10 @@
 // run side by side. With one they take turns by counts, not by the clock, so that runs repeat.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openSolver, type Solver } from '../solvers/session.js';
+import type { AgendaSettings } from './agenda.js';
 import type { Climb } from './climb.js';
 import { Negotiator } from './negotiate.js';
-import { Prover, type ProverSettings } from './prover.js';
+import { Prover } from './prover.js';
 import { Repairer } from './repair.js';
 
 /** With one thread, the router hands over after this many failures in a row. */
@@ -18,7 +19,7 @@ const LAST_FAILURES = 200;
  */
 const [LENDING_FAILURES, MOST_LENT_VARIABLES, ROUTER_SHARE] = [4, 80_000, 0.2];
 
-export interface ExactSettings extends ProverSettings {
+export interface ExactSettings extends AgendaSettings {
   readonly threads: number;
   /** Asked once if the router finds nothing at first: it may refute the problem or find a schedule. */
   readonly checkFeasible?: () => Promise<void>;
@@ -60,7 +61,7 @@ export async function exact<Mapping>(
     const miss = owed ? negotiator.takeNearMiss() : undefined;
     if (miss && (await repairer.mend(miss))) negotiator.stalled = 0;
     if (miss && proving) return;
-    proving = (await prover.step(solver)) || prover.waiting;
+    proving = (await prover.step(solver)) || prover.agenda.waiting;
   };
   const finished = (): boolean => search.over || (!proving && negotiator.stalled >= LAST_FAILURES);
 
@@ -80,7 +81,7 @@ export async function exact<Mapping>(
       const solving = async (): Promise<void> => {
         while (!finished()) {
           await solve();
-          if (!proving || prover.waiting) await sleep(proving ? 5 : 0);
+          if (!proving || prover.agenda.waiting) await sleep(proving ? 5 : 0);
         }
       };
       const routing = async (): Promise<void> => {

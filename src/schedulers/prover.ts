@@ -1,16 +1,15 @@
-// Puts questions to a solver, a slice of effort at a time, and always the one that has had least.
-// Folded questions rule out whole levels; timed ones find schedules and prove their lengths.
-import { unfold, type Folded } from '../../formulations/folded/unfold.js';
-import { firstTurns, type FoldedModel } from '../../formulations/folded/index.js';
-import { timedModel, type TimedModel } from '../../formulations/timed/index.js';
+// Puts the agenda's questions to a solver, a slice of effort at a time, and uses the answers.
+import { unfold } from '../../formulations/folded/unfold.js';
+import type { FoldedModel } from '../../formulations/folded/index.js';
+import { timedModel } from '../../formulations/timed/index.js';
 import { estimateVariables } from '../../formulations/timed/reach.js';
-import { obtain, range } from '../base/lists.js';
 import { counted } from '../base/wording.js';
 import { lengthBound } from '../problem/bounds.js';
 import { keepPlacement } from '../problem/restrict.js';
 import { tooLarge } from '../solvers/catalog.js';
 import type { Values } from '../solvers/model.js';
 import type { Solver } from '../solvers/session.js';
+import { Agenda, type AgendaSettings, type Choice, type Inquiry, type Line } from './agenda.js';
 import type { Climb } from './climb.js';
 import { foldedFor, questionText, sizeOf, timedFor } from './questions.js';
 import type { FoldedQuestion, LadderQuestion, TimedQuestion } from './questions.js';
@@ -18,56 +17,16 @@ import { ask, isAffordable } from './solving.js';
 
 /** How fast a model is built. */
 const VARIABLES_PER_SECOND = 100_000;
-/** How many levels above the floor are worth a look before any schedule is known. */
-const LEVELS_AHEAD = 8;
 /** A solver that resumes loses nothing by short slices. Another starts again, and needs far more. */
 const SLICES = {
   resuming: { first: 0.3, growth: 1.4, most: 2 },
   restarting: { first: 1.5, growth: 3, most: Infinity },
 };
-/** Longer circles rule out hardly anything that shorter ones let pass. */
-const MOST_TURNS = 12;
-/** A ceiling this close is asked about at once, since its answer settles the level. */
-const NEAR_CEILING = 10;
 /** A model for a longer horizon serves this many cycles below it, keeping what was learnt. */
 const REUSED_CYCLES = 2;
 
-/** A question that is being worked on. */
-interface Inquiry {
-  question: LadderQuestion;
-  built?:
-    { readonly timed: TimedModel; readonly horizon: number } | { readonly folded: FoldedModel };
-  /** The solver that holds what has been learnt about it. */
-  solver?: Solver;
-  effort: number;
-  spent: number;
-  busy: boolean;
-}
-
-/** A line of questions about one level, each of which follows from the answer to the last. */
-interface Line {
-  inquiry?: Inquiry;
-  /** The effort that its finished questions took. */
-  spent: number;
-  /** A timed line asks this far past the proved length; a folded one, this many turns more. */
-  reach: number;
-  abandoned: boolean;
-}
-
-interface Choice {
-  readonly line: Line;
-  readonly question: LadderQuestion;
-  /** The least goes first. */
-  readonly weight: number;
-}
-
-export interface ProverSettings {
-  /** With `folded`, levels below the incumbent's get no timed questions. */
-  readonly formulation?: string;
-}
-
 export class Prover<Mapping> {
-  private readonly lines = new Map<string, Line>();
+  readonly agenda: Agenda<Mapping>;
   /** Why a line was abandoned, if for its size. */
   refusal?: Error;
   /** The effort spent on questions that got no answer. */
@@ -75,104 +34,9 @@ export class Prover<Mapping> {
 
   constructor(
     private readonly climb: Climb<Mapping>,
-    private readonly settings: ProverSettings = {},
-  ) {}
-
-  /** Whether some solver is at work, whose answer may raise new questions. */
-  get waiting(): boolean {
-    return [...this.lines.values()].some(({ inquiry }) => inquiry?.busy);
-  }
-
-  private line(kind: string, level: number): Line {
-    return obtain(this.lines, `${kind} ${level}`, () => ({ spent: 0, reach: 0, abandoned: false }));
-  }
-
-  /** A line takes its first turn once others have had `handicap`, and `cost` slows its later ones. */
-  private choice(line: Line, question: LadderQuestion, handicap: number, cost = 1): Choice {
-    return { line, question, weight: handicap + cost * (line.spent + (line.inquiry?.spent ?? 0)) };
-  }
-
-  private timed(level: number, horizon: number): TimedQuestion {
-    const { ceiling } = this.climb.ladder.problemAt(level);
-    return { formulation: 'timed', level, horizon: Math.min(ceiling, horizon) };
-  }
-
-  /** Has this level, below the incumbent's, any schedule? */
-  private levelChoices(level: number): Choice[] {
-    const { climb } = this;
-    const [problem, { length }] = [climb.ladder.problemAt(level), climb.shortest(level)];
-    if (length === Infinity) return [];
-    const [tight, loose, folded] = ['tight', 'loose', 'folded'].map((kind) =>
-      this.line(kind, level),
-    );
-    const distance = level === climb.level - 1 ? 0 : level - climb.floor;
-    const turns = firstTurns(problem) + folded.reach;
-    const foldable =
-      problem.period < Infinity &&
-      folded.reach < MOST_TURNS &&
-      (level === climb.floor || !climb.ladder.nested);
-    const folding = this.choice(
-      folded,
-      { formulation: 'folded', level, turns },
-      distance + folded.reach / 6,
-    );
-    const timing = [
-      this.choice(tight, this.timed(level, length + tight.reach), distance + 0.05, 1.5),
-    ];
-    // A horizon that is too tight to decide may hide one with room to spare.
-    const stuck = tight.inquiry?.question as TimedQuestion | undefined;
-    if (problem.ceiling <= length + NEAR_CEILING && tight.spent > 0.3)
-      timing[0] = this.choice(tight, this.timed(level, problem.ceiling), distance + 0.05);
-    else if (stuck)
-      timing.push(
-        this.choice(loose, this.timed(level, Math.max(length, stuck.horizon) + 2), distance + 2, 2),
-      );
-    if (!foldable) return timing;
-    return this.settings.formulation === 'folded' ? [folding] : [folding, ...timing];
-  }
-
-  /** Has the incumbent's level a shorter schedule? It is asked from both ends. */
-  private lengthChoices(): Choice[] {
-    const { level, floor, length } = this.climb;
-    const least = this.climb.shortest(level).length;
-    if (least >= length) return [];
-    const [handicap, cost] = level > floor ? [0.2, 3] : [0, 1];
-    const rising = this.choice(
-      this.line('rising', level),
-      this.timed(level, least),
-      handicap,
-      cost,
-    );
-    const falling = this.choice(
-      this.line('falling', level),
-      this.timed(level, length - 1),
-      handicap + 0.5,
-      cost,
-    );
-    if (least < length - 1) return [rising, falling];
-    const learnt = ({ line: { inquiry } }: Choice): number =>
-      (inquiry?.question as TimedQuestion | undefined)?.horizon === least ? inquiry!.spent : 0;
-    return [learnt(falling) > learnt(rising) ? falling : rising];
-  }
-
-  private choices(): Choice[] {
-    const { floor, level, search, ladder } = this.climb;
-    const abandoned = [...this.lines.values()].filter((line) => line.abandoned).length;
-    const last = search.best
-      ? level - 1
-      : Math.min(ladder.highest, floor + LEVELS_AHEAD + abandoned);
-    const choices = [
-      ...range(last - floor + 1).flatMap((offset) => this.levelChoices(floor + offset)),
-      ...(search.best ? this.lengthChoices() : []),
-    ].filter(({ line }) => !line.abandoned);
-    for (const line of this.lines.values())
-      if (!line.inquiry?.busy && !choices.some((choice) => choice.line === line)) this.finish(line);
-    return choices.sort((left, right) => left.weight - right.weight);
-  }
-
-  private finish(line: Line): void {
-    line.spent += line.inquiry?.spent ?? 0;
-    line.inquiry = undefined;
+    settings: AgendaSettings = {},
+  ) {
+    this.agenda = new Agenda(climb, settings);
   }
 
   /** The line's inquiry into this question: the one that it has, if that can serve. */
@@ -185,7 +49,7 @@ export class Prover<Mapping> {
           question.horizon <= before.horizon &&
           built.horizon - question.horizon <= REUSED_CYCLES
         : before !== undefined;
-    if (!serves) this.finish(line);
+    if (!serves) this.agenda.finish(line);
     const { first } = solver.resumes ? SLICES.resuming : SLICES.restarting;
     line.inquiry ??= { question, effort: first, spent: 0, busy: false };
     return Object.assign(line.inquiry, { question, solver });
@@ -193,20 +57,24 @@ export class Prover<Mapping> {
 
   /** Whether some question of at most this size is waiting for a solver. */
   hasWorkWithin(mostVariables: number): boolean {
-    return this.choices().some(
-      ({ line, question }) =>
-        !line.inquiry?.busy && sizeOf(this.climb.ladder, question) <= mostVariables,
-    );
+    return this.agenda
+      .choices()
+      .some(
+        ({ line, question }) =>
+          !line.inquiry?.busy && sizeOf(this.climb.ladder, question) <= mostVariables,
+      );
   }
 
   /** Gives one question a slice of the solver's effort. False when none is left for this solver. */
   async step(solver: Solver, mostVariables = Infinity): Promise<boolean> {
     const { ladder, search } = this.climb;
-    const open = this.choices().filter(
-      ({ line, question }) =>
-        !line.inquiry?.busy &&
-        (mostVariables === Infinity || sizeOf(ladder, question) <= mostVariables),
-    );
+    const open = this.agenda
+      .choices()
+      .filter(
+        ({ line, question }) =>
+          !line.inquiry?.busy &&
+          (mostVariables === Infinity || sizeOf(ladder, question) <= mostVariables),
+      );
     // A question stays with the solver that has learnt about it, unless that one has others waiting.
     const theirs = open.filter(({ line }) => (line.inquiry?.solver ?? solver) !== solver);
     const choice =
@@ -256,7 +124,7 @@ export class Prover<Mapping> {
       else line.abandoned = true;
     } else {
       await this.useFolded(question as FoldedQuestion, built.folded, values, solver);
-      this.finish(line);
+      this.agenda.finish(line);
       line.reach++;
     }
   }
@@ -267,7 +135,7 @@ export class Prover<Mapping> {
     const { level } = question;
     const proof = `${solver.name} proved that no schedule has`;
     const reason = `${proof} ${questionText(ladder, question)}`;
-    this.finish(line);
+    this.agenda.finish(line);
     if (question.formulation === 'folded') {
       search.refutations.push(question);
       return climb.refute(level, Infinity, reason);
@@ -280,7 +148,7 @@ export class Prover<Mapping> {
     line.reach = line.reach < 1 && line.spent < 0.7 ? 0 : Math.max(1, 2 * line.reach);
   }
 
-  /** A solution on the circle is a schedule if its routes' lengths agree. If not, its placement may still have one. */
+  /** A solution is a schedule if its routes' lengths agree; if not, its placement may have one. */
   private async useFolded(
     { level }: FoldedQuestion,
     { decode }: FoldedModel,
@@ -289,10 +157,7 @@ export class Prover<Mapping> {
   ): Promise<void> {
     const { climb } = this;
     const { ladder, search } = climb;
-    const [problem, folded]: [ReturnType<typeof ladder.problemAt>, Folded] = [
-      ladder.problemAt(level),
-      decode(values)!,
-    ];
+    const [problem, folded] = [ladder.problemAt(level), decode(values)!];
     const solution = unfold(problem, folded);
     if (solution && climb.offer(ladder.decode(problem, solution))) return;
     const placed = keepPlacement(problem, folded);
@@ -313,7 +178,7 @@ export class Prover<Mapping> {
       search.notes.add(`No proof was tried where ${this.refusal.message}`);
     for (let level = floor; level < Math.min(climb.level, floor + 3); level++) {
       const { length } = climb.shortest(level);
-      if (length < Infinity && this.lines.has(`tight ${level}`))
+      if (length < Infinity && this.agenda.hasTried(level))
         search.notes.add(
           `${climb.levelName(level)} is undecided: it has no schedule up to ${ladder.length} ${length - 1}`,
         );
