@@ -67,7 +67,7 @@ async function phases() {
 }
 
 const MAIN_SERIES = ['H', 'H.RT', 'MR.RT', 'MRT', 'negotiate'];
-const FIFOS = [7, 3, 2];
+const FIFOS = [3, 2];
 const MOMENTS = [1, 3, 10, 60];
 
 const story = ({ history }) =>
