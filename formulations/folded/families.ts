@@ -4,6 +4,7 @@ import { graphOf, recurrencesOf } from '../../src/kernel/graph.js';
 import { travelTimes } from '../../src/problem/least-ii.js';
 import {
   carriedCycles,
+  readPoint,
   unitsByTask,
   type Dependence,
   type Firing,
@@ -39,7 +40,7 @@ export function sinkStates(
   const due = time + carriedCycles(problem, edge);
   return range(Math.min(circle, wait + lag + 1)).map(
     (early) =>
-      onCircle(due - early, circle) * problem.network.points.length + problem.sites[site].reads,
+      onCircle(due - early, circle) * problem.network.points.length + readPoint(problem.sites[site], edge),
   );
 }
 

@@ -3,6 +3,7 @@
 import {
   carriedCycles,
   dependencesBy,
+  readPoint,
   unitsByTask,
   type Dependence,
   type Firing,
@@ -25,7 +26,7 @@ export function readableStates(
   const points = problem.network.points.length;
   return Array.from(
     { length: Math.min(early, due) + 1 },
-    (_, back) => (due - back) * points + problem.sites[site].reads,
+    (_, back) => (due - back) * points + readPoint(problem.sites[site], edge),
   );
 }
 

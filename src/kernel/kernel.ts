@@ -42,6 +42,8 @@ export interface Kernel {
   readonly loop?: MappedLoop;
   /** In place of `loop`, where the nodes are only the loop's arithmetic and the host does the rest. */
   readonly offload?: Offload;
+  /** In place of nodes, for a kernel written in OpenEdgeCGRA's assembly: words by step, then PE. */
+  readonly assembly?: readonly (readonly number[])[];
   /** How the user wants `program` compiled. */
   readonly directives?: Directives;
   /** Set once passes have rewritten `program`. Simulations are compared with this one. */

@@ -1,6 +1,12 @@
 export type Metrics = Readonly<Record<string, number>>;
 
+const LABELS = new Map([
+  ['ii', 'II'],
+  ['cyclesPerIteration', 'cycles per iteration'],
+  ['overheadCycles', 'cycles outside the loop'],
+]);
+
 /** A metric's name in prose. Files and flags use the name itself. */
 export function metricLabel(name: string): string {
-  return name === 'ii' ? 'II' : name;
+  return LABELS.get(name) ?? name;
 }

@@ -34,6 +34,8 @@ export interface Site {
   readonly name: string;
   /** The point from which it reads its operands. */
   readonly reads: number;
+  /** Where it reads a `direct` dependence. An arc without delay leads from there to `reads`. */
+  readonly readsDirect?: number;
   /** The point at which its result appears, `latency` cycles after it fires. */
   readonly writes: number;
   readonly latency: number;
@@ -49,6 +51,8 @@ export interface Task {
   readonly starts: boolean;
   /** In a restricted problem: the first and last cycle in which it may fire. */
   readonly between?: readonly [first: number, last: number];
+  /** Narrows the router's search to these cycles of the period. The models ignore it. */
+  readonly phases?: readonly number[];
   /** Its finish counts toward the length of the schedule. */
   readonly ends: boolean;
   /** Operands may arrive this many cycles before it fires. */
@@ -64,6 +68,8 @@ export interface Dependence {
   readonly distance: number;
   /** Set when an earlier phase has fixed the route: the only arcs that it may take. */
   readonly arcs?: readonly number[];
+  /** Set if it cannot be read from everywhere that other operands can, as with a flag. */
+  readonly direct?: boolean;
 }
 
 /** `to` fires at least `gap` cycles after `from` of `distance` periods before. Nothing is routed. */
@@ -137,6 +143,11 @@ export type Placed = Pick<Solution, 'firings' | 'racks'>;
 /** How many cycles later than its own iteration a dependence is read. */
 export function carriedCycles({ period }: Problem, { distance }: Dependence): number {
   return distance === 0 ? 0 : distance * period;
+}
+
+/** The point at which a dependence's route ends, if its consumer fires at this site. */
+export function readPoint(site: Site, { direct }: Dependence): number {
+  return direct ? site.readsDirect! : site.reads;
 }
 
 /** For each task, the indices of the given dependences that have it at the given end. */

@@ -92,8 +92,8 @@ export function twinTasks(problem: Problem, order: readonly number[]): [number, 
     order.map((task) => [task, graph.add(JSON.stringify({ ...tasks[task], name: '' }))]),
   );
   const at = (task: number): number[] => [vertexOf.get(task)!];
-  for (const { from, to, distance, arcs } of edges)
-    graph.add(`edge ${distance} ${arcs}`, at(from), at(to));
+  for (const { from, to, distance, arcs, direct } of edges)
+    graph.add(`edge ${distance} ${arcs} ${direct}`, at(from), at(to));
   for (const { from, to, distance, gap } of precedences)
     graph.add(`order ${distance} ${gap}`, at(from), at(to));
   for (const unit of units)

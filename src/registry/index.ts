@@ -47,6 +47,11 @@ export const MACHINES: readonly MachineEntry[] = [
     summary: 'compute elements on a packet-switched network, running HyperOps',
     load: async () => (await import('./redefine.js')).redefine,
   },
+  {
+    name: 'openedge',
+    summary: "EPFL's OpenEdgeCGRA: real hardware, programmed down to its instruction words",
+    load: async () => (await import('./openedge.js')).openEdge,
+  },
 ];
 
 export async function machineNamed(name: string): Promise<Machine> {

@@ -57,8 +57,8 @@ export interface Machine<
   readonly techniques?: Readonly<Record<string, string>>;
 
   verify(job: Job<Own>, mapping: Mapping): Verdict;
-  /** Runs a verified schedule. */
-  simulate(
+  /** Runs a verified schedule of the kernel's graph. A machine that takes only programs has none. */
+  simulate?(
     job: Job<Own>,
     mapping: Mapping,
     stimulus: Stimulus,

@@ -50,7 +50,7 @@ function simulateWithHost(
         options.probe &&
         ((cycle: number, signal: string, value: bigint) =>
           options.probe!(start + cycle, signal, value));
-      const run = machine.simulate(result, result, stimulus, { ...options, probe });
+      const run = machine.simulate!(result, result, stimulus, { ...options, probe });
       fault = run.fault && { ...run.fault, cycle: start + run.fault.cycle };
       fabricCycles += run.cycles;
       mapped = Math.max(mapped, stimulus.iterations);

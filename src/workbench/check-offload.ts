@@ -128,7 +128,7 @@ export function simulateOffload(
   }
 
   const stimulus = stimulusOf(kernel, firings);
-  const { response, fault, measured } = machine.simulate(result, result, stimulus, options);
+  const { response, fault, measured } = machine.simulate!(result, result, stimulus, options);
   const { expected, wrong } =
     offload.regrouped.length > 0
       ? interpretRegrouped(new Host(program, call), offload, handovers)

@@ -155,7 +155,7 @@ export async function runSimulation(
   const given = inputs && stimulusFrom(kernel, inputs, iterations, seed);
   checkRunSize(kernel, given?.iterations ?? count);
   const stimulus = given ?? randomStimulus(kernel, count, seed);
-  const { response, cycles, measured, fault } = machine.simulate(result, result, stimulus, {
+  const { response, cycles, measured, fault } = machine.simulate!(result, result, stimulus, {
     throttle,
     probe,
   });

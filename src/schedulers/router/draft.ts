@@ -1,5 +1,5 @@
 import { adjacenciesOf } from '../../problem/adjacency.js';
-import { NONE, carriedCycles, dependencesBy } from '../../problem/problem.js';
+import { NONE, carriedCycles, dependencesBy, readPoint } from '../../problem/problem.js';
 import type { Problem, Site, Solution, Step } from '../../problem/problem.js';
 import { Congestion } from './congestion.js';
 import { Sweep } from './sweep.js';
@@ -145,7 +145,7 @@ export class Draft {
   route(edge: number, limit: number): void {
     const { sweep, problem } = this;
     const { from, to } = problem.edges[edge];
-    const [due, { reads }] = [this.due(edge), this.siteOf(to)];
+    const [due, reads] = [this.due(edge), readPoint(this.siteOf(to), problem.edges[edge])];
     this.seedValue(from, due);
     sweep.run(1, limit, adjacenciesOf(problem.network).backward.distances(reads));
     const arrival = sweep.cheapest(reads, due - this.wait[edge], due);

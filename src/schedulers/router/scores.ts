@@ -1,5 +1,5 @@
 import { adjacenciesOf, type Adjacencies } from '../../problem/adjacency.js';
-import { carriedCycles, dependencesBy } from '../../problem/problem.js';
+import { carriedCycles, dependencesBy, readPoint } from '../../problem/problem.js';
 import { latestTime, windowsOf } from '../../problem/windows.js';
 import type { Draft } from './draft.js';
 import { UNREACHED } from './sweep.js';
@@ -52,10 +52,11 @@ export class Scorer {
     if (!(this.tables[member]?.length >= size)) this.tables[member] = new Float32Array(2 * size);
     const table = this.tables[member].fill(UNREACHED, 0, size);
     const scores = { task, first, last, table };
-    const candidates = tasks[task].sites;
+    const { sites: candidates, phases } = tasks[task];
     for (let position = 0; position < candidates.length; position++) {
       const stop = Math.min(last, this.latest[task][position]);
       for (let time = Math.max(first, this.earliest[task][position]); time <= stop; time++) {
+        if (phases && !phases.includes(time % draft.problem.period)) continue;
         table[position * span + time - first] = draft.sitePrice(sites[candidates[position]], time);
       }
     }
@@ -106,7 +107,8 @@ export class Scorer {
 
   private addConsumer(scores: Scores, edge: number, limit: number): void {
     const { draft } = this;
-    const [due, { reads }] = [draft.due(edge), draft.siteOf(draft.problem.edges[edge].to)];
+    const dependence = draft.problem.edges[edge];
+    const [due, reads] = [draft.due(edge), readPoint(draft.siteOf(dependence.to), dependence)];
     draft.sweep.open(scores.first, due);
     for (let early = 0; early <= draft.wait[edge] && early <= due; early++)
       draft.sweep.seed(reads, due - early, 0);
@@ -134,7 +136,7 @@ export class Scorer {
     const wait = sign === 1 ? this.draft.wait[edge] : 0;
     for (let position = 0; position < candidates.length; position++) {
       const site = problem.sites[candidates[position]];
-      const point = sign === 1 ? site.reads : site.writes;
+      const point = sign === 1 ? readPoint(site, problem.edges[edge]) : site.writes;
       const shift = sign === 1 ? this.draft.carried[edge] : site.latency;
       const distance = distances === null ? 0 : Math.min(distances[point], 1000);
       const row = position * (last - first + 1) - first;
