@@ -15,6 +15,7 @@ export const openEdge: Machine<OpenEdgeFabric, Posed, OpenEdgeMapping> = {
   pose: ({ kernel, options }) => pose(kernel, options.off),
   schedulers: OPENEDGE_SCHEDULERS,
   fast: 'negotiate',
+  outside: async () => (await import('../schedulers/openedge/outside.js')).OUTSIDE,
   leastInterval: ({ versions }) => versions[0].cycles,
   techniques: {
     [BRANCH_COMPARE]: 'compare by a branch to the next step, where that makes the loop faster',

@@ -2,27 +2,39 @@
 import { LIMITS, checkLimit } from '../../base/limits.js';
 import { Assembler } from '../../compiler/assembler.js';
 import { withNarrowCounters } from '../../compiler/wide-counters.js';
-import { ZERO, variable } from '../../kernel/program/operands.js';
-import type { Program } from '../../kernel/program/program.js';
+import { ZERO, same, variable } from '../../kernel/program/operands.js';
+import type { Block, Program } from '../../kernel/program/program.js';
 import { storedAs } from './arithmetic.js';
 import { runBody } from './calls.js';
-import { Round, asScalar, type Context } from './context.js';
+import { Round, asScalar, isPointer, type Context, type Value } from './context.js';
 import { holdsPointers, objectFor } from './declarations.js';
 import { locate, perform } from './expressions.js';
 import { memoryOf, receive, withoutUnused } from './interface.js';
 import { converted, write } from './locations.js';
-import { refuse } from './parser/syntax.js';
+import { refuse, type Located } from './parser/syntax.js';
 import type { Definition, Unit } from './parser/unit.js';
 import { Regions, isHeld } from './regions.js';
 import { resolve } from './resolve.js';
 import { execute } from './statements.js';
 import { refuseType, type Type } from './types.js';
 
-/** Runs the body, and gives the blocks that return. A struct is returned through memory. */
-function runFunction(context: Context, type: Type): number[] {
+/** The array whose start a returned pointer is. No other pointer means anything to the outputs. */
+function arrayReturned(given: Value | undefined, at: Located): string {
+  const plain = given && isPointer(given) && !given.nullable && same(given.offset, ZERO);
+  return plain && given.targets.length === 1
+    ? given.targets[0].name
+    : refuse(at, 'a function that returns a pointer is not supported, unless it is always the start of one array');
+}
+
+/**
+ * Runs the body, and gives the blocks that return. A struct is returned through memory. `address`
+ * names the array whose start is returned, which the caller knows without being told.
+ */
+function runFunction(context: Context, type: Type): { returning: number[]; address?: string } {
   const { code, round, active } = context;
   const [definition] = active;
-  if (holdsPointers(type)) refuse(definition, 'a function that returns a pointer is not supported');
+  if (type.kind !== 'pointer' && holdsPointers(type))
+    refuse(definition, 'a function that returns a pointer is not supported');
   if (type.kind === 'unsupported') refuseType(type, definition);
   const struct =
     type.kind === 'record' &&
@@ -30,15 +42,21 @@ function runFunction(context: Context, type: Type): number[] {
   if (struct)
     round.exposed.push({ name: 'return', role: 'return', shape: [], region: struct.targets[0] });
   const returning: number[] = [];
+  const addresses = new Set<string | undefined>();
   const stop: Context['stop'] = (into, reason) =>
     into.end({ kind: 'return', ...(type.kind === 'scalar' && { value: ZERO }), stop: reason });
   runBody({ ...context, stop }, type, (at, given) => {
     if (struct && given) write(context, struct, given, at);
-    const value = !struct && given && asScalar(converted(context, given, type, at), at).value;
+    const points = given && isPointer(given) && !(type.kind === 'scalar' && type.name === 'bool');
+    const address = points ? arrayReturned(given, at) : undefined;
+    // The end of the body counts as a return at the definition, even where nothing reaches it.
+    if (at !== definition) addresses.add(address);
+    if (addresses.size > 1 || (type.kind === 'pointer' && given && !points)) arrayReturned(undefined, at);
+    const value = !struct && !points && given && asScalar(converted(context, given, type, at), at).value;
     returning.push(code.current);
     code.end({ kind: 'return', ...(value && { value }) });
   });
-  return returning;
+  return { returning, address: [...addresses][0] };
 }
 
 /** An old-style function that names no type and returns no value is a `void` one. */
@@ -50,8 +68,18 @@ function resultType(context: Context, definition: Definition): Type {
   return isVoid ? { kind: 'void' } : resolve(context, returns, definition);
 }
 
+const withoutValue = (block: Block): Block =>
+  block.end.kind === 'return' && block.end.value
+    ? { ...block, end: { kind: 'return', ...(block.end.stop && { stop: block.end.stop }) } }
+    : block;
+
+export interface Lowered {
+  readonly program: Program;
+  readonly notes: readonly string[];
+}
+
 /** Undefined if the round has learnt something that its own code lacks. */
-function lowerOnce(unit: Unit, definition: Definition, regions: Regions): Program | undefined {
+function lowerOnce(unit: Unit, definition: Definition, regions: Regions): Lowered | undefined {
   const [code, round] = [new Assembler(definition.place.line), new Round()];
   const outside = (): never => refuse(definition, 'a parameter cannot end the call');
   const context: Context = {
@@ -62,7 +90,7 @@ function lowerOnce(unit: Unit, definition: Definition, regions: Regions): Progra
   code.resume(start);
   const parameters = definition.signature().parameters.flatMap((each) => receive(context, each));
   const type = resultType(context, definition);
-  const returning = runFunction(context, type);
+  const { returning, address } = runFunction(context, type);
   code.resume(entry);
   for (const prepare of round.prologue) prepare(context);
   code.jump(start);
@@ -76,23 +104,25 @@ function lowerOnce(unit: Unit, definition: Definition, regions: Regions): Progra
   const memory = memoryOf(context);
   for (const array of memory.arrays) code.arrays.push(array);
   const blocks = withNarrowCounters({ arrays: code.arrays, blocks: code.finish() });
-  return {
+  const program: Program = {
     name: definition.name,
     parameters,
     ...withoutUnused(memory, blocks),
-    ...(type.kind === 'scalar' && { returns: storedAs(type.name) }),
-    blocks,
+    ...(type.kind === 'scalar' && !address && { returns: storedAs(type.name) }),
+    blocks: address ? blocks.map(withoutValue) : blocks,
   };
+  const note = `${definition.name} returns the address of ${address}, which is left out of its outputs`;
+  return { program, notes: address ? [note] : [] };
 }
 
-export function lowerFunction(unit: Unit, name: string): Program {
+export function lowerFunction(unit: Unit, name: string): Lowered {
   const [definition, overload] = unit.functions.get(name)!;
   if (overload) refuse(overload, `${name} is overloaded, so it cannot be chosen by its name`);
   const regions = new Regions(definition.signature().parameters);
   for (let rounds = 1; ; rounds++) {
     checkLimit('pointers set from later ones', rounds, LIMITS.nesting / 5, definition.place);
-    const program = lowerOnce(unit, definition, regions);
-    if (program) return program;
+    const lowered = lowerOnce(unit, definition, regions);
+    if (lowered) return lowered;
     regions.stale = false;
     regions.consulted.clear();
   }

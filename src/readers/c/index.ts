@@ -25,7 +25,7 @@ function compile(
   );
   const functions = [...unit.functions.values()].flat();
   const chosen = chooseFunction(functions, preprocessed, file, options);
-  const plain = lowerFunction(unit, chosen);
+  const { program: plain, notes } = lowerFunction(unit, chosen);
 
   const pragmasIn = (bodies: readonly Outline[]): Pragma[] =>
     pragmas.filter(({ before }) => bodies.some(({ rows }) => within(before, rows)));
@@ -55,6 +55,7 @@ function compile(
   const assumptions = [
     ...(kernel.assumptions ?? []),
     ...preprocessed.notes,
+    ...notes,
     ...marks.notes,
     ...printing,
   ];
