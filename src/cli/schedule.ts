@@ -43,6 +43,8 @@ interface Flags extends ProblemFlags {
   readonly output?: string;
   readonly svg?: string;
   readonly config?: string;
+  readonly assembly?: string;
+  readonly header?: string;
   readonly certificate?: string;
   readonly explain?: boolean;
   readonly checkWith?: string;
@@ -57,6 +59,7 @@ function simulationLine({
   cycles = 0,
   iterations = 0,
 }: NonNullable<ScheduleResult['simulation']>): string {
+  if (ran === 'nothing') return 'verified, but not simulated';
   if (ran === 'host') return 'verified, but no simulated call reached the fabric';
   const what = ran === 'part' ? 'partly ' : ran === 'kernel' ? 'its kernel alone ' : '';
   return `verified, and ${what}simulated to the interpreter's values in ${counted(cycles, 'cycle')} (${counted(iterations, 'iteration')})`;
@@ -98,9 +101,15 @@ export function summary(result: ScheduleResult, machine: Machine): string[] {
 async function writeViews(
   result: ScheduleResult,
   machine: Machine,
-  { svg, config }: Flags,
+  { svg, config, assembly, header: headerFile }: Flags,
 ): Promise<void> {
   if (svg) writeWhole(svg, await (await import('../workbench/picture.js')).picture(result));
+  if (assembly || headerFile) {
+    const { boardOf } = await import('../workbench/board.js');
+    const board = await boardOf(result.fabric, 'assembly or header');
+    if (assembly) writeWhole(assembly, board.assembly(result));
+    if (headerFile) writeWhole(headerFile, board.header(result, result));
+  }
   if (!config) return;
   const header = { format: 'cgra-configuration', version: 1, machine: result.fabric.machine };
   writeWhole(config, `${formatJson({ ...header, ...machine.configuration(result, result) })}\n`);
@@ -126,7 +135,7 @@ async function run(name: string, flags: Flags): Promise<void> {
   const request = await problemRequest(name, flags);
   protectFiles(
     [name, flags.fabric, flags.profile, flags.inputs],
-    [flags.output, flags.svg, flags.config],
+    [flags.output, flags.svg, flags.config, flags.assembly, flags.header],
   );
   await protectHeaders(name, request.kernel as Kernel, [flags.output, flags.svg, flags.config]);
   if (flags.certificate)
@@ -175,7 +184,7 @@ async function run(name: string, flags: Flags): Promise<void> {
   if (flags.output) writeWhole(flags.output, `${formatJson(result)}\n`);
   if (hasSchedule(result)) await writeViews(result, machine, flags);
   else
-    for (const file of [flags.svg, flags.config])
+    for (const file of [flags.svg, flags.config, flags.assembly, flags.header])
       if (file) warn(`there is no schedule, so ${file} was not written`);
   if (flags.certificate) await certify(result, flags.certificate);
   await judging;
@@ -207,6 +216,8 @@ export function addScheduleCommand(program: Command): void {
     .option('-o, --output <file>', 'write the result file')
     .option('--svg <file>', 'draw the schedule')
     .option('--config <file>', 'write the hardware configuration as JSON')
+    .option('--assembly <file.csv>', "on openedge4x4: write the kernel for EPFL's simulator")
+    .option('--header <file.h>', 'on openedge4x4: write the bitstream and its call as C')
     .option('--certificate <folder>', 'write the proof of the bound, for "cgra verify" to check')
     .option('--explain', 'find the few rules and nodes that force the bound')
     .option(

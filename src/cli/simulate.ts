@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { readSource, writeWhole } from '../base/files.js';
+import { formatJson } from '../base/json.js';
 import { counted } from '../base/wording.js';
 import { protectFiles } from './files.js';
 import { wholeNumber } from './options.js';
-import { EXIT, metricsText, print, printJson } from './output.js';
+import { EXIT, metricsText, print, printJson, warn } from './output.js';
 
 interface SimulateFlags {
   readonly inputs?: string;
@@ -11,6 +12,7 @@ interface SimulateFlags {
   readonly seed?: number;
   readonly throttle: boolean;
   readonly trace?: string;
+  readonly image?: string;
   readonly json?: boolean;
 }
 
@@ -24,7 +26,7 @@ const EXTENT = {
 const SHOWN_CHARACTERS = 160;
 
 async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
-  protectFiles([file, flags.inputs], [flags.trace]);
+  protectFiles([file, flags.inputs], [flags.trace, flags.image]);
   const [{ loadResult }, { runSimulation }, { readInputs }, { vcdRecorder }] = await Promise.all([
     import('../workbench/result.js'),
     import('../workbench/check.js'),
@@ -34,6 +36,8 @@ async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
   const result = await loadResult(file);
   const inputs =
     flags.inputs === undefined ? undefined : readInputs(readSource(flags.inputs), result.kernel);
+  const board = flags.image === undefined ? undefined : await import('../workbench/board.js');
+  await board?.boardOf(result.fabric, 'image');
   const recorder = flags.trace === undefined ? undefined : vcdRecorder(result.kernel.name);
   const { measured, ...report } = await runSimulation(result, {
     ...flags,
@@ -58,6 +62,9 @@ async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
   }
   process.exitCode = report.passed ? EXIT.done : EXIT.noSchedule;
   if (recorder) writeWhole(flags.trace!, recorder.text());
+  if (!board) return;
+  if (!report.passed && report.ran === 'nothing') warn(`the result is not legal, so ${flags.image} was not written`);
+  else writeWhole(flags.image!, `${formatJson(await board.imageOf(result, { ...flags, inputs }))}\n`);
 }
 
 export function addSimulateCommand(program: Command): void {
@@ -70,6 +77,7 @@ export function addSimulateCommand(program: Command): void {
     .option('--seed <n>', "for random inputs (default: the schedule's)", wholeNumber)
     .option('--no-throttle', 'fire every cycle, whatever the mismatch')
     .option('--trace <file.vcd>', 'write a waveform')
+    .option('--image <file.json>', "write the board's bitstream, pointers and memory for this call")
     .option('--json', 'print one JSON document')
     .action(runSimulate);
 }

@@ -30,6 +30,9 @@ interface KernelFormat {
   read(source: KernelSource, name: string, options: ReadOptions): Promise<Kernel>;
 }
 
+/** OpenEdgeCGRA's assembly opens with a step's number alone, and then an instruction. */
+const ASSEMBLY = /^(?:(?:#.*|sep=.|[,;\t ]*)\n){0,50}"?\d+"?[,;\t ]*\n[,;\s]*"? *[A-Z]{3,6}\b/i;
+
 const LOOP_OPTIONS = ['loop', 'noAlias', 'unroll', 'reorderFloats'] as const;
 
 const EDGE_LIST: KernelFormat = {
@@ -49,6 +52,11 @@ const WEIGHTS: KernelFormat = {
 
 /** Readers load on demand. Where bundled kernels share a name, the earlier format has it. */
 const FORMATS: readonly KernelFormat[] = [
+  {
+    extensions: [],
+    claims: ({ text }) => ASSEMBLY.test(text),
+    read: async (source, name) => (await import('./openedge.js')).readAssembly(source, name),
+  },
   {
     extensions: ['.dfg'],
     looksLike: /^[ \t]*(input|output)(vec|\d+)?[ \t]*:/im,

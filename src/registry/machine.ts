@@ -23,6 +23,16 @@ export type ProgramSimulation = Omit<Simulation, 'response'> & {
   readonly unrun?: readonly string[];
 };
 
+/** The files of a machine that exists as hardware. */
+export interface Board<Own = Fabric, Mapping = object> {
+  /** In the form that its makers' simulator reads, and as C for its driver. */
+  assembly(mapping: Mapping): string;
+  header(job: Job<Own>, mapping: Mapping): string;
+  /** As data for JSON: alone, and with the memory and pointers of a call. */
+  bitstream(mapping: Mapping): object;
+  image(job: Job<Own>, mapping: Mapping, call: Call): object;
+}
+
 /** Everything that the commands need to know about one kind of machine. */
 export interface Machine<
   Own extends Fabric = Fabric,
@@ -64,6 +74,8 @@ export interface Machine<
     stimulus: Stimulus,
     options: SimulatorOptions,
   ): Simulation;
+  /** Set if it runs `kernel.program` but only `kernel.loop` is the mapped loop. */
+  readonly mapsOneLoop?: boolean;
   /** Runs `kernel.program`. Without this, the host model calls `simulate` for `kernel.loop`. */
   simulateProgram?(
     job: Job<Own>,
@@ -83,6 +95,7 @@ export interface Machine<
   describe?(job: Job<Own>, mapping: Mapping): readonly string[];
   /** What the hardware is loaded with, as data for JSON. */
   configuration(job: Job<Own>, mapping: Mapping): object;
+  board?(): Promise<Board<Own, Mapping>>;
   /** Its models. They load on demand, as its proofs do, since most runs need neither. */
   exports(): Promise<Exports<Own, Posed, Mapping>>;
   /** The steps behind its bounds, and their checks. */

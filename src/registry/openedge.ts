@@ -23,9 +23,13 @@ export const openEdge: Machine<OpenEdgeFabric, Posed, OpenEdgeMapping> = {
   verify: ({ kernel }, mapping) => verifyOpenEdge(kernel, mapping),
   simulateProgram({ kernel }, mapping, call, { probe }) {
     const { iterations, ...run } = new Caller(kernel, mapping, call).run(probe);
-    return { ...run, unrun: iterations === 0 ? ['the loop'] : [] };
+    const throughput = iterations / (run.measured.fabricCycles || 1);
+    return { ...run, measured: { ...run.measured, throughput }, unrun: iterations === 0 ? ['the loop'] : [] };
   },
-  picture: async () => '',
+  mapsOneLoop: true,
+  picture: async (_, mapping, title) =>
+    (await import('../render/openedge/picture.js')).drawOpenEdge(mapping, title),
+  board: async () => (await import('./openedge-board.js')).BOARD,
   configuration: (_, { words, host, reads, writes }) => ({ ...bitstreamOf(words), host, reads, writes }),
   exports: async () => (await import('../schedulers/openedge/exports.js')).EXPORTS,
   proofs: async () => (await import('../schedulers/openedge/proofs.js')).PROOFS,

@@ -46,7 +46,7 @@ export async function replayOf(result: ScheduleResult, throttle: boolean): Promi
   const frames: [string, string][][] = [];
   const { cycles, fault } = await runSimulation(result, {
     inputs: smallInputs(result.kernel),
-    iterations: 'program' in result.kernel ? undefined : ITERATIONS,
+    iterations: 'program' in result.kernel || result.kernel.assembly ? undefined : ITERATIONS,
     throttle,
     probe: (cycle, signal, value) =>
       void (cycle < MOST_CYCLES && (frames[cycle] ??= []).push([signal, brief(value)])),

@@ -170,33 +170,48 @@ async function checkUnrun(
   return { ...report, ran: unrun.length > 0 ? 'part' : 'mapped', notes };
 }
 
-export async function simulateCall(
-  machine: Machine,
-  result: ScheduleResult,
-  { inputs, iterations: size, seed }: { inputs?: Inputs; iterations?: number; seed: number },
-  options: SimulatorOptions,
-): Promise<SimulationReport> {
+export interface CallOptions {
+  readonly inputs?: Inputs;
+  readonly iterations?: number;
+  readonly seed: number;
+}
+
+/** The call that the options describe, if they do. */
+export function givenCall(result: ScheduleResult, { inputs, iterations: size, seed }: CallOptions): Call | undefined {
   const { kernel } = result;
   const [program, { header }] = [kernel.program!, (kernel.loop ?? kernel.offload)!];
   if (inputs && size !== undefined)
     throw new InputError(
       `the arguments of ${program.name} decide how long it runs, so give inputs or iterations, not both`,
     );
-  const given = inputs
+  return inputs
     ? callFrom(programAsRead(kernel), inputs)
     : size === undefined
       ? undefined
       : keepingPromises(result, seededCall(program, header, seed, size).call);
+}
+
+/** A seeded call that goes round the mapped loop, as far as one can be found. */
+export function soughtCall(result: ScheduleResult, seed: number): { call: Call; short: boolean } {
+  return reachingCall(result.kernel, keepingPromises(result, sizedCall(result, seed)));
+}
+
+export async function simulateCall(
+  machine: Machine,
+  result: ScheduleResult,
+  { inputs, iterations: size, seed }: CallOptions,
+  options: SimulatorOptions,
+): Promise<SimulationReport> {
+  const { kernel } = result;
+  const given = givenCall(result, { inputs, iterations: size, seed });
   if (machine.simulateProgram) {
-    const call = given ?? sizedCall(result, seed);
+    const call = given ?? (machine.mapsOneLoop ? soughtCall(result, seed).call : sizedCall(result, seed));
     const { report, trial } = await checkCall(machine, result, call, options, inputs);
     if (!report.passed || !trial.unrun?.length) return report;
     return checkUnrun(machine, result, report, trial.unrun, given ? undefined : call);
   }
 
-  const search = (): { call: Call; short: boolean } =>
-    reachingCall(kernel, keepingPromises(result, sizedCall(result, seed)));
-  const { call, short } = given ? { call: given, short: true } : search();
+  const { call, short } = given ? { call: given, short: true } : soughtCall(result, seed);
   if (!short) {
     const note =
       'A call with seeded arguments runs too long, so only the kernel was simulated; give --inputs for a whole call';
@@ -215,7 +230,7 @@ export async function simulateCall(
   const mapped = Math.min(trial.mapped!, report.iterations);
   const enough = mapped >= wantedIterations(kernel);
   if (!report.passed || (given ? mapped > 0 : enough && !kernel.offload)) return report;
-  const alone = checkKernel(machine, result, given ? search().call : call, seed, {
+  const alone = checkKernel(machine, result, given ? soughtCall(result, seed).call : call, seed, {
     throttle: options.throttle,
   });
   if (!alone.passed) return alone;

@@ -140,6 +140,11 @@ export async function runSimulation(
     throw new InputError(
       `${result.fabric.name} has no firing logic, so there is no throttle to switch off`,
     );
+  if (kernel.assembly) {
+    const { simulateAssembly } = await import('./check-assembly.js');
+    const report = simulateAssembly(kernel.assembly, { inputs, iterations, probe });
+    return { ...report, notes: [...notes, ...report.notes] };
+  }
   if (kernel.program) {
     const { simulateCall } = await import('./check-call.js');
     const report = await simulateCall(

@@ -75,6 +75,8 @@ export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
       ? await loadFabric(request.fabric)
       : await (request.fabric ? givenFabric(request.fabric) : defaultFabric(kernel));
   const machine = await machineNamed(given.machine);
+  if (kernel.assembly && !machine.board)
+    throw new InputError(`${kernel.name} is assembly for openedge4x4, so it cannot run on ${given.name}`);
   const notes = checkNames(machine, given, kernel);
   const fabric = withFifo(machine, given, request.fifo);
 

@@ -6,12 +6,12 @@ import { namedLoops } from '../readers/loop-names.js';
 import type { Machine } from '../registry/index.js';
 import type { LoopEntry, ScheduleResult } from './result.js';
 
-export function loopEntries(kernel: Kernel, { simulateProgram }: Machine): LoopEntry[] {
+export function loopEntries(kernel: Kernel, { simulateProgram, mapsOneLoop }: Machine): LoopEntry[] {
   return namedLoops(programAsRead(kernel)).map(({ name, line, depth, header }) => ({
     name,
     line,
     depth,
-    mapped: simulateProgram !== undefined || header === headerAsRead(kernel),
+    mapped: (simulateProgram !== undefined && !mapsOneLoop) || header === headerAsRead(kernel),
   }));
 }
 

@@ -20,7 +20,7 @@ export interface Code {
   /** The loop's operations, its branch among them. */
   readonly operations: readonly Value[];
   readonly latch: Value;
-  /** No two carried values have the same `next`, so that each has its own first value. */
+  /** Each carried value has an operation to itself as `next`, and so its own first value. */
   readonly links: ReadonlyMap<Value, Link>;
   /** The accesses that must not happen for an iteration past the last. */
   readonly certain: readonly Value[];
@@ -40,7 +40,7 @@ export function coneOf(
   return [...reachable(roots, (value) => [...inputs(value)])].sort((a, b) => a.id - b.id);
 }
 
-/** What the roots need of the loop. A move is added where a carried value has no operation to itself. */
+/** What the roots need of the loop. Registers do not rotate, so a value that is passed on takes a move. */
 export function liveLoop(
   build: Lowering,
   roots: readonly Value[],
@@ -54,8 +54,7 @@ export function liveLoop(
   const taken = new Set<Value>();
   for (const carried of cone().filter(({ op }) => op === 'carried')) {
     const { first, next } = links.get(carried)!;
-    const chain = coneOf([next], (value) => (links.has(value) ? [links.get(value)!.next] : []));
-    if (!next.varies || taken.has(next) || chain.includes(carried))
+    if (!next.varies || taken.has(next) || next.op === 'carried')
       links.set(carried, { first, next: build.copy(next) });
     taken.add(next);
   }

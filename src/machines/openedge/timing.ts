@@ -41,5 +41,6 @@ export function metricsOf(steps: Steps, loop?: readonly [number, number]): Metri
     ii: inside.length,
     overheadCycles: 1 + sum(cycles) - cyclesPerIteration,
     contexts: steps.length,
+    throughput: 1 / cyclesPerIteration,
   };
 }

@@ -35,15 +35,16 @@ function unroller({ build, links }: Code): (value: Value, iteration: number) => 
 
 /** The values in flight as the loop's first step runs for the first time, at cycle `top`. */
 function inFlight(code: Code, stretch: LoopStretch, { routes }: Solution, top: number): Held[] {
-  const { problem, meanings, jobs, firsts } = stretch;
+  const { problem, meanings, jobs } = stretch;
+  const firsts = new Map([...code.links.values()].map(({ first, next }) => [next, first]));
   const [instance, held] = [unroller(code), new Map<string, Held>()];
   problem.edges.forEach(({ from, distance }, edge) => {
     for (const { arc, cycle } of routes[edge]) {
       const [meaning, iteration] = [meanings[arc], (top - cycle) / problem.period];
       if (!meaning || !('register' in meaning)) continue;
       if (!Number.isInteger(iteration) || iteration + distance < 0) continue;
-      const value =
-        iteration < 0 ? firsts[edge][iteration + distance] : instance(jobs[from].value!, iteration);
+      const made = jobs[from].value!;
+      const value = iteration < 0 ? firsts.get(made)! : instance(made, iteration);
       held.set(registerPoint(meaning.register), { value, register: meaning.register });
     }
   });

@@ -23,8 +23,8 @@ export interface Counts {
 }
 
 /** Every dependence of a problem, with its least gap. */
-export const linksOf = ({ edges, precedences }: Problem): Precedence[] => [
-  ...edges.map((edge) => ({ ...edge, gap: 1 })),
+export const linksOf = ({ tasks, sites, edges, precedences }: Problem): Precedence[] => [
+  ...edges.map((edge) => ({ ...edge, gap: sites[tasks[edge.from].sites[0]].latency })),
   ...precedences,
 ];
 

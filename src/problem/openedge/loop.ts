@@ -14,8 +14,6 @@ export const MOST_II = MOST_STEPS - 2;
 
 export interface LoopStretch extends Stretch {
   readonly latch: number;
-  /** By edge: what its consumer reads in the iterations before the producer's first. */
-  readonly firsts: readonly (readonly Value[])[];
   /** By `kept` value that the loop computes: the task that marks its place after the branch. */
   readonly keepers: ReadonlyMap<Value, number>;
 }
@@ -40,12 +38,9 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
       return [value, draft.operation(name, value, pesFor(value), invariantsOf(value).length, HOLDING)];
     }),
   );
-  const firsts: Value[][] = [];
   const supply = (operand: Value, task: number): void => {
-    const early: Value[] = [];
-    for (let link; (link = code.links.get(operand)); operand = link.next) early.push(link.first);
-    draft.connect(tasks.get(operand)!, task, early.length);
-    if (firsts.length < draft.edges.length) firsts.push(early);
+    const link = code.links.get(operand);
+    draft.connect(tasks.get(link?.next ?? operand)!, task, link ? 1 : 0);
   };
   for (const [value, task] of tasks)
     constantsIn(value).forEach((constant, at) => {
@@ -68,5 +63,5 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
     draft.order(task, latch, -1);
     keepers.set(kept, task);
   }
-  return { ...draft.finish(MOST_STEPS), latch, firsts, keepers };
+  return { ...draft.finish(MOST_STEPS), latch, keepers };
 }

@@ -2,11 +2,12 @@
 import { LIMITS, checkLimit } from '../../base/limits.js';
 import { Assembler } from '../../compiler/assembler.js';
 import { withNarrowCounters } from '../../compiler/wide-counters.js';
+import type { Operand } from '../../kernel/kernel.js';
 import { ZERO, same, variable } from '../../kernel/program/operands.js';
 import type { Block, Program } from '../../kernel/program/program.js';
 import { storedAs } from './arithmetic.js';
 import { runBody } from './calls.js';
-import { Round, asScalar, isPointer, type Context, type Value } from './context.js';
+import { Round, asScalar, isPointer, type Context } from './context.js';
 import { holdsPointers, objectFor } from './declarations.js';
 import { locate, perform } from './expressions.js';
 import { memoryOf, receive, withoutUnused } from './interface.js';
@@ -18,13 +19,8 @@ import { resolve } from './resolve.js';
 import { execute } from './statements.js';
 import { refuseType, type Type } from './types.js';
 
-/** The array whose start a returned pointer is. No other pointer means anything to the outputs. */
-function arrayReturned(given: Value | undefined, at: Located): string {
-  const plain = given && isPointer(given) && !given.nullable && same(given.offset, ZERO);
-  return plain && given.targets.length === 1
-    ? given.targets[0].name
-    : refuse(at, 'a function that returns a pointer is not supported, unless it is always the start of one array');
-}
+const refusePointer = (at: Located): never =>
+  refuse(at, 'a function that returns a pointer is not supported, unless it is always the start of one array');
 
 /**
  * Runs the body, and gives the blocks that return. A struct is returned through memory. `address`
@@ -47,12 +43,14 @@ function runFunction(context: Context, type: Type): { returning: number[]; addre
     into.end({ kind: 'return', ...(type.kind === 'scalar' && { value: ZERO }), stop: reason });
   runBody({ ...context, stop }, type, (at, given) => {
     if (struct && given) write(context, struct, given, at);
-    const points = given && isPointer(given) && !(type.kind === 'scalar' && type.name === 'bool');
-    const address = points ? arrayReturned(given, at) : undefined;
+    const isTest = type.kind === 'scalar' && type.name === 'bool';
+    const pointer = given && isPointer(given) && !isTest ? given : undefined;
     // The end of the body counts as a return at the definition, even where nothing reaches it.
-    if (at !== definition) addresses.add(address);
-    if (addresses.size > 1 || (type.kind === 'pointer' && given && !points)) arrayReturned(undefined, at);
-    const value = !struct && !points && given && asScalar(converted(context, given, type, at), at).value;
+    if (at !== definition) addresses.add(pointer?.targets[0]?.name);
+    const isPlain = pointer ? pointer.targets.length === 1 && !pointer.nullable : !given || type.kind !== 'pointer';
+    if (!isPlain || addresses.size > 1) refusePointer(at);
+    const value =
+      pointer?.offset ?? (!struct && given && asScalar(converted(context, given, type, at), at).value);
     returning.push(code.current);
     code.end({ kind: 'return', ...(value && { value }) });
   });
@@ -66,6 +64,16 @@ function resultType(context: Context, definition: Definition): Type {
   const givesValue = body.some(({ text }, at) => text === 'return' && body[at + 1]?.text !== ';');
   const isVoid = returns.kind === 'scalar' && returns.implicit && !givesValue;
   return isVoid ? { kind: 'void' } : resolve(context, returns, definition);
+}
+
+/** Whether every return gives the offset 0. */
+function returnsZero(blocks: readonly Block[], parameters: Program['parameters']): boolean {
+  const writes = blocks.flatMap((block) => block.writes);
+  const isZero = (value: Operand = ZERO): boolean =>
+    'invariant' in value
+      ? !parameters.some(({ name }) => name === value.invariant) && writes.every((write) => write.variable !== value.invariant || same(write.value, ZERO))
+      : same(value, ZERO);
+  return blocks.every(({ end }) => end.kind !== 'return' || isZero(end.value));
 }
 
 const withoutValue = (block: Block): Block =>
@@ -104,6 +112,7 @@ function lowerOnce(unit: Unit, definition: Definition, regions: Regions): Lowere
   const memory = memoryOf(context);
   for (const array of memory.arrays) code.arrays.push(array);
   const blocks = withNarrowCounters({ arrays: code.arrays, blocks: code.finish() });
+  if (address && !returnsZero(blocks, parameters)) refusePointer(definition);
   const program: Program = {
     name: definition.name,
     parameters,

@@ -1,4 +1,5 @@
 // Reads the file of `simulate --inputs`.
+import { readMemoryCsv } from './board.js';
 import { readCsv, type CsvRow, type CsvTable } from '../../base/csv.js';
 import { InputError, didYouMean, quote, unknownName, type Place } from '../../base/errors.js';
 import type { Source } from '../../base/files.js';
@@ -179,7 +180,7 @@ function csvInputs(source: Source, kernel: Kernel): Inputs {
 
 export function readInputs(source: Source, kernel: Kernel): Inputs {
   if (!/\.json$/i.test(source.file) && !/^\s*[{[/]/.test(source.text))
-    return csvInputs(source, kernel);
+    return kernel.assembly ? readMemoryCsv(source) : csvInputs(source, kernel);
   const notes: string[] = [];
   return {
     values: parseJson(source, { numbersAsText: true, repeats: notes }),
