@@ -65,3 +65,10 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
   }
   return { ...draft.finish(MOST_STEPS), latch, keepers };
 }
+
+/** The loop with its iterations ending at the horizon, which any that is no longer can be made to. */
+export function endingAt(stretch: LoopStretch, horizon: number): LoopStretch {
+  const { problem, latch } = stretch;
+  const tasks = problem.tasks.with(latch, { ...problem.tasks[latch], between: [horizon - 1, horizon - 1] });
+  return { ...stretch, problem: { ...problem, tasks, ceiling: horizon } };
+}

@@ -21,9 +21,9 @@ const SLACKS = [0, 1, 2, 3, 5, 8, 12];
 const PATIENCE = 12;
 
 function* place(code: Code, straight: Straight, fewest: number, most: number, random: Random): Generator<void, Slot[][] | undefined> {
-  const unbounded = straightStretch(code, straight, MOST_STEPS);
+  const unbounded = straightStretch(code, straight, 0);
   if (unbounded.jobs.length === 0) return range(fewest).map(() => range(PES).map(() => NOP));
-  const least = Math.max(fewest, leastSpan(unbounded.problem));
+  const least = Math.max(fewest, leastSpan({ ...unbounded.problem, ceiling: most }));
   for (const steps of least > most ? [] : new Set(SLACKS.map((slack) => Math.min(most, least + slack)))) {
     const stretch = straightStretch(code, straight, steps);
     const solution = yield* route(stretch.problem, steps, PATIENCE, random);

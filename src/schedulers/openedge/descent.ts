@@ -3,7 +3,7 @@ import { obtain, range } from '../../base/lists.js';
 import { below } from '../../base/random.js';
 import type { OpenEdgeMapping } from '../../machines/openedge/mapping.js';
 import type { Candidate } from '../../problem/ladder.js';
-import { MOST_II, loopStretch, type LoopStretch } from '../../problem/openedge/loop.js';
+import { MOST_II, endingAt, loopStretch, type LoopStretch } from '../../problem/openedge/loop.js';
 import type { Version } from '../../problem/openedge/pose.js';
 import type { Solution } from '../../problem/problem.js';
 import type { Search } from '../search.js';
@@ -59,11 +59,14 @@ export class Descent {
   /** One try of the router at an II, for at most `most` cycles. Says whether the incumbent changed. */
   async attempt(ii: number, most: number, effort: number): Promise<boolean> {
     const { search, version } = this;
-    const problem = planned(this.stretch(ii), most - ii - version.accesses, search.random);
-    const span = problem ? leastSpan(problem) : Infinity;
-    if (!problem || span > problem.ceiling) return false;
-    const slack = below(search.random, 2 + Math.min(effort, 3) + (problem.tasks.length >> 3));
-    const horizon = Math.min(problem.ceiling, span + slack + Math.min(effort, 1));
+    const stretch = this.stretch(ii);
+    const { tasks, ceiling } = stretch.problem;
+    const span = leastSpan(stretch.problem);
+    const slack = below(search.random, 2 + Math.min(effort, 3) + (tasks.length >> 3));
+    const horizon = Math.min(ceiling, span + slack + Math.min(effort, 1));
+    const stalls = most - ii - version.accesses;
+    const problem = span <= horizon && planned(endingAt(stretch, horizon), stalls, search.random);
+    if (!problem) return false;
     const patience = Math.min(MOST_PATIENCE, PATIENCE * (1 + effort));
     const solution = await search.drive(route(problem, horizon, patience, search.random));
     return solution !== undefined && this.complete(ii, solution);

@@ -24,7 +24,8 @@ function takeAsWritten(search: Search<OpenEdgeMapping>, words: Words): void {
     mapping: { words: words.map((step) => [...step]), ...mapping },
     metrics: metricsOf(steps, loopSteps),
   });
-  search.prove(OBJECTIVE, 0);
+  // Without a loop there is no objective, which would otherwise be at its absent bound.
+  if (!loopSteps) search.prove(OBJECTIVE, 0);
 }
 
 function addNotes({ search, version: { code }, best }: Descent, { kernel }: Job<OpenEdgeFabric>): void {

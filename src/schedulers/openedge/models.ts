@@ -3,8 +3,9 @@ import { foldedModel, type FoldedModel } from '../../../formulations/folded/inde
 import { withStalls } from '../../../formulations/openedge/stalls.js';
 import { stepsModel } from '../../../formulations/openedge/steps.js';
 import { timedModel, type TimedModel } from '../../../formulations/timed/index.js';
-import { isAccess } from '../../machines/openedge/instruction.js';
+import { isAccess, isMultiply } from '../../machines/openedge/instruction.js';
 import type { Stretch } from '../../problem/openedge/draft.js';
+import { endingAt, type LoopStretch } from '../../problem/openedge/loop.js';
 import type { Model } from '../../solvers/model.js';
 
 const titleOf = ({ problem }: Stretch, most: number): string =>
@@ -22,14 +23,16 @@ export function stepsFor(stretch: Stretch, most: number): Model {
 
 /** Places and routes for iterations of any length. A solution need not be a schedule. */
 export function foldedFor(stretch: Stretch, most: number, turns: number): FoldedModel {
-  const folded = foldedModel(stretch.problem, turns, titleOf(stretch, most));
+  // The rule on symmetry would take a multiplication for the twin of any other operation.
+  const alike = !stretch.jobs.some(({ value }) => value && isMultiply(value.op));
+  const folded = foldedModel(stretch.problem, turns, titleOf(stretch, most), alike);
   const model = withStalls(folded.model, stretch, folded.variables.when, spareOf(stretch, most));
   return { ...folded, model };
 }
 
 /** Exactly the loops whose iterations end by the horizon. */
-export function timedFor(stretch: Stretch, most: number, horizon: number): TimedModel {
-  const timed = timedModel(stretch.problem, horizon, titleOf(stretch, most));
+export function timedFor(stretch: LoopStretch, most: number, horizon: number): TimedModel {
+  const timed = timedModel(endingAt(stretch, horizon).problem, horizon, titleOf(stretch, most));
   const model = withStalls(timed.model, stretch, timed.variables.when, spareOf(stretch, most));
   return { ...timed, model };
 }

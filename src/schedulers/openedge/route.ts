@@ -35,7 +35,7 @@ export function leastSpan(problem: Problem): number {
     while (tasks[task].phases?.includes(time % period) === false) time++;
     return time;
   };
-  const times = tasks.map((_, task) => allowed(task, 0));
+  const times = tasks.map((_, task) => allowed(task, tasks[task].between?.[0] ?? 0));
   for (let raised = true; raised; ) {
     raised = false;
     for (const { from, to, gap, distance } of links) {
@@ -58,8 +58,7 @@ export function planned({ problem, jobs }: Stretch, stalls: number, random: Rand
   const busiest = Math.min(products.length, problem.period);
   if (HIDDEN * busiest <= stalls) return problem;
   const most = Math.min(busiest, Math.floor((stalls + accesses.length) / HIDDEN));
-  let [best, shortest] = [undefined as Problem | undefined, Infinity];
-  for (let tries = 0, found = 0; tries < PLANS && found < 3 && most > 0; tries++) {
+  for (let tries = 0; tries < PLANS && most > 0; tries++) {
     const steps = shuffled(random, range(problem.period)).slice(0, 1 + (tries % most));
     const seats = shuffled(random, range(HIDDEN).flatMap(() => steps)).slice(stalls);
     const riders = shuffled(random, accesses);
@@ -68,9 +67,7 @@ export function planned({ problem, jobs }: Stretch, stalls: number, random: Rand
       ...seats.map((step, seat) => [riders[seat], [step]] as const),
     ]);
     const tasks = problem.tasks.map((task, index) => ({ ...task, phases: phases.get(index) }));
-    const span = leastSpan({ ...problem, tasks });
-    if (span < Infinity) found++;
-    if (span < shortest) [best, shortest] = [{ ...problem, tasks }, span];
+    if (leastSpan({ ...problem, tasks }) <= problem.ceiling) return { ...problem, tasks };
   }
-  return best;
+  return undefined;
 }
