@@ -10,9 +10,14 @@ import { buildModel, prepareModelJob } from '../dist/src/workbench/model.js';
 import { expectCovered } from './certificates.js';
 import { kernelFrom } from './support.js';
 
-const kernel = await kernelFrom(
+const graph = await kernelFrom(
   'digraph { a [opcode=input]; k [opcode=const, value=3]; m [opcode=mul]; s [opcode=add]; y [opcode=output]; a -> m; k -> m; m -> s; a -> s; s -> y }',
   'small.dot',
+);
+/** The same, for the hardware that takes only whole functions. */
+const loop = await kernelFrom(
+  'void small(int *a, int *restrict y) { for (int i = 0; i < 2; i++) y[i] = a[i] * 3 + a[i]; }',
+  'small.c',
 );
 const fabrics = await CATALOG.fabrics();
 const machines = await Promise.all(
@@ -31,6 +36,7 @@ function statusOf(model) {
 describe.each(machines)('$name', ({ name, schedulers }) => {
   const fabric =
     name === 'dedicated' ? 'teaching2x2' : fabrics.find(({ kind }) => kind === name).name;
+  const [kernel, inputs] = name === 'openedge' ? [loop, { a: [1, -2], y: [0, 0] }] : [graph, { a: [1, -2] }];
   const request = { kernel, fabric, threads: 1, timeLimit: 60 };
 
   test.each(schedulers)(
@@ -39,7 +45,7 @@ describe.each(machines)('$name', ({ name, schedulers }) => {
       const result = await schedule({ ...request, scheduler });
       const stored = await loadResult({ file: 'result.json', text: formatJson(result) });
       expect((await verify(stored)).violations).toEqual([]);
-      expect((await simulate(stored, { inputs: { a: [1, -2] } })).outputs).toEqual({ y: [4, -8] });
+      expect((await simulate(stored, { inputs })).outputs).toEqual({ ...(inputs.y && inputs), y: [4, -8] });
       expect(await picture(stored)).toContain('small on');
       // A search that runs to its limit may end anywhere.
       const again = result.seconds < 1 ? await schedule({ ...request, scheduler }) : result;
@@ -68,7 +74,7 @@ describe.each(machines)('$name', ({ name, schedulers }) => {
     } = await schedule({ ...request, scheduler: 'fast' });
     expect([options.formulation, simulation.throughput > 0]).toEqual([undefined, true]);
     expect(placement.map((entry) => entry.name)).toEqual(
-      name === 'piperench' ? [] : expect.arrayContaining(['m', 's']),
+      name === 'piperench' ? [] : expect.arrayContaining(kernel === loop ? ['mul', 'add'] : ['m', 's']),
     );
   });
 

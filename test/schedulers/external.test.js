@@ -34,15 +34,17 @@ const kernel = await kernelFrom(
 const fabrics = await CATALOG.fabrics();
 
 test.each(MACHINES)('$name poses its problem, and takes schedules and drafts', async ({ name }) => {
-  const request = { ...axpy, kernel, fabric: fabrics.find(({ kind }) => kind === name).name };
+  const fabric = fabrics.find(({ kind }) => kind === name).name;
+  const request = { ...axpy, kernel: name === 'openedge' ? 'prefix.c' : kernel, fabric };
   const ours = await schedule({ ...request, scheduler: 'fast' });
   const file = scratch()('problem');
   const boast = { ...ours, status: 'optimal', bound: ours.metrics, kernel: 0, options: 0 };
   const whole = await by(`cat >${file}; ${printing(boast)}`, request);
   const problem = problemSchema.strict().parse(JSON.parse(readFileSync(file, 'utf8')));
   expect([whole.metrics, whole.external.faults]).toEqual([ours.metrics, []]);
-  expect([whole.bound, whole.status]).toEqual([ours.bound, ours.status]);
-  expect(problem.completes).toBe(!['streaming', 'piperench', 'redefine'].includes(name));
+  // OpenEdgeCGRA's bounds rest on our compiler's choices, which another program need not make.
+  expect([whole.bound, whole.status]).toEqual(name === 'openedge' ? [{ cyclesPerIteration: 0 }, 'feasible'] : [ours.bound, ours.status]);
+  expect(problem.completes).toBe(!['streaming', 'piperench', 'redefine', 'openedge'].includes(name));
   if (!problem.completes) return;
   for (const { name: node, resource } of name === 'garp' ? [] : ours.placement)
     expect(problem.nodes.find((each) => each.name === node).places).toContainEqual(

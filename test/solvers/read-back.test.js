@@ -101,7 +101,8 @@ const fabrics = await CATALOG.fabrics();
 for (const { name } of MACHINES.filter((each) => each.name !== 'dedicated'))
   testWith('z3')(`a solution of the ${name} model is a schedule as good as exact's`, async () => {
     const fabric = fabrics.find(({ kind }) => kind === name).name;
-    const best = await schedule({ kernel, fabric, scheduler: 'exact', threads: 1 });
+    const given = name === 'openedge' ? 'prefix.c' : kernel;
+    const best = await schedule({ kernel: given, fabric, scheduler: 'exact', threads: 1 });
     const job = await storedModelJob(best);
     const result = await read(job, await solve(job, 'smt2', 'z3 -model IN'));
     const objectives = ({ metrics }) => job.machine.objectives.map((each) => metrics[each]);

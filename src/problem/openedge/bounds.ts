@@ -2,6 +2,7 @@
 import { sum } from '../../base/lists.js';
 import { counted, listed } from '../../base/wording.js';
 import type { Code } from '../../compiler/openedge/code.js';
+import type { Value } from '../../compiler/openedge/values.js';
 import { PES } from '../../machines/openedge/fabric.js';
 import { isAccess, isConditional, isMultiply } from '../../machines/openedge/instruction.js';
 import { recurrenceAmong } from '../least-ii.js';
@@ -50,11 +51,16 @@ export function countsOf(code: Code): Counts {
     stalls > 0 && `${stalls} more to multiply`,
   ].filter((part) => part !== false);
   const invariants = sum(operations.map((value) => invariantsOf(value).length));
-  const misfit =
-    ii > MOST_II
-      ? `needs ${parts[0]}, and a kernel has room for ${MOST_II}`
-      : invariants > HOLDING * PES
-        ? `reads ${invariants} invariants, and the PEs have ${HOLDING * PES} registers for them`
-        : undefined;
+  const depths = new Map<Value, number>();
+  for (const value of operations)
+    depths.set(value, 1 + Math.max(0, ...value.operands.map((each) => depths.get(each) ?? 0)));
+  const depth = Math.max(...depths.values());
+  const room = `a kernel has room for ${MOST_II}`;
+  const misfit = [
+    ii > MOST_II && `needs ${parts[0]}, and ${room}`,
+    depth > MOST_II && `has a chain of ${depth} operations, and ${room}`,
+    invariants > HOLDING * PES &&
+      `reads ${invariants} invariants, and the PEs have ${HOLDING * PES} registers for them`,
+  ].find((cause) => cause !== false);
   return { ii, accesses, stalls, cycles: ii + accesses + stalls, reason: listed(parts), misfit };
 }

@@ -108,7 +108,7 @@ function callCode(kernel: Kernel, program: Program, mapping: OpenEdgeMapping): s
   return [
     `/* ${program.name}, with ${mapping.host ? 'its mapped loop' : 'all of it'} on the array. Arrays come first, and globals are among them. */`,
     `static inline ${returns ? C_TYPES[returns] : 'void'} ${identifier(program.name)}_cgra(${parameters.join(', ')}) {`,
-    ...indented([...own, ...[...variables.values()].map((name) => `uint64_t ${name} = 0;`), ...entering, ...body]),
+    ...indented([...own, ...[...variables.values()].map((name) => `uint64_t ${name} = 0; (void)${name};`), ...entering, ...body]),
     '}',
   ];
 }

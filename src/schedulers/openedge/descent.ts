@@ -11,6 +11,8 @@ import { assemble } from './assemble.js';
 import { leastSpan, planned, route } from './route.js';
 
 export const OBJECTIVE = 'cyclesPerIteration';
+/** Operations in a step that leave the router enough PEs. */
+const ROOMY = 9;
 const [PATIENCE, MOST_PATIENCE] = [25, 200];
 
 export class Descent {
@@ -85,13 +87,17 @@ export class Descent {
     return true;
   }
 
-  /** Raises the II until a kernel fits. It gives up once `patience` loops have left too little room. */
-  async findAny(patience: number): Promise<void> {
+  /**
+   * Raises the II until a kernel fits, from one that leaves room for moves. It gives up once
+   * `patience` loops have left too few steps for the rest, or only `reserve` seconds remain.
+   */
+  async findAny(patience: number, reserve: number): Promise<void> {
     const { search, version } = this;
+    const roomy = Math.max(version.ii, Math.ceil(version.code.operations.length / ROOMY));
     for (let round = 0; round < patience; round++) {
-      for (let ii = version.ii, tries = 0; ii <= MOST_II; ii += 1 + (tries++ >> 1)) {
-        if (this.best || search.over || this.overlong >= patience) return;
-        await this.attempt(ii, round + tries === 0 ? version.cycles : Infinity, round);
+      for (let ii = Math.min(roomy, MOST_II), tries = 0; ii <= MOST_II; ii += 1 + (tries++ >> 1)) {
+        if (this.best || search.over || search.remaining < reserve || this.overlong >= patience) return;
+        await this.attempt(ii, Infinity, round);
       }
     }
   }

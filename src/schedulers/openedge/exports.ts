@@ -16,7 +16,7 @@ const SLACK = 4;
 
 export const EXPORTS: Exports<OpenEdgeFabric, Posed, OpenEdgeMapping> = {
   /** The loop at the longest II that the limit allows. */
-  model({ versions: [version] }, limits, { options }) {
+  model({ versions: [version] }, limits, { kernel, fabric, options }) {
     if (!version) throw new InputError('there is no model, since assembly is already scheduled');
     const { code, accesses, stalls, cycles } = version;
     const most = limits[OBJECTIVE] ?? cycles;
@@ -26,7 +26,7 @@ export const EXPORTS: Exports<OpenEdgeFabric, Posed, OpenEdgeMapping> = {
     checkExportSize(estimateVariables(stretch.problem, horizon));
     const { model, decode } = timedFor(stretch, most, horizon);
     return {
-      model,
+      model: { ...model, name: `${kernel.name} on ${fabric.name}: ${model.name}` },
       claims: () => ({ [OBJECTIVE]: most }),
       whyNoSchedule: "the loop's entry and exit do not fit in the steps that it leaves",
       decode(values) {

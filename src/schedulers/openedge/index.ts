@@ -13,7 +13,7 @@ import { Descent, OBJECTIVE } from './descent.js';
 type OpenEdgeScheduler = Scheduler<OpenEdgeFabric, Posed, OpenEdgeMapping>;
 
 /** Failed tries before the host gets the rest of the function, and before the search ends. */
-const [WHOLE_PATIENCE, LAST_PATIENCE] = [6, 12];
+const [WHOLE_PATIENCE, LAST_PATIENCE] = [10, 16];
 const LOWERING_PATIENCE = 6;
 
 function takeAsWritten(search: Search<OpenEdgeMapping>, words: Words): void {
@@ -56,7 +56,8 @@ function scheduler(
     if (job.kernel.assembly) return takeAsWritten(search, job.kernel.assembly);
     for (const version of versions) {
       const descent = new Descent(version, search);
-      await descent.findAny(version === versions.at(-1) ? LAST_PATIENCE : WHOLE_PATIENCE);
+      if (version === versions.at(-1)) await descent.findAny(LAST_PATIENCE, 0);
+      else await descent.findAny(WHOLE_PATIENCE, search.remaining / 3);
       if (!descent.best) continue;
       search.prove(OBJECTIVE, version.cycles, version.reason);
       await descent.lower(LOWERING_PATIENCE);
@@ -72,6 +73,7 @@ function scheduler(
       search.refutations.push({ host, most: bound - 1, folded: [...(folded ?? [])] });
       return addNotes(descent, job);
     }
+    if (search.over) return;
     const { line } = job.kernel.program!.blocks[job.kernel.loop!.header];
     search.notes.add(`No way was found to fit the loop at line ${line}, with its entry and exit, in the array's steps`);
   };
