@@ -1,7 +1,7 @@
 // Comparison and selection, which the array does through the flags of a difference.
-import { isSelect, type Opcode } from '../../machines/openedge/instruction.js';
+import type { Opcode } from '../../machines/openedge/instruction.js';
 import { FULL, holds } from './spans.js';
-import { constantOf, Values, type Value } from './values.js';
+import { constantOf, isDecision, Values, type Value } from './values.js';
 
 /** A conditional branch, without its target. */
 export interface Test {
@@ -18,19 +18,10 @@ const OPPOSITES: Partial<Record<Opcode, Opcode>> = {
 
 export const opposite = ({ op, operands }: Test): Test => ({ op: OPPOSITES[op]!, operands });
 
-/** A select between two constants, whose flag can stand in for it. */
-const isDecision = ({ op, operands: [whenSet, whenClear] }: Value): boolean =>
-  isSelect(op) && whenSet.op === 'constant' && whenClear.op === 'constant';
-
 /** A truth is 0 or 1. It is seldom computed, since what uses it reads the flag behind it. */
 export class Conditions extends Values {
   /** By value whose sign is a signed comparison: what is compared. */
   private readonly compared = new Map<Value, readonly [Value, Value]>();
-
-  /** With `byBranch`, a comparison in the loop that may overflow is a BLT to the next step. */
-  constructor(private readonly byBranch: boolean) {
-    super();
-  }
 
   choose(condition: Value, whenTrue: Value | number, whenFalse: Value | number): Value {
     if (!isDecision(condition)) return this.make('BZFA', whenFalse, whenTrue, condition);
@@ -57,7 +48,7 @@ export class Conditions extends Values {
 
   less(a: Value, b: Value): Value {
     const plain = this.plainDifference(a, b);
-    if (!plain && this.byBranch && (a.varies || b.varies)) return this.make('BLT', a, b);
+    if (!plain && this.style.byBranch && (a.varies || b.varies)) return this.make('BLT', a, b);
     const sign = plain ?? this.guardedDifference(a, b);
     if (sign !== a) this.compared.set(sign, [a, b]);
     return this.make('BSFA', 1, 0, sign);

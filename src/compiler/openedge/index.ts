@@ -12,7 +12,7 @@ import { LoopLowering } from './loop.js';
 import { ForTheHost, Lowering, type Scope } from './lowering.js';
 import { lowerRegion } from './regions.js';
 import { FULL, spanOfType } from './spans.js';
-import { constantOf, type Value } from './values.js';
+import { constantOf, type Style, type Value } from './values.js';
 import { wideVariables } from './widths.js';
 
 /** The blocks that can follow the loop. */
@@ -109,8 +109,8 @@ function withLoop(
 }
 
 /** The loop alone. `reason` says why the host must do the rest. */
-export function compileLoop(kernel: Kernel, byBranch: boolean, reason: string): Code {
-  const build = new Lowering(kernel.program!, byBranch);
+export function compileLoop(kernel: Kernel, style: Style, reason: string): Code {
+  const build = new Lowering(kernel.program!, style);
   const scope = argumentsOf(build, kernel, true);
   const body = new LoopLowering(build, kernel, scope);
   const latch = latchOf(build, kernel, body, scope, true);
@@ -120,9 +120,9 @@ export function compileLoop(kernel: Kernel, byBranch: boolean, reason: string): 
   return { ...withLoop(build, kernel, body, latch, { before: [], after }), host: reason };
 }
 
-function wholeFunction(kernel: Kernel, byBranch: boolean): Code {
+function wholeFunction(kernel: Kernel, style: Style): Code {
   const [program, { header, setup }] = [kernel.program!, kernel.loop!];
-  const build = new Lowering(program, byBranch);
+  const build = new Lowering(program, style);
   const returning = (pair?: Pair): Value[] =>
     pair ? outputs(build, RETURNED, pair, isWideType(program.returns)) : [];
   const entry = lowerRegion(build, [0], header, argumentsOf(build, kernel, false));
@@ -147,13 +147,13 @@ function wholeFunction(kernel: Kernel, byBranch: boolean): Code {
 }
 
 /** The whole function, or why the array cannot have it all. */
-export function compileFunction(kernel: Kernel, byBranch: boolean): Code | string {
+export function compileFunction(kernel: Kernel, style: Style): Code | string {
   const { blocks } = kernel.program!;
   if (loopsOf(blocks).length > 1) return 'the function has other loops';
   const stopping = blocks.find(({ end }) => end.kind === 'return' && end.stop);
   if (stopping) return `the code from line ${stopping.line} may stop the program`;
   try {
-    return wholeFunction(kernel, byBranch);
+    return wholeFunction(kernel, style);
   } catch (error) {
     if (error instanceof ForTheHost) return error.message;
     throw error;

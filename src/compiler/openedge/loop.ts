@@ -75,7 +75,7 @@ export class LoopLowering {
     const [low, high] = this.read(init[0] ?? ZERO).map((first, half) => {
       const key = `${name} ${half}`;
       const { low, high } = this.assumed.get(key) ?? first;
-      const carried = low === high ? first : build.add('carried', [], { low, high, varies: true });
+      const carried = low === high ? first : build.add('carried', [], { low, high, varies: true, depth: 0 });
       this.open.push({ key, carried, first, next: () => this.read(later)[half] });
       return carried;
     });

@@ -6,7 +6,7 @@ import { obstacleTo } from '../../machines/openedge/support.js';
 import { anyBit, lowerOperation, type Pair } from './arithmetic.js';
 import { Conditions } from './conditions.js';
 import { spanOfType } from './spans.js';
-import { constantOf, type Value } from './values.js';
+import { constantOf, type Style, type Value } from './values.js';
 
 /** What each variable holds. */
 export type Scope = (variable: string) => Pair;
@@ -19,9 +19,9 @@ export class Lowering extends Conditions {
 
   constructor(
     readonly program: Program,
-    byBranch: boolean,
+    style: Style,
   ) {
-    super(byBranch);
+    super(style);
   }
 
   pair(low: Value): Pair {

@@ -17,6 +17,8 @@ export interface Value extends Span {
   readonly varies: boolean;
   /** It depends on memory, so it cannot be computed again later. */
   readonly loaded: boolean;
+  /** Operations since a value that the iteration before computed. -Infinity if there is none. */
+  readonly depth: number;
   readonly argument?: Argument;
   readonly array?: string;
   readonly output?: Half;
@@ -27,20 +29,35 @@ export interface Value extends Span {
 export const constantOf = ({ op, low }: Value): number | undefined =>
   op === 'constant' ? low : undefined;
 
+/** A select between two constants, whose flag can stand in for it. */
+export const isDecision = ({ op, operands: [whenSet, whenClear] }: Value): boolean =>
+  isSelect(op) && whenSet.op === 'constant' && whenClear.op === 'constant';
+
 const COMMUTES = /^(SADD|SMUL|FXPMUL|LAND|LOR|LXOR)$/;
 const isPower = (value: number): boolean => value !== 0 && (value & (value - 1)) === 0;
 const log2 = (value: number): number => 31 - Math.clz32(value);
 
+/** Ways to compile the loop that shorten some recurrences, and cost elsewhere. */
+export interface Style {
+  /** A comparison that may overflow is a BLT to the next step. */
+  readonly byBranch?: boolean;
+  /** A sum takes last the term that a recurrence delivers last. */
+  readonly regroups?: boolean;
+}
+
 export class Values {
   private count = 0;
   private readonly known = new Map<string, Value>();
+
+  constructor(protected readonly style: Style) {}
 
   /** A value that is like no other, such as an access or a branch. */
   add(op: Kind, operands: readonly Value[], more: Partial<Value> = {}): Value {
     const [varies, loaded] = (['varies', 'loaded'] as const).map((property) =>
       operands.some((operand) => operand[property]),
     );
-    return { ...FULL, id: this.count++, op, operands, varies, loaded, ...more };
+    const depth = 1 + Math.max(...operands.map((operand) => operand.depth));
+    return { ...FULL, id: this.count++, op, operands, varies, loaded, depth, ...more };
   }
 
   constant(number: number): Value {
@@ -55,7 +72,9 @@ export class Values {
 
   /** A value of the loop, or from before it, for the code that follows. */
   kept(source: Value): Value {
-    if (!source.varies && !source.loaded) return source;
+    // Only what is quick to make is made again.
+    const isQuick = source.operands.every(({ operands }) => operands.length === 0);
+    if (!source.varies && !source.loaded && isQuick) return source;
     const { low, high } = source;
     const make = (): Value => this.add('kept', [], { low, high, source, loaded: true });
     return obtain(this.known, `kept ${source.id}`, make);
@@ -100,13 +119,29 @@ export class Values {
     if (left === 0 && /^S(LT|RT|RA)$/.test(op)) return a;
     if (right === 0 && /^(SADD|SSUB|LOR|LXOR|SLT|SRT|SRA)$/.test(op)) return a;
     if (right === 0 && /^(SMUL|FXPMUL|LAND)$/.test(op)) return b;
+    if (right !== undefined && isDecision(a)) {
+      const [whenSet, whenClear, flag] = a.operands;
+      return this.make(a.op as Opcode, this.make(op, whenSet, b), this.make(op, whenClear, b), flag);
+    }
     if (right !== undefined && op === 'SSUB') return this.make('SADD', a, -right);
     if (right !== undefined && op === 'SMUL') return this.scaled(a, right);
     if (right !== undefined && op === 'LAND') {
       const covers = a.low >= 0 && a.high <= right && isPower(right + 1);
       return right === -1 || covers ? a : undefined;
     }
-    return a.varies || b.varies ? undefined : this.offsetLast(op, a, b);
+    if (!a.varies && !b.varies) return this.offsetLast(op, a, b);
+    return op === 'SADD' && this.style.regroups ? this.latestLast(a, b) : undefined;
+  }
+
+  private latestLast(a: Value, b: Value): Value | undefined {
+    const latestFirst = (terms: readonly Value[]): Value[] =>
+      terms[0].depth >= terms[1].depth ? [...terms] : terms.toReversed();
+    const [partial, term] = latestFirst([a, b]);
+    if (partial.op !== 'SADD' || !partial.varies) return undefined;
+    const [late, early] = latestFirst(partial.operands);
+    if (late.depth <= Math.max(early.depth, term.depth)) return undefined;
+    const rest = this.make('SADD', early, term);
+    return constantOf(rest) === 0 ? late : this.add('SADD', [late, rest], rangeOf('SADD', [late, rest]));
   }
 
   /** A multiplication stalls its step for two cycles, and a shift does not. */

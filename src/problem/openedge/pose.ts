@@ -2,6 +2,7 @@
 import { counted } from '../../base/wording.js';
 import type { Code } from '../../compiler/openedge/code.js';
 import { compileFunction, compileLoop } from '../../compiler/openedge/index.js';
+import type { Style } from '../../compiler/openedge/values.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import type { Refusal } from '../../machines/machine.js';
 import { MOST_STEPS } from '../../machines/openedge/fabric.js';
@@ -35,26 +36,33 @@ export function choicesOf(code: Code): string[] {
   ];
 }
 
-/** Comparing by a branch is kept only if it lowers the bound. */
-function bestOf(compile: (byBranch: boolean) => Code, off: readonly string[]): Version {
-  const [plain, ...others] = (off.includes(BRANCH_COMPARE) ? [false] : [false, true])
+const STYLES: readonly Style[] = [
+  {},
+  { regroups: true },
+  { byBranch: true },
+  { byBranch: true, regroups: true },
+];
+
+/** The first style with the lowest bound. */
+function bestOf(compile: (style: Style) => Code, off: readonly string[]): Version {
+  return STYLES.filter(({ byBranch }) => !(byBranch && off.includes(BRANCH_COMPARE)))
     .map(compile)
-    .map((code) => ({ code, ...countsOf(code) }));
-  return others.find(({ cycles, misfit }) => !misfit && (plain.misfit || cycles < plain.cycles)) ?? plain;
+    .map((code) => ({ code, ...countsOf(code) }))
+    .sort((one, other) => Number(!!one.misfit) - Number(!!other.misfit) || one.cycles - other.cycles)[0];
 }
 
 export function pose(kernel: Kernel, off: readonly string[] = []): Posed | Refusal {
   if (kernel.assembly) return { versions: [] };
   const obstacle = unsupported(kernel);
   if (obstacle) return { infeasible: obstacle, witness: { kind: 'hardware' } };
-  const whole = compileFunction(kernel, false);
+  const whole = compileFunction(kernel, {});
   const reason =
     typeof whole === 'string' ? whole : `no way was found to fit it all in ${MOST_STEPS} steps`;
   const versions = [
     ...(typeof whole === 'string'
       ? []
-      : [bestOf((byBranch) => (byBranch ? (compileFunction(kernel, true) as Code) : whole), off)]),
-    bestOf((byBranch) => compileLoop(kernel, byBranch, reason), off),
+      : [bestOf((style) => compileFunction(kernel, style) as Code, off)]),
+    bestOf((style) => compileLoop(kernel, style, reason), off),
   ];
   const fitting = versions.filter(({ misfit }) => !misfit);
   if (fitting.length > 0) return { versions: fitting };

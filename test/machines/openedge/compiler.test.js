@@ -29,12 +29,12 @@ test('every integer operation is lowered right, whatever is known of its operand
   const joined = ([low, high]) => BigInt(low >>> 0) | (BigInt(high >>> 0) << 32n);
   for (const op of Object.keys(SCALAR_OPERATIONS).filter((name) => !/f\d|i64.(div|rem)/.test(name)))
     for (const trial of range(60)) {
-      const build = new Conditions(trial % 2 === 0);
+      const build = new Conditions({ byBranch: trial % 2 === 0, regroups: trial % 3 === 0 });
       const known = (holds) => {
         const bounds = [holds, word(), ...pick(random, [[], [0], [2 ** 31 - 1, -(2 ** 31)]])];
         const span = { low: Math.min(...bounds), high: Math.max(...bounds) };
         if (random() < 0.2 || span.low === span.high) return build.constant(holds);
-        return build.add('carried', [], { ...span, holds, varies: random() < 0.6 });
+        return build.add('carried', [], { ...span, holds, varies: random() < 0.6, depth: 0 });
       };
       const wide = /^i64.(?!extend)|wrap|choose/.test(op);
       const words = range(SCALAR_OPERATIONS[op].operands.length).map(() => [word(), wide ? word() : 0]);
@@ -54,6 +54,7 @@ const LOOPS = {
   copy: [4, 'for (i = n - 1; i >= 0; i--) { if (a[i] == k) break; b[i] = i; } s = i; b[9] = a[0];'],
   clip: [4, 'for (i = 0; i < n; i += 3) if ((unsigned)a[i] > (unsigned)k) b[i] = k;'],
   gather: [4, 'for (i = 1; i <= n; i++) s ^= b[a[i] & 7];'],
+  regroup: [3, 'for (i = 0; i < n; i++) s = (int)(((unsigned)s << 1) + (unsigned)a[i] + (unsigned)k + 9);'],
   swap: [1, 'for (i = 0; i < n; i++) { int t = s; s = k; k = t; }'],
   wide: [2, 'unsigned long x = (unsigned long)k << n; for (; x; s++) x &= x - 1;'],
 };
