@@ -18,7 +18,34 @@ const rows = await inTurn(kernels, async ([name, kernel]) => {
   const result = await schedule({ kernel, fabric: 'openedge4x4', threads: 1 });
   const { status, metrics, bound, host, seconds, reason } = result;
   const outcome = reason ?? (host ? 'loop' : 'whole');
-  const figures = [metrics.cyclesPerIteration, bound.cyclesPerIteration, metrics.ii, metrics.overheadCycles, metrics.contexts];
-  return [name, folder ? SHIPPED[name] : '', ...figures.map((each) => each ?? ''), status, seconds.toFixed(1), outcome];
+  const figures = [
+    metrics.cyclesPerIteration,
+    bound.cyclesPerIteration,
+    metrics.ii,
+    metrics.overheadCycles,
+    metrics.contexts,
+  ];
+  return [
+    name,
+    folder ? SHIPPED[name] : '',
+    ...figures.map((each) => each ?? ''),
+    status,
+    seconds.toFixed(1),
+    outcome,
+  ];
 });
-printTable(['Kernel', 'Shipped', 'Cycles', 'Bound', 'II', 'Outside', 'Steps', 'Status', 'Seconds', 'On the array'], rows);
+printTable(
+  [
+    'Kernel',
+    'Shipped',
+    'Cycles',
+    'Bound',
+    'II',
+    'Outside',
+    'Steps',
+    'Status',
+    'Seconds',
+    'On the array',
+  ],
+  rows,
+);

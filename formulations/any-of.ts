@@ -36,7 +36,9 @@ export function anyOf(name: string, cases: readonly Model[]): Model {
     return own;
   });
   const literals = range(cases.length).map((index) => index + 1);
-  const families = cases.flatMap((model) => model.families).map((each) => [each.name, each] as const);
+  const families = cases
+    .flatMap((model) => model.families)
+    .map((each) => [each.name, each] as const);
   return {
     name,
     families: [family, ...new Map(families).values()],
@@ -46,6 +48,9 @@ export function anyOf(name: string, cases: readonly Model[]): Model {
         variables.map((domain) => ({ ...domain, name: `case${index + 1}.${domain.name}` })),
       ),
     ],
-    constraints: [{ kind: 'clause', family: 'cases', subject: name, literals, count: 1 }, ...constraints],
+    constraints: [
+      { kind: 'clause', family: 'cases', subject: name, literals, count: 1 },
+      ...constraints,
+    ],
   };
 }

@@ -36,7 +36,8 @@ function statusOf(model) {
 describe.each(machines)('$name', ({ name, schedulers }) => {
   const fabric =
     name === 'dedicated' ? 'teaching2x2' : fabrics.find(({ kind }) => kind === name).name;
-  const [kernel, inputs] = name === 'openedge' ? [loop, { a: [1, -2], y: [0, 0] }] : [graph, { a: [1, -2] }];
+  const [kernel, inputs] =
+    name === 'openedge' ? [loop, { a: [1, -2], y: [0, 0] }] : [graph, { a: [1, -2] }];
   const request = { kernel, fabric, threads: 1, timeLimit: 60 };
 
   test.each(schedulers)(
@@ -45,7 +46,10 @@ describe.each(machines)('$name', ({ name, schedulers }) => {
       const result = await schedule({ ...request, scheduler });
       const stored = await loadResult({ file: 'result.json', text: formatJson(result) });
       expect((await verify(stored)).violations).toEqual([]);
-      expect((await simulate(stored, { inputs })).outputs).toEqual({ ...(inputs.y && inputs), y: [4, -8] });
+      expect((await simulate(stored, { inputs })).outputs).toEqual({
+        ...(inputs.y && inputs),
+        y: [4, -8],
+      });
       expect(await picture(stored)).toContain('small on');
       // A search that runs to its limit may end anywhere.
       const again = result.seconds < 1 ? await schedule({ ...request, scheduler }) : result;
@@ -74,7 +78,9 @@ describe.each(machines)('$name', ({ name, schedulers }) => {
     } = await schedule({ ...request, scheduler: 'fast' });
     expect([options.formulation, simulation.throughput > 0]).toEqual([undefined, true]);
     expect(placement.map((entry) => entry.name)).toEqual(
-      name === 'piperench' ? [] : expect.arrayContaining(kernel === loop ? ['mul', 'add'] : ['m', 's']),
+      name === 'piperench'
+        ? []
+        : expect.arrayContaining(kernel === loop ? ['mul', 'add'] : ['m', 's']),
     );
   });
 

@@ -40,7 +40,8 @@ export function sinkStates(
   const due = time + carriedCycles(problem, edge);
   return range(Math.min(circle, wait + lag + 1)).map(
     (early) =>
-      onCircle(due - early, circle) * problem.network.points.length + readPoint(problem.sites[site], edge),
+      onCircle(due - early, circle) * problem.network.points.length +
+      readPoint(problem.sites[site], edge),
   );
 }
 

@@ -9,7 +9,12 @@ import { ModelBuilder, type Model, type Variable } from '../../src/solvers/model
 export type When = readonly ReadonlyMap<number, Variable>[];
 
 /** The model in which multiplications stall for at most `most` cycles of an iteration. */
-export function withStalls(model: Model, { problem, jobs }: Stretch, when: When, most: number): Model {
+export function withStalls(
+  model: Model,
+  { problem, jobs }: Stretch,
+  when: When,
+  most: number,
+): Model {
   const builder = new ModelBuilder(model.name);
   for (const { name, lower, upper } of model.variables) builder.integer(name, lower, upper);
   const rules = builder.family({
@@ -21,7 +26,11 @@ export function withStalls(model: Model, { problem, jobs }: Stretch, when: When,
   const inStep = (test: (op: string) => boolean, step: number): Variable[][] =>
     jobs.flatMap(({ value }, task) =>
       value && test(value.op)
-        ? [[...when[task]].filter(([time]) => time % problem.period === step).map(([, then]) => then)]
+        ? [
+            [...when[task]]
+              .filter(([time]) => time % problem.period === step)
+              .map(([, then]) => then),
+          ]
         : [],
     );
   const stalls = range(problem.period).flatMap((step) => {
@@ -33,7 +42,10 @@ export function withStalls(model: Model, { problem, jobs }: Stretch, when: When,
     rules.implies(subject, multiplies, [long, ...accesses.flat()]);
     rules.implies(subject, long, [short]);
     for (const one of accesses)
-      rules.implies(subject, multiplies, [short, ...accesses.filter((each) => each !== one).flat()]);
+      rules.implies(subject, multiplies, [
+        short,
+        ...accesses.filter((each) => each !== one).flat(),
+      ]);
     return [long, short];
   });
   // A limit that is below the steps and accesses leaves less than no stall.

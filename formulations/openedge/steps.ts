@@ -17,7 +17,8 @@ export function stepsModel({ problem, jobs }: Stretch, name: string): { model: M
   const timing = model.family({
     name: 'firing',
     formula: String.raw`\mathit{from}_{v,t+1} \Rightarrow \mathit{from}_{v,t}, \quad \mathit{from}_{v,t} \land \lnot \mathit{from}_{v,t+1} \Rightarrow \mathit{when}_{v,t \bmod II}`,
-    explanation: 'A node fires at one time within the longest iteration, and so in one step of the loop.',
+    explanation:
+      'A node fires at one time within the longest iteration, and so in one step of the loop.',
   });
   tasks.forEach((task, index) => {
     const times = from[index];
@@ -38,7 +39,8 @@ export function stepsModel({ problem, jobs }: Stretch, name: string): { model: M
   for (const link of linksOf(problem))
     for (const time of range(ceiling + 1)) {
       const later = Math.min(ceiling + 1, time + link.gap - link.distance * period);
-      if (later > 0) order.implies(tasks[link.to].name, from[link.from][time], [from[link.to][later]]);
+      if (later > 0)
+        order.implies(tasks[link.to].name, from[link.from][time], [from[link.to][later]]);
     }
 
   const capacity = model.family({
@@ -52,9 +54,17 @@ export function stepsModel({ problem, jobs }: Stretch, name: string): { model: M
     ['the PEs', PES, running],
     ['the branch', 1, branches],
   ] as const) {
-    capacity.atMost(subject, room * period, users.map((task) => from[task][0]));
+    capacity.atMost(
+      subject,
+      room * period,
+      users.map((task) => from[task][0]),
+    );
     for (const step of range(period))
-      capacity.atMost(subject, room, users.map((task) => during[task][step]));
+      capacity.atMost(
+        subject,
+        room,
+        users.map((task) => during[task][step]),
+      );
   }
   return { model: model.build(), when: during.map((steps) => new Map(steps.entries())) };
 }

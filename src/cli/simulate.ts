@@ -63,8 +63,10 @@ async function runSimulate(file: string, flags: SimulateFlags): Promise<void> {
   process.exitCode = report.passed ? EXIT.done : EXIT.noSchedule;
   if (recorder) writeWhole(flags.trace!, recorder.text());
   if (!board) return;
-  if (!report.passed && report.ran === 'nothing') warn(`the result is not legal, so ${flags.image} was not written`);
-  else writeWhole(flags.image!, `${formatJson(await board.imageOf(result, { ...flags, inputs }))}\n`);
+  if (!report.passed && report.ran === 'nothing')
+    warn(`the result is not legal, so ${flags.image} was not written`);
+  else
+    writeWhole(flags.image!, `${formatJson(await board.imageOf(result, { ...flags, inputs }))}\n`);
 }
 
 export function addSimulateCommand(program: Command): void {

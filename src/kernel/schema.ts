@@ -77,7 +77,10 @@ export const kernelSchema: z.ZodType<Kernel> = z
   .strictObject({
     name: z.string(),
     nodes: z.array(node).max(LIMITS.nodes),
-    assembly: z.array(z.array(z.int().min(0).max(0xffff_ffff)).length(16)).max(32).optional(),
+    assembly: z
+      .array(z.array(z.int().min(0).max(0xffff_ffff)).length(16))
+      .max(32)
+      .optional(),
     orders: z.array(z.strictObject({ from: index, to: index, distance })).optional(),
     results: z.array(z.strictObject({ name: z.string(), value: operand })).optional(),
     types: z.record(z.string(), z.enum(['i32', 'u32', 'f32', 'f64'])).optional(),
@@ -89,7 +92,11 @@ export const kernelSchema: z.ZodType<Kernel> = z
   .superRefine((kernel, context) => {
     if (context.issues.length > 0) return;
     if (kernel.nodes.length === 0 && !kernel.assembly)
-      return context.addIssue({ code: 'custom', path: ['nodes'], message: 'a kernel needs a node' });
+      return context.addIssue({
+        code: 'custom',
+        path: ['nodes'],
+        message: 'a kernel needs a node',
+      });
     for (const [path, target] of referencesOf(kernel))
       if (target >= kernel.nodes.length)
         return context.addIssue({ code: 'custom', path, message: `there is no node ${target}` });

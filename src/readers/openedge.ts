@@ -38,13 +38,19 @@ function fieldsOf(op: Opcode): Field[] {
 }
 
 function instructionFrom(cell: string, steps: number, fail: Fail): Instruction {
-  const [mnemonic, ...words] = cell.toUpperCase().split(/[\s,]+/).filter(Boolean);
+  const [mnemonic, ...words] = cell
+    .toUpperCase()
+    .split(/[\s,]+/)
+    .filter(Boolean);
   const among = <Name extends string>(what: string, word: string, names: readonly Name[]): Name =>
-    names.find((name) => name === word) ?? fail(`${quote(word)} is no ${what}${didYouMean(word, names)}`);
+    names.find((name) => name === word) ??
+    fail(`${quote(word)} is no ${what}${didYouMean(word, names)}`);
   const op = among('opcode', mnemonic ?? '', OPCODES);
   const fields = fieldsOf(op);
   if (words.length !== fields.length)
-    fail(`${op} takes ${counted(fields.length, 'operand')}${fields.length > 0 ? ` (${fields.join(', ')})` : ''}, not ${words.length}`);
+    fail(
+      `${op} takes ${counted(fields.length, 'operand')}${fields.length > 0 ? ` (${fields.join(', ')})` : ''}, not ${words.length}`,
+    );
   const streams = op === 'LWD' || op === 'SWD';
   const immediates = new Set(streams ? [WORD_BYTES] : []);
   const parts = fields.map((field, index): Partial<Instruction> => {
@@ -57,13 +63,16 @@ function instructionFrom(cell: string, steps: number, fail: Fail): Instruction {
     if (field === 'target' && !(number !== undefined && number >= 0 && number < steps))
       fail(`the target ${quote(word)} is no step from 0 to ${steps - 1}`);
     if (number === undefined) return { [field]: among('source', named, NAMED_SOURCES) };
-    if (!fitsImmediate(number)) fail(`${word} does not fit the immediate, which holds -4096 to 4095`);
+    if (!fitsImmediate(number))
+      fail(`${word} does not fit the immediate, which holds -4096 to 4095`);
     if (field !== 'target' && number === 0) return {};
     immediates.add(number);
     return field === 'target' ? {} : { [field]: 'IMM' };
   });
   if (immediates.size > 1)
-    fail(`the hardware has one immediate for literals, a target or a pointer's step, but this needs ${[...immediates].join(' and ')}`);
+    fail(
+      `the hardware has one immediate for literals, a target or a pointer's step, but this needs ${[...immediates].join(' and ')}`,
+    );
   return Object.assign({ ...NOP, op, imm: [...immediates][0] ?? 0 }, ...parts);
 }
 
@@ -78,20 +87,36 @@ export function readAssembly(source: File, name: string): Kernel {
     const [heading, ...lines] = rows.slice(step * (SIDE + 1), (step + 1) * (SIDE + 1));
     if (!/^\d+$/.test(heading.cells.join()))
       failAt(heading, `expected the number of step ${step} alone, and then its ${SIDE} rows`);
-    if (Number(heading.cells[0]) !== step) misnumbered.push(`line ${heading.line} numbers step ${step} as ${heading.cells[0]}`);
-    if (step === MOST_STEPS) failAt(heading, `a PE holds ${MOST_STEPS} steps, and this kernel has ${steps}`);
-    if (lines.length < SIDE) failAt(heading, `step ${step} has ${counted(lines.length, 'row')}, not ${SIDE}`);
+    if (Number(heading.cells[0]) !== step)
+      misnumbered.push(`line ${heading.line} numbers step ${step} as ${heading.cells[0]}`);
+    if (step === MOST_STEPS)
+      failAt(heading, `a PE holds ${MOST_STEPS} steps, and this kernel has ${steps}`);
+    if (lines.length < SIDE)
+      failAt(heading, `step ${step} has ${counted(lines.length, 'row')}, not ${SIDE}`);
     return lines.flatMap((row) => {
       if (row.cells.length !== SIDE)
-        failAt(row, `expected ${SIDE} instructions, not ${row.cells.length}; quote those that hold commas`);
+        failAt(
+          row,
+          `expected ${SIDE} instructions, not ${row.cells.length}; quote those that hold commas`,
+        );
       return row.cells.map((cell, column) =>
-        instructionFrom(cell, steps, (cause) => failAt(row, `step ${step}, column ${column}: ${cause}`)),
+        instructionFrom(cell, steps, (cause) =>
+          failAt(row, `step ${step}, column ${column}: ${cause}`),
+        ),
       );
     });
   });
   if (!written.flat().some(({ op }) => op === 'EXIT')) failAt(rows.at(-1)!, 'no step has an EXIT');
   const padding = range(Math.max(0, FEWEST_STEPS - steps)).map(() => Array<number>(PES).fill(0));
   const assembly = [...written.map((step) => step.map(encode)), ...padding];
-  const assumptions = misnumbered.slice(0, 1).map((first) => `${first}; steps and targets count from 0 in the file's order`);
-  return { name, nodes: [], assembly, defaultFabric: 'openedge4x4', ...(assumptions.length > 0 && { assumptions }) };
+  const assumptions = misnumbered
+    .slice(0, 1)
+    .map((first) => `${first}; steps and targets count from 0 in the file's order`);
+  return {
+    name,
+    nodes: [],
+    assembly,
+    defaultFabric: 'openedge4x4',
+    ...(assumptions.length > 0 && { assumptions }),
+  };
 }

@@ -24,13 +24,22 @@ export const openEdge: Machine<OpenEdgeFabric, Posed, OpenEdgeMapping> = {
   simulateProgram({ kernel }, mapping, call, { probe }) {
     const { iterations, ...run } = new Caller(kernel, mapping, call).run(probe);
     const throughput = iterations / (run.measured.fabricCycles || 1);
-    return { ...run, measured: { ...run.measured, throughput }, unrun: iterations === 0 ? ['the loop'] : [] };
+    return {
+      ...run,
+      measured: { ...run.measured, throughput },
+      unrun: iterations === 0 ? ['the loop'] : [],
+    };
   },
   mapsOneLoop: true,
   picture: async (_, mapping, title) =>
     (await import('../render/openedge/picture.js')).drawOpenEdge(mapping, title),
   board: async () => (await import('./openedge-board.js')).BOARD,
-  configuration: (_, { words, host, reads, writes }) => ({ ...bitstreamOf(words), host, reads, writes }),
+  configuration: (_, { words, host, reads, writes }) => ({
+    ...bitstreamOf(words),
+    host,
+    reads,
+    writes,
+  }),
   exports: async () => (await import('../schedulers/openedge/exports.js')).EXPORTS,
   proofs: async () => (await import('../schedulers/openedge/proofs.js')).PROOFS,
 };

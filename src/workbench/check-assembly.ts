@@ -11,7 +11,8 @@ import type { Inputs } from '../readers/inputs/stimulus.js';
 import { faultText } from './check-kernel.js';
 import type { SimulationReport } from './simulation-report.js';
 
-const NO_INPUTS = 'Assembly says nothing of its data, so it runs only with --inputs: its memory and pointers';
+const NO_INPUTS =
+  'Assembly says nothing of its data, so it runs only with --inputs: its memory and pointers';
 
 export function simulateAssembly(
   words: Words,

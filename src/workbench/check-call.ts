@@ -177,7 +177,10 @@ export interface CallOptions {
 }
 
 /** The call that the options describe, if they do. */
-export function givenCall(result: ScheduleResult, { inputs, iterations: size, seed }: CallOptions): Call | undefined {
+export function givenCall(
+  result: ScheduleResult,
+  { inputs, iterations: size, seed }: CallOptions,
+): Call | undefined {
   const { kernel } = result;
   const [program, { header }] = [kernel.program!, (kernel.loop ?? kernel.offload)!];
   if (inputs && size !== undefined)
@@ -205,7 +208,8 @@ export async function simulateCall(
   const { kernel } = result;
   const given = givenCall(result, { inputs, iterations: size, seed });
   if (machine.simulateProgram) {
-    const call = given ?? (machine.mapsOneLoop ? soughtCall(result, seed).call : sizedCall(result, seed));
+    const call =
+      given ?? (machine.mapsOneLoop ? soughtCall(result, seed).call : sizedCall(result, seed));
     const { report, trial } = await checkCall(machine, result, call, options, inputs);
     if (!report.passed || !trial.unrun?.length) return report;
     return checkUnrun(machine, result, report, trial.unrun, given ? undefined : call);

@@ -38,7 +38,12 @@ export function checkKernel(
 ): SimulationReport {
   const { kernel } = result;
   const stimulus = loneStimulus(kernel, call, seed, reliesOnIvdep(result));
-  const { response, cycles, measured, fault } = machine.simulate!(result, result, stimulus, options);
+  const { response, cycles, measured, fault } = machine.simulate!(
+    result,
+    result,
+    stimulus,
+    options,
+  );
   // After an exit, the results that only resume the loop depend on when the machine stopped.
   const comparable = (each: Response): Response =>
     kernel.loop?.exit

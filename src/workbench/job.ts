@@ -76,7 +76,9 @@ export async function prepareJob(request: JobRequest): Promise<PreparedJob> {
       : await (request.fabric ? givenFabric(request.fabric) : defaultFabric(kernel));
   const machine = await machineNamed(given.machine);
   if (kernel.assembly && !machine.board)
-    throw new InputError(`${kernel.name} is assembly for openedge4x4, so it cannot run on ${given.name}`);
+    throw new InputError(
+      `${kernel.name} is assembly for openedge4x4, so it cannot run on ${given.name}`,
+    );
   const notes = checkNames(machine, given, kernel);
   const fabric = withFifo(machine, given, request.fifo);
 

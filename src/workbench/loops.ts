@@ -6,7 +6,10 @@ import { namedLoops } from '../readers/loop-names.js';
 import type { Machine } from '../registry/index.js';
 import type { LoopEntry, ScheduleResult } from './result.js';
 
-export function loopEntries(kernel: Kernel, { simulateProgram, mapsOneLoop }: Machine): LoopEntry[] {
+export function loopEntries(
+  kernel: Kernel,
+  { simulateProgram, mapsOneLoop }: Machine,
+): LoopEntry[] {
   return namedLoops(programAsRead(kernel)).map(({ name, line, depth, header }) => ({
     name,
     line,

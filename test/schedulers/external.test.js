@@ -43,8 +43,12 @@ test.each(MACHINES)('$name poses its problem, and takes schedules and drafts', a
   const problem = problemSchema.strict().parse(JSON.parse(readFileSync(file, 'utf8')));
   expect([whole.metrics, whole.external.faults]).toEqual([ours.metrics, []]);
   // OpenEdgeCGRA's bounds rest on our compiler's choices, which another program need not make.
-  expect([whole.bound, whole.status]).toEqual(name === 'openedge' ? [{ cyclesPerIteration: 0 }, 'feasible'] : [ours.bound, ours.status]);
-  expect(problem.completes).toBe(!['streaming', 'piperench', 'redefine', 'openedge'].includes(name));
+  expect([whole.bound, whole.status]).toEqual(
+    name === 'openedge' ? [{ cyclesPerIteration: 0 }, 'feasible'] : [ours.bound, ours.status],
+  );
+  expect(problem.completes).toBe(
+    !['streaming', 'piperench', 'redefine', 'openedge'].includes(name),
+  );
   if (!problem.completes) return;
   for (const { name: node, resource } of name === 'garp' ? [] : ours.placement)
     expect(problem.nodes.find((each) => each.name === node).places).toContainEqual(

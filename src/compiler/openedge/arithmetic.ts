@@ -97,7 +97,11 @@ function wide(build: Conditions, name: string, a: Pair, b: Pair): Pair {
   if (name.startsWith('sh')) return shiftWide(build, name, a, b[0]);
   const [low, high] = [0, 1].map((half) => narrow(build, name, a[half], b[half]));
   if (name === 'mul') {
-    const cross = build.make('SADD', build.make('SMUL', a[0], b[1]), build.make('SMUL', a[1], b[0]));
+    const cross = build.make(
+      'SADD',
+      build.make('SMUL', a[0], b[1]),
+      build.make('SMUL', a[1], b[0]),
+    );
     return [low, build.make('SADD', cross, highUnsigned(build, a[0], b[0]))];
   }
   if (name !== 'add' && name !== 'sub') return [low, high];
@@ -118,7 +122,9 @@ function compare(build: Conditions, name: string, a: Pair, b: Pair, isWide: bool
   if (relation === 'ne') return build.not(compare(build, 'eq', a, b, isWide));
   if (relation === 'eq' && !isWide) return build.equal(a[0], b[0]);
   if (relation === 'eq')
-    return build.not(build.make('LOR', ...[0, 1].map((half) => build.make('LXOR', a[half], b[half]))));
+    return build.not(
+      build.make('LOR', ...[0, 1].map((half) => build.make('LXOR', a[half], b[half]))),
+    );
   if (relation === 'gt') return compare(build, `lt_${sign}`, b, a, isWide);
   if (relation === 'le') return build.not(compare(build, `lt_${sign}`, b, a, isWide));
   if (relation === 'ge') return build.not(compare(build, `lt_${sign}`, a, b, isWide));

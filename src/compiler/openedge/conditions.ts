@@ -71,7 +71,8 @@ export class Conditions extends Values {
   /** The branch that is taken if the condition is not zero. */
   testOf(condition: Value): Test {
     const zero = this.constant(0);
-    if (condition.op === 'BLT') return { op: 'BLT', operands: condition.operands as [Value, Value] };
+    if (condition.op === 'BLT')
+      return { op: 'BLT', operands: condition.operands as [Value, Value] };
     if (!isDecision(condition)) return { op: 'BNE', operands: [condition, zero] };
     const [whenSet, whenClear, flag] = condition.operands;
     if (whenSet.low !== 0 && whenClear.low !== 0) return { op: 'BEQ', operands: [zero, zero] };
@@ -88,8 +89,10 @@ export class Conditions extends Values {
   /** One subtraction that cannot overflow, if need be after an invariant is brought into range. */
   private plainDifference(a: Value, b: Value): Value | undefined {
     if (holds(FULL, { low: a.low - b.high, high: a.high - b.low })) return this.make('SSUB', a, b);
-    if (a.varies && !b.varies && a.low >= 0) return this.make('SSUB', a, this.make('BSFA', 0, b, b));
-    if (b.varies && !a.varies && b.low >= 0) return this.make('SSUB', this.make('BSFA', -1, a, a), b);
+    if (a.varies && !b.varies && a.low >= 0)
+      return this.make('SSUB', a, this.make('BSFA', 0, b, b));
+    if (b.varies && !a.varies && b.low >= 0)
+      return this.make('SSUB', this.make('BSFA', -1, a, a), b);
     return undefined;
   }
 

@@ -31,7 +31,8 @@ function valuesAfter(build: Lowering, kernel: Kernel, body: LoopLowering): Map<s
     keep(body.read(('invariant' in operand && results.get(operand.invariant)) || operand));
   const values = new Map<string, Pair>();
   if (trips) {
-    for (const name of live[next!]) if (results.has(name)) values.set(name, final({ invariant: name }));
+    for (const name of live[next!])
+      if (results.has(name)) values.set(name, final({ invariant: name }));
     for (const { variable, step } of inductions.filter((each) => live[next!].has(each.variable))) {
       const [[start], [stride]] = [body.read({ invariant: variable }), body.read(step)];
       const counter = body.counter(variable, build.make('SADD', start, stride), stride);

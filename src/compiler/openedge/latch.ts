@@ -49,7 +49,8 @@ export function latchOf(
   const { stays } = body;
   if (!kernel.loop!.trips) return branch(build.testOf(stays));
   const [trips] = body.read(kernel.loop!.trips);
-  const left = (): Value => body.counter(COUNTER, build.make('SADD', trips, -1), build.constant(-1));
+  const left = (): Value =>
+    body.counter(COUNTER, build.make('SADD', trips, -1), build.constant(-1));
   const { op, operands } =
     counted || trips.op === 'constant'
       ? ({ op: 'BNE', operands: [left(), build.constant(0)] } as const)

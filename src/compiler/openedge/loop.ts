@@ -34,7 +34,7 @@ export class LoopLowering {
     private readonly kernel: Kernel,
     private readonly scope: Scope,
   ) {
-    for (let settled = false; !settled; ) {
+    for (let settled = false; !settled;) {
       [this.values, this.open, settled] = [new Map(), [], true];
       kernel.nodes.forEach((_, node) => this.read({ node }));
       kernel.results?.forEach(({ value }) => this.read(value));
@@ -42,7 +42,10 @@ export class LoopLowering {
         if (carried.varies) this.links.set(carried, { first, next: next() });
         if (holds(carried, next())) continue;
         const growths = (this.assumed.get(key)?.growths ?? 0) + 1;
-        this.assumed.set(key, { ...(growths > MOST_GROWTHS ? FULL : byBits(carried, next())), growths });
+        this.assumed.set(key, {
+          ...(growths > MOST_GROWTHS ? FULL : byBits(carried, next())),
+          growths,
+        });
         settled = false;
       }
     }
@@ -75,7 +78,8 @@ export class LoopLowering {
     const [low, high] = this.read(init[0] ?? ZERO).map((first, half) => {
       const key = `${name} ${half}`;
       const { low, high } = this.assumed.get(key) ?? first;
-      const carried = low === high ? first : build.add('carried', [], { low, high, varies: true, depth: 0 });
+      const carried =
+        low === high ? first : build.add('carried', [], { low, high, varies: true, depth: 0 });
       this.open.push({ key, carried, first, next: () => this.read(later)[half] });
       return carried;
     });
@@ -90,7 +94,9 @@ export class LoopLowering {
       node.array === undefined
         ? lowerOperation(build, node.op, operands)
         : this.access(index, node, operands);
-    pair.forEach((value, half) => obtain(this.names, value, () => node.name + (half ? '.high' : '')));
+    pair.forEach((value, half) =>
+      obtain(this.names, value, () => node.name + (half ? '.high' : '')),
+    );
     return pair;
   }
 

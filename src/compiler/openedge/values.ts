@@ -89,7 +89,9 @@ export class Values {
   make(op: Opcode, ...given: (Value | number)[]): Value {
     const operands = given.map((each) => (typeof each === 'number' ? this.constant(each) : each));
     if (COMMUTES.test(op))
-      operands.sort((a, b) => Number(a.op === 'constant') - Number(b.op === 'constant') || a.id - b.id);
+      operands.sort(
+        (a, b) => Number(a.op === 'constant') - Number(b.op === 'constant') || a.id - b.id,
+      );
     return obtain(this.known, `${op} ${operands.map(({ id }) => id)}`, () => {
       const simpler = isSelect(op) ? this.selected(op, operands) : this.folded(op, operands);
       if (simpler) return simpler;
@@ -121,7 +123,12 @@ export class Values {
     if (right === 0 && /^(SMUL|FXPMUL|LAND)$/.test(op)) return b;
     if (right !== undefined && isDecision(a)) {
       const [whenSet, whenClear, flag] = a.operands;
-      return this.make(a.op as Opcode, this.make(op, whenSet, b), this.make(op, whenClear, b), flag);
+      return this.make(
+        a.op as Opcode,
+        this.make(op, whenSet, b),
+        this.make(op, whenClear, b),
+        flag,
+      );
     }
     if (right !== undefined && op === 'SSUB') return this.make('SADD', a, -right);
     if (right !== undefined && op === 'SMUL') return this.scaled(a, right);
@@ -141,7 +148,9 @@ export class Values {
     const [late, early] = latestFirst(partial.operands);
     if (late.depth <= Math.max(early.depth, term.depth)) return undefined;
     const rest = this.make('SADD', early, term);
-    return constantOf(rest) === 0 ? late : this.add('SADD', [late, rest], rangeOf('SADD', [late, rest]));
+    return constantOf(rest) === 0
+      ? late
+      : this.add('SADD', [late, rest], rangeOf('SADD', [late, rest]));
   }
 
   /** A multiplication stalls its step for two cycles, and a shift does not. */
@@ -165,6 +174,8 @@ export class Values {
     if (first !== undefined && right !== undefined)
       return this.make(op, a.operands[0], first + right);
     if (first !== undefined) return this.make('SADD', this.make(op, a.operands[0], b), first);
-    return second === undefined ? undefined : this.make(op, this.make(op, a, b.operands[0]), second);
+    return second === undefined
+      ? undefined
+      : this.make(op, this.make(op, a, b.operands[0]), second);
   }
 }

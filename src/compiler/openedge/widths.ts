@@ -6,7 +6,7 @@ import { isComparison } from '../simplify.js';
 export function wideVariables({ program, loop }: Kernel): Set<string> {
   const { parameters, arrays, blocks } = program!;
   const wide = new Set(parameters.filter(({ type }) => isWideType(type)).map(({ name }) => name));
-  for (let size = -1; size < wide.size; ) {
+  for (let size = -1; size < wide.size;) {
     size = wide.size;
     for (const { nodes, writes } of [...blocks, loop!.setup]) {
       const results: boolean[] = [];

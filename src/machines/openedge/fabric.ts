@@ -17,7 +17,13 @@ export const columnOf = (pe: number): number => pe % SIDE;
 export const peName = (pe: number): string => `pe:${columnOf(pe)},${rowOf(pe)}`;
 
 /** The output registers that a PE reads, as offsets in columns and rows on the torus. */
-export const LINKS = { SELF: [0, 0], RCL: [-1, 0], RCR: [1, 0], RCT: [0, -1], RCB: [0, 1] } as const;
+export const LINKS = {
+  SELF: [0, 0],
+  RCL: [-1, 0],
+  RCR: [1, 0],
+  RCT: [0, -1],
+  RCB: [0, 1],
+} as const;
 export type Link = keyof typeof LINKS;
 
 export function linked(pe: number, link: Link): number {

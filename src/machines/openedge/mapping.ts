@@ -7,14 +7,22 @@ import { MOST_STEPS, PES, SIDE } from './fabric.js';
 export const [RETURNED, NEXT_BLOCK] = ['$return', '$next'];
 
 const word = z.int().min(0).max(0xffff_ffff);
-const step = z.int().min(0).max(MOST_STEPS - 1);
+const step = z
+  .int()
+  .min(0)
+  .max(MOST_STEPS - 1);
 /** The low word of a variable, or the high word of a 64-bit one. */
 const half = z.strictObject({ variable: z.string(), high: z.literal(true).optional() });
 const argument = z.union([
   half,
   z.strictObject({ array: z.string() }),
   z.strictObject({ constant: word }),
-  z.strictObject({ spare: z.int().min(0).max(PES * MOST_STEPS) }),
+  z.strictObject({
+    spare: z
+      .int()
+      .min(0)
+      .max(PES * MOST_STEPS),
+  }),
 ]);
 
 export type Half = z.infer<typeof half>;

@@ -9,7 +9,9 @@ export type Steps = readonly (readonly Instruction[])[];
 export function targetOf({ op, a, b, imm }: Instruction): number | undefined {
   if (isConditional(op)) return imm & 31;
   const known = [a, b].every((source) => source === 'IMM' || source === 'ZERO');
-  return op === 'JUMP' && known ? (imm * (Number(a === 'IMM') + Number(b === 'IMM'))) & 31 : undefined;
+  return op === 'JUMP' && known
+    ? (imm * (Number(a === 'IMM') + Number(b === 'IMM'))) & 31
+    : undefined;
 }
 
 /** The first and last step of each stretch that a branch repeats. */

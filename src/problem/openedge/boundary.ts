@@ -64,7 +64,9 @@ export function placeLoop(
   const heldIn = (pe: number): Held[] => invariants.filter(({ register }) => register.pe === pe);
   const hold = (pe: number, value: Value): Held =>
     heldIn(pe).find((each) => each.value === value) ??
-    invariants[invariants.push({ value, register: { pe, local: PASSING + heldIn(pe).length } }) - 1];
+    invariants[
+      invariants.push({ value, register: { pe, local: PASSING + heldIn(pe).length } }) - 1
+    ];
   const slots = emit(
     stretch,
     solution,

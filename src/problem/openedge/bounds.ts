@@ -34,11 +34,17 @@ export function countsOf(code: Code): Counts {
   const count = (test: (op: string) => boolean): number =>
     operations.filter(({ op }) => test(op)).length;
   const { problem } = loopStretch(code, 1);
-  const recurrence = recurrenceAmong(problem.tasks.map(({ name }) => name), linksOf(problem));
+  const recurrence = recurrenceAmong(
+    problem.tasks.map(({ name }) => name),
+    linksOf(problem),
+  );
   const chain = listed(recurrence?.cycle.map(({ from }) => problem.tasks[from].name) ?? []);
   const [[ii, cause]] = (
     [
-      [Math.ceil(operations.length / PES), `${counted(operations.length, 'operation')} on ${PES} PEs`],
+      [
+        Math.ceil(operations.length / PES),
+        `${counted(operations.length, 'operation')} on ${PES} PEs`,
+      ],
       [count(isConditional), 'as many branches'],
       [recurrence?.ii ?? 1, `the recurrence through ${chain}`],
     ] as [number, string][]

@@ -8,9 +8,7 @@ import { wiringWith, type Meaning } from './network.js';
 
 /** An operand is in the instruction, comes by an edge, or stays in a register all through the loop. */
 export type Supply =
-  | { readonly constant: number }
-  | { readonly edge: number }
-  | { readonly invariant: Value };
+  { readonly constant: number } | { readonly edge: number } | { readonly invariant: Value };
 
 export interface Job {
   /** Absent from a task that only marks where a value must be, or is. */
@@ -33,7 +31,9 @@ export interface Stretch {
 export function constantsIn({ op, operands }: Value): (number | undefined)[] {
   const small = operands.map(constantOf).find((each) => each && fitsImmediate(each));
   const immediate = isConditional(op) || op === 'SWD' ? 0 : small;
-  return operands.map(constantOf).map((each) => (each === 0 || each === immediate ? each : undefined));
+  return operands
+    .map(constantOf)
+    .map((each) => (each === 0 || each === immediate ? each : undefined));
 }
 
 export const ALL_PES = range(PES);

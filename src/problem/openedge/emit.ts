@@ -57,7 +57,10 @@ export function emit(
       if ('edge' in supply) return lastRead(stretch, routes[supply.edge]).source;
       return registerFor!(pe, supply.invariant);
     };
-    const imm = supplies.reduce((found, each) => found || ('constant' in each ? each.constant : 0), 0);
+    const imm = supplies.reduce(
+      (found, each) => found || ('constant' in each ? each.constant : 0),
+      0,
+    );
     const { name } = problem.tasks[task];
     slots[stepOf(time)][pe] = { ...instructionOf(value, supplies.map(sourceOf), imm), value, name };
   });
@@ -68,7 +71,8 @@ export function emit(
       if (meaning?.kind === 'read') source = meaning.source;
       if (meaning?.kind !== 'move' && meaning?.kind !== 'write') continue;
       const step = slots[stepOf(meaning.kind === 'move' ? cycle : cycle - 1)];
-      const change = meaning.kind === 'move' ? { op: 'SADD' as const, a: source } : { local: meaning.local };
+      const change =
+        meaning.kind === 'move' ? { op: 'SADD' as const, a: source } : { local: meaning.local };
       step[meaning.pe] = { ...step[meaning.pe], ...change };
     }
   }

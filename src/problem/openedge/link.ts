@@ -18,7 +18,12 @@ export function withExit({ skip }: Code, exit: Steps): Steps {
   return steps.with(-1, steps.at(-1)!.with(Math.max(free, 0), { ...NOP, op: 'EXIT' }));
 }
 
-export function link(code: Code, entry: Steps, loop: Steps, exit: Steps): Candidate<OpenEdgeMapping> {
+export function link(
+  code: Code,
+  entry: Steps,
+  loop: Steps,
+  exit: Steps,
+): Candidate<OpenEdgeMapping> {
   const all = [...entry, ...loop, ...exit];
   const loopSteps: [number, number] = [entry.length, entry.length + loop.length - 1];
   const aimed = (slot: Slot, step: number): Slot => {

@@ -21,7 +21,9 @@ export interface LoopStretch extends Stretch {
 /** The operands that take a register of the PE for the whole loop. */
 export function invariantsOf(value: Value): Value[] {
   const constants = constantsIn(value);
-  return [...new Set(value.operands.filter((each, at) => !each.varies && constants[at] === undefined))];
+  return [
+    ...new Set(value.operands.filter((each, at) => !each.varies && constants[at] === undefined)),
+  ];
 }
 
 export function loopStretch(code: Code, ii: number): LoopStretch {
@@ -35,7 +37,10 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
   const tasks = new Map(
     code.operations.map((value) => {
       const name = fresh(code.names.get(value) ?? value.op.toLowerCase());
-      return [value, draft.operation(name, value, pesFor(value), invariantsOf(value).length, HOLDING)];
+      return [
+        value,
+        draft.operation(name, value, pesFor(value), invariantsOf(value).length, HOLDING),
+      ];
     }),
   );
   const supply = (operand: Value, task: number): void => {
@@ -46,7 +51,10 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
     constantsIn(value).forEach((constant, at) => {
       const operand = value.operands[at];
       if (operand.varies) supply(operand, task);
-      else draft.jobs[task].supplies.push(constant === undefined ? { invariant: operand } : { constant });
+      else
+        draft.jobs[task].supplies.push(
+          constant === undefined ? { invariant: operand } : { constant },
+        );
     });
 
   const latch = tasks.get(code.latch)!;
@@ -57,7 +65,10 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
     draft.order(tasks.get(from)!, tasks.get(to)!, 1, distance);
   const keepers = new Map<Value, number>();
   for (const kept of code.kept.filter(({ source }) => source!.varies)) {
-    const task = draft.marker(fresh('result'), ALL_PES.map((pe) => [pe, `in${pe}`]));
+    const task = draft.marker(
+      fresh('result'),
+      ALL_PES.map((pe) => [pe, `in${pe}`]),
+    );
     supply(kept.source!, task);
     draft.order(latch, task, 1);
     draft.order(task, latch, -1);
@@ -69,6 +80,9 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
 /** The loop with its iterations ending at the horizon, which any that is no longer can be made to. */
 export function endingAt(stretch: LoopStretch, horizon: number): LoopStretch {
   const { problem, latch } = stretch;
-  const tasks = problem.tasks.with(latch, { ...problem.tasks[latch], between: [horizon - 1, horizon - 1] });
+  const tasks = problem.tasks.with(latch, {
+    ...problem.tasks[latch],
+    between: [horizon - 1, horizon - 1],
+  });
   return { ...stretch, problem: { ...problem, tasks, ceiling: horizon } };
 }

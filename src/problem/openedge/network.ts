@@ -52,7 +52,13 @@ export function wiringWith(locals: number): Wiring {
     pes.map((pe) => `in${pe}`),
   ];
   for (const point of layers.flat()) builder.point(point);
-  const arc = (from: string, to: string, delay: number, resource = NONE, meaning?: Meaning): void => {
+  const arc = (
+    from: string,
+    to: string,
+    delay: number,
+    resource = NONE,
+    meaning?: Meaning,
+  ): void => {
     builder.arc(`${from}>${to}`, from, to, delay, resource);
     meanings.push(meaning);
   };

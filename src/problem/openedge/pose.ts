@@ -48,7 +48,9 @@ function bestOf(compile: (style: Style) => Code, off: readonly string[]): Versio
   return STYLES.filter(({ byBranch }) => !(byBranch && off.includes(BRANCH_COMPARE)))
     .map(compile)
     .map((code) => ({ code, ...countsOf(code) }))
-    .sort((one, other) => Number(!!one.misfit) - Number(!!other.misfit) || one.cycles - other.cycles)[0];
+    .sort(
+      (one, other) => Number(!!one.misfit) - Number(!!other.misfit) || one.cycles - other.cycles,
+    )[0];
 }
 
 export function pose(kernel: Kernel, off: readonly string[] = []): Posed | Refusal {

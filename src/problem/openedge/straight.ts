@@ -65,7 +65,9 @@ export function straightStretch(code: Code, straight: Straight, steps: number): 
   const values = coneOf([...effects, ...wanted.map(({ value }) => value)]);
   for (const value of values.filter((each) => !tasks.has(each) && !isShort(each))) {
     const constants = constantsIn(value);
-    const sources = value.operands.map((each, at) => (constants[at] === undefined ? taskOf(each) : -1));
+    const sources = value.operands.map((each, at) =>
+      constants[at] === undefined ? taskOf(each) : -1,
+    );
     const task = add(value);
     tasks.set(value, task);
     constants.forEach((constant, at) => {

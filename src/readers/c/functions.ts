@@ -20,7 +20,10 @@ import { execute } from './statements.js';
 import { refuseType, type Type } from './types.js';
 
 const refusePointer = (at: Located): never =>
-  refuse(at, 'a function that returns a pointer is not supported, unless it is always the start of one array');
+  refuse(
+    at,
+    'a function that returns a pointer is not supported, unless it is always the start of one array',
+  );
 
 /**
  * Runs the body, and gives the blocks that return. A struct is returned through memory. `address`
@@ -47,10 +50,13 @@ function runFunction(context: Context, type: Type): { returning: number[]; addre
     const pointer = given && isPointer(given) && !isTest ? given : undefined;
     // The end of the body counts as a return at the definition, even where nothing reaches it.
     if (at !== definition) addresses.add(pointer?.targets[0]?.name);
-    const isPlain = pointer ? pointer.targets.length === 1 && !pointer.nullable : !given || type.kind !== 'pointer';
+    const isPlain = pointer
+      ? pointer.targets.length === 1 && !pointer.nullable
+      : !given || type.kind !== 'pointer';
     if (!isPlain || addresses.size > 1) refusePointer(at);
     const value =
-      pointer?.offset ?? (!struct && given && asScalar(converted(context, given, type, at), at).value);
+      pointer?.offset ??
+      (!struct && given && asScalar(converted(context, given, type, at), at).value);
     returning.push(code.current);
     code.end({ kind: 'return', ...(value && { value }) });
   });
@@ -71,7 +77,8 @@ function returnsZero(blocks: readonly Block[], parameters: Program['parameters']
   const writes = blocks.flatMap((block) => block.writes);
   const isZero = (value: Operand = ZERO): boolean =>
     'invariant' in value
-      ? !parameters.some(({ name }) => name === value.invariant) && writes.every((write) => write.variable !== value.invariant || same(write.value, ZERO))
+      ? !parameters.some(({ name }) => name === value.invariant) &&
+        writes.every((write) => write.variable !== value.invariant || same(write.value, ZERO))
       : same(value, ZERO);
   return blocks.every(({ end }) => end.kind !== 'return' || isZero(end.value));
 }

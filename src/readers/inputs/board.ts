@@ -11,8 +11,16 @@ const isAddress = (text: string): boolean =>
 const NO_ADDRESS = 'expected a byte address in decimal that is a multiple of 4';
 
 /** Files keep their numbers as text. */
-const number = z.preprocess((given) => (typeof given === 'string' && given.trim() ? Number(given) : given), z.int());
-const word = number.pipe(z.int().min(-(2 ** 31)).max(2 ** 32 - 1));
+const number = z.preprocess(
+  (given) => (typeof given === 'string' && given.trim() ? Number(given) : given),
+  z.int(),
+);
+const word = number.pipe(
+  z
+    .int()
+    .min(-(2 ** 31))
+    .max(2 ** 32 - 1),
+);
 const pointers = z.array(number.refine((at) => isAddress(String(at)), NO_ADDRESS)).max(4);
 const ignored = z.unknown().optional();
 /** An image will do as well, whose bitstream gives way to the kernel's. */
@@ -46,5 +54,8 @@ export function readMemoryCsv(source: Source): Inputs {
     if (cause) throw new InputError(cause, { file: source.file, line });
     memory[address] = Number(value);
   }
-  return { values: { memory }, notes: ['The pointers all start at 0; JSON inputs can set "read" and "write"'] };
+  return {
+    values: { memory },
+    notes: ['The pointers all start at 0; JSON inputs can set "read" and "write"'],
+  };
 }

@@ -30,7 +30,11 @@ export function assemblyText(words: Words): string {
   const lines = decodeAll(words).flatMap((step, number) => [
     number,
     ...range(SIDE).map((row) =>
-      step.slice(row * SIDE, (row + 1) * SIDE).map(instructionText).map(cell).join(),
+      step
+        .slice(row * SIDE, (row + 1) * SIDE)
+        .map(instructionText)
+        .map(cell)
+        .join(),
     ),
   ]);
   return `${lines.join('\n')}\n`;

@@ -16,7 +16,8 @@ export const C_TYPES: Readonly<Record<ScalarType, string>> = {
 
 /** The word that holds a C value. */
 export function wordOf(type: string, value: string): string {
-  if (type.startsWith('f')) return `CGRA_BITS(${type === 'f32' ? 'float, uint32_t' : 'double, uint64_t'}, ${value})`;
+  if (type.startsWith('f'))
+    return `CGRA_BITS(${type === 'f32' ? 'float, uint32_t' : 'double, uint64_t'}, ${value})`;
   return `(${type.endsWith('64') ? 'uint64_t' : 'uint32_t'})(${value})`;
 }
 
@@ -35,17 +36,30 @@ const INFIX: Readonly<Record<string, string>> = {
   add: '+', sub: '-', mul: '*', div: '/', rem: '%', and: '&', or: '|', xor: '^', shl: '<<',
   shr: '>>', eq: '==', ne: '!=', lt: '<', le: '<=', gt: '>', ge: '>=',
 };
-const LIBRARY: Readonly<Record<string, string>> = { abs: 'fabs', min: 'fmin', max: 'fmax', nearest: 'rint' };
+const LIBRARY: Readonly<Record<string, string>> = {
+  abs: 'fabs',
+  min: 'fmin',
+  max: 'fmax',
+  nearest: 'rint',
+};
 
-function integerExpression(bits: number, stem: string, isSigned: boolean, words: readonly string[]): string {
+function integerExpression(
+  bits: number,
+  stem: string,
+  isSigned: boolean,
+  words: readonly string[],
+): string {
   const [a, b] = words.map((word) => valueOf(`${isSigned ? 'i' : 'u'}${bits}`, word));
   if (stem === 'neg' || stem === 'not') return `${stem === 'neg' ? '-' : '~'}${a}`;
   if (stem === 'abs') return `(int${bits}_t)${a} < 0 ? -${a} : ${a}`;
-  if (stem === 'min' || stem === 'max') return `${a} ${stem === 'min' ? '<' : '>'} ${b} ? ${a} : ${b}`;
+  if (stem === 'min' || stem === 'max')
+    return `${a} ${stem === 'min' ? '<' : '>'} ${b} ? ${a} : ${b}`;
   if (stem.startsWith('sh')) return `${a} ${INFIX[stem]} (${b} & ${bits - 1})`;
   if (stem !== 'div' && stem !== 'rem') return `${a} ${INFIX[stem]} ${b}`;
   // Code that is hoisted from under a condition must not trap.
-  const negated = isSigned ? `${b} == -1 ? ${stem === 'div' ? `(int${bits}_t)-${words[0]}` : '0'} : ` : '';
+  const negated = isSigned
+    ? `${b} == -1 ? ${stem === 'div' ? `(int${bits}_t)-${words[0]}` : '0'} : `
+    : '';
   return `${b} == 0 ? 0 : ${negated}${a} ${INFIX[stem]} ${b}`;
 }
 
@@ -58,7 +72,10 @@ export function expressionOf(op: string, words: readonly string[]): string {
   const from = narrow ? `i${narrow[1]}` : more.find((part) => /^[if]\d/.test(part));
   if (from) {
     const signedAs = (name: string): string => (isSigned ? name : name.replace('i', 'u'));
-    return wordOf(type, `(${C_TYPES[signedAs(type) as ScalarType]})${valueOf(signedAs(from), words[0])}`);
+    return wordOf(
+      type,
+      `(${C_TYPES[signedAs(type) as ScalarType]})${valueOf(signedAs(from), words[0])}`,
+    );
   }
   if (type.startsWith('i'))
     return wordOf(type, integerExpression(Number(type.slice(1)), stem, isSigned, words));

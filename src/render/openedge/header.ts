@@ -28,7 +28,12 @@ function ownArray(array: ProgramArray, name: string): string[] {
   if (length === undefined)
     throw new InputError(`there is no header, since the length of ${array.name} is not a constant`);
   const declaration = `static ${elementOf(array)} ${name}[${length}]`;
-  return cells.length === 0 ? [`${declaration};`] : table(declaration, cells.map((cell) => literalOf(type, BigInt(cell))));
+  return cells.length === 0
+    ? [`${declaration};`]
+    : table(
+        declaration,
+        cells.map((cell) => literalOf(type, BigInt(cell))),
+      );
 }
 
 function literalOf(type: string, word: bigint): string {
@@ -58,24 +63,37 @@ function launchCode(mapping: OpenEdgeMapping, names: Names): string[] {
   writes.forEach((list, column) =>
     list.forEach(({ variable, high }, index) => {
       const parts = obtain(results, variable, () => []);
-      parts[Number(high ?? 0)] = `(uint64_t)cgra_out[${slotOf(column, index)}]${high ? ' << 32' : ''}`;
+      parts[Number(high ?? 0)] =
+        `(uint64_t)cgra_out[${slotOf(column, index)}]${high ? ' << 32' : ''}`;
     }),
   );
-  const buffers = { cgra_in: reads.flat().length, cgra_out: slots.length, cgra_spare: spareCells(mapping) };
+  const buffers = {
+    cgra_in: reads.flat().length,
+    cgra_out: slots.length,
+    cgra_spare: spareCells(mapping),
+  };
   const startOf = (column: number): number => reads.slice(0, column).flat().length;
   return [
-    ...Object.entries(buffers).flatMap(([name, size]) => (size ? `static volatile uint32_t ${name}[${size}];` : [])),
+    ...Object.entries(buffers).flatMap(([name, size]) =>
+      size ? `static volatile uint32_t ${name}[${size}];` : [],
+    ),
     ...reads.flat().map((argument, index) => `cgra_in[${index}] = ${word(argument)};`),
     'cgra_wait_ready(cgra);',
     ...range(SIDE).flatMap((column) => [
-      ...(reads[column].length > 0 ? [`cgra_set_read_ptr(cgra, ${address(`&cgra_in[${startOf(column)}]`)}, ${column});`] : []),
-      ...(writes[column].length > 0 ? [`cgra_set_write_ptr(cgra, ${address(`&cgra_out[${slotOf(column, 0)}]`)}, ${column});`] : []),
+      ...(reads[column].length > 0
+        ? [`cgra_set_read_ptr(cgra, ${address(`&cgra_in[${startOf(column)}]`)}, ${column});`]
+        : []),
+      ...(writes[column].length > 0
+        ? [`cgra_set_write_ptr(cgra, ${address(`&cgra_out[${slotOf(column, 0)}]`)}, ${column});`]
+        : []),
     ]),
     '__asm__ volatile("" ::: "memory");',
     'cgra_set_kernel(cgra, 1);',
     'CGRA_WAIT(cgra);',
     '__asm__ volatile("" ::: "memory");',
-    ...[...results].map(([variable, parts]) => `${names.variable(variable)} = ${parts.join(' | ')};`),
+    ...[...results].map(
+      ([variable, parts]) => `${names.variable(variable)} = ${parts.join(' | ')};`,
+    ),
   ];
 }
 
@@ -83,23 +101,41 @@ function callCode(kernel: Kernel, program: Program, mapping: OpenEdgeMapping): s
   const fresh = uniqueNames('_');
   ['cgra', 'cgra_in', 'cgra_out', 'cgra_spare', 'cgra_end'].forEach(fresh);
   const [variables, arrays] = [new Map<string, string>(), new Map<string, string>()];
-  const scalars = program.parameters.map(({ name, type }) => ({ name, type, given: fresh(identifier(name)) }));
+  const scalars = program.parameters.map(({ name, type }) => ({
+    name,
+    type,
+    given: fresh(identifier(name)),
+  }));
   const names: Names = {
-    array: (name) => obtain(arrays, name, () => fresh(name === 'return' ? 'returned' : identifier(name))),
+    array: (name) =>
+      obtain(arrays, name, () => fresh(name === 'return' ? 'returned' : identifier(name))),
     variable: (name) => obtain(variables, name, () => fresh(`v_${identifier(name)}`)),
   };
   const stored = arraysAccessed(program, 'store');
-  const passed = new Set(dataOf(program).flatMap(({ element, owner }) =>
-    leavesOf(element).map(({ array }) => array).filter((array) => !owner || stored.has(array))));
+  const passed = new Set(
+    dataOf(program).flatMap(({ element, owner }) =>
+      leavesOf(element)
+        .map(({ array }) => array)
+        .filter((array) => !owner || stored.has(array)),
+    ),
+  );
   const isPassed = ({ name, kind }: ProgramArray): boolean => passed.has(name) || kind === 'result';
   const parameters = [
     'const cgra_t *cgra',
-    ...program.arrays.filter(isPassed).map((array) =>
-      `${stored.has(array.name) ? '' : 'const '}${array.volatile ? 'volatile ' : ''}${elementOf(array)} *${names.array(array.name)}`),
+    ...program.arrays
+      .filter(isPassed)
+      .map(
+        (array) =>
+          `${stored.has(array.name) ? '' : 'const '}${array.volatile ? 'volatile ' : ''}${elementOf(array)} *${names.array(array.name)}`,
+      ),
     ...scalars.map(({ type, given }) => `${C_TYPES[type]} ${given}`),
   ];
-  const own = program.arrays.flatMap((array) => (isPassed(array) ? [] : ownArray(array, names.array(array.name))));
-  const entering = scalars.map(({ name, type, given }) => `${names.variable(name)} = ${wordOf(type, given)};`);
+  const own = program.arrays.flatMap((array) =>
+    isPassed(array) ? [] : ownArray(array, names.array(array.name)),
+  );
+  const entering = scalars.map(
+    ({ name, type, given }) => `${names.variable(name)} = ${wordOf(type, given)};`,
+  );
   const launch = launchCode(mapping, names);
   const { returns } = program;
   const body = mapping.host
@@ -108,7 +144,12 @@ function callCode(kernel: Kernel, program: Program, mapping: OpenEdgeMapping): s
   return [
     `/* ${program.name}, with ${mapping.host ? 'its mapped loop' : 'all of it'} on the array. Arrays come first, and globals are among them. */`,
     `static inline ${returns ? C_TYPES[returns] : 'void'} ${identifier(program.name)}_cgra(${parameters.join(', ')}) {`,
-    ...indented([...own, ...[...variables.values()].map((name) => `uint64_t ${name} = 0; (void)${name};`), ...entering, ...body]),
+    ...indented([
+      ...own,
+      ...[...variables.values()].map((name) => `uint64_t ${name} = 0; (void)${name};`),
+      ...entering,
+      ...body,
+    ]),
     '}',
   ];
 }

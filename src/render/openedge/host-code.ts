@@ -12,7 +12,12 @@ export interface Names {
 export const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
 /** `launch` runs the loop and sets the variables that it leaves. `next` then names a block. */
-export function hostCode(kernel: Kernel, names: Names, launch: readonly string[], next?: string): string[] {
+export function hostCode(
+  kernel: Kernel,
+  names: Names,
+  launch: readonly string[],
+  next?: string,
+): string[] {
   const [{ blocks, arrays, returns }, loop] = [kernel.program!, kernel.loop!];
   const text = (operand: Operand): string =>
     isUse(operand)
@@ -46,16 +51,27 @@ export function hostCode(kernel: Kernel, names: Names, launch: readonly string[]
     (block) => !loop.blocks.includes(block),
   );
   const onward = targets.map((to, index) =>
-    next && index < targets.length - 1 ? `if (${next} == ${to}) goto block${to};` : `goto block${to};`,
+    next && index < targets.length - 1
+      ? `if (${next} == ${to}) goto block${to};`
+      : `goto block${to};`,
   );
   return blocks.flatMap((block, index) => {
     if (index !== loop.header && loop.blocks.includes(index)) return [];
     const { end, line } = block;
-    const tested = end.kind === 'branch' ? end.condition : end.kind === 'return' && !end.stop ? end.value : undefined;
+    const tested =
+      end.kind === 'branch'
+        ? end.condition
+        : end.kind === 'return' && !end.stop
+          ? end.value
+          : undefined;
     const body =
       index === loop.header
         ? [...statements(loop.setup), ...launch, ...onward]
         : [...statements(block, tested), ending(end)];
-    return [`${index > 0 || loop.header === 0 ? `block${index}: ` : ''}{ /* line ${line} */`, ...indented(body), '}'];
+    return [
+      `${index > 0 || loop.header === 0 ? `block${index}: ` : ''}{ /* line ${line} */`,
+      ...indented(body),
+      '}',
+    ];
   });
 }

@@ -20,11 +20,19 @@ const SLACKS = [0, 1, 2, 3, 5, 8, 12];
 
 const PATIENCE = 12;
 
-function* place(code: Code, straight: Straight, fewest: number, most: number, random: Random): Generator<void, Slot[][] | undefined> {
+function* place(
+  code: Code,
+  straight: Straight,
+  fewest: number,
+  most: number,
+  random: Random,
+): Generator<void, Slot[][] | undefined> {
   const unbounded = straightStretch(code, straight, 0);
   if (unbounded.jobs.length === 0) return range(fewest).map(() => range(PES).map(() => NOP));
   const least = Math.max(fewest, leastSpan({ ...unbounded.problem, ceiling: most }));
-  for (const steps of least > most ? [] : new Set(SLACKS.map((slack) => Math.min(most, least + slack)))) {
+  for (const steps of least > most
+    ? []
+    : new Set(SLACKS.map((slack) => Math.min(most, least + slack)))) {
     const stretch = straightStretch(code, straight, steps);
     const solution = yield* route(stretch.problem, steps, PATIENCE, random);
     if (solution) return emit(stretch, solution, steps);
@@ -43,9 +51,16 @@ export function* assemble(
   const room = MOST_STEPS - loop.slots.length;
   // Each store of the function's value has a column of its own, whose pointer is at that word.
   const twoWords = !code.host && code.after.some(({ output }) => output?.high);
-  const byHalf = (columns: number[]): Straight['columnsFor'] => ({ output }) =>
-    twoWords ? [columns[output!.high ? 1 : 0]] : columns;
-  const leaving = { effects: code.after, given: loop.left, wanted: [], columnsFor: byHalf(COLUMNS) };
+  const byHalf =
+    (columns: number[]): Straight['columnsFor'] =>
+    ({ output }) =>
+      twoWords ? [columns[output!.high ? 1 : 0]] : columns;
+  const leaving = {
+    effects: code.after,
+    given: loop.left,
+    wanted: [],
+    columnsFor: byHalf(COLUMNS),
+  };
   const after = yield* place(code, leaving, 0, room - 2, random);
   if (!after) return undefined;
   const exit = withExit(code, after);

@@ -77,7 +77,9 @@ export class Descent {
   /** Adds entry and exit to a loop, and keeps the kernel if it is faster than the incumbent. */
   async complete(ii: number, solution: Solution): Promise<boolean> {
     const { search, version, best } = this;
-    const found = await search.drive(assemble(version.code, this.stretch(ii), solution, search.random));
+    const found = await search.drive(
+      assemble(version.code, this.stretch(ii), solution, search.random),
+    );
     if (!found) this.overlong++;
     const gain = (name: string): number => best!.metrics[name] - found!.metrics[name];
     if (!found || (best && (gain(OBJECTIVE) || gain('overheadCycles')) <= 0)) return false;
@@ -96,7 +98,8 @@ export class Descent {
     const roomy = Math.max(version.ii, Math.ceil(version.code.operations.length / ROOMY));
     for (let round = 0; round < patience; round++) {
       for (let ii = Math.min(roomy, MOST_II), tries = 0; ii <= MOST_II; ii += 1 + (tries++ >> 1)) {
-        if (this.best || search.over || search.remaining < reserve || this.overlong >= patience) return;
+        if (this.best || search.over || search.remaining < reserve || this.overlong >= patience)
+          return;
         await this.attempt(ii, Infinity, round);
       }
     }

@@ -31,7 +31,8 @@ export const EXPORTS: Exports<OpenEdgeFabric, Posed, OpenEdgeMapping> = {
       whyNoSchedule: "the loop's entry and exit do not fit in the steps that it leaves",
       decode(values) {
         const work = assemble(code, stretch, decode(values), seededRandom(options.seed));
-        for (let step = work.next(); ; step = work.next()) if (step.done) return step.value?.mapping;
+        for (let step = work.next(); ; step = work.next())
+          if (step.done) return step.value?.mapping;
       },
     };
   },

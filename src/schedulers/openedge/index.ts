@@ -28,7 +28,10 @@ function takeAsWritten(search: Search<OpenEdgeMapping>, words: Words): void {
   if (!loopSteps) search.prove(OBJECTIVE, 0);
 }
 
-function addNotes({ search, version: { code }, best }: Descent, { kernel }: Job<OpenEdgeFabric>): void {
+function addNotes(
+  { search, version: { code }, best }: Descent,
+  { kernel }: Job<OpenEdgeFabric>,
+): void {
   const { line } = code.program.blocks[kernel.loop!.header];
   const ops = decodeAll(best!.mapping.words).flatMap((step) => step.map(({ op }) => op));
   const narrow = code.program.arrays.filter(({ type }) => /^[iu](8|16)$/.test(type));
@@ -41,7 +44,8 @@ function addNotes({ search, version: { code }, best }: Descent, { kernel }: Job<
       `The array has only word accesses, so each element of ${narrow.map(({ name }) => name).join(', ')} takes a word`,
     comparesByBranch(code) &&
       `The loop uses a branch's result, as the RTL gives it and the Python simulator does not; --off ${BRANCH_COMPARE} avoids that`,
-    ops.includes('FXPMUL') && 'The kernel uses FXPMUL, which the RTL runs and the Python simulator does not',
+    ops.includes('FXPMUL') &&
+      'The kernel uses FXPMUL, which the RTL runs and the Python simulator does not',
     code.program.blocks.some(({ prints }) => prints) && 'The generated code prints nothing',
   ];
   for (const note of notes) if (note) search.notes.add(note);
@@ -62,7 +66,8 @@ function scheduler(
       search.prove(OBJECTIVE, version.cycles, version.reason);
       await descent.lower(LOWERING_PATIENCE);
       const solver = job.options.solver ?? DEFAULT_SAT_SOLVER;
-      const folded = descent.open.length > 0 && !search.over ? await prove?.(descent, solver) : undefined;
+      const folded =
+        descent.open.length > 0 && !search.over ? await prove?.(descent, solver) : undefined;
       await descent.shorten(shortenings);
       // This may tie with what was offered, and be shorter outside the loop.
       if (!search.offer(descent.best)) search.best = descent.best;
@@ -75,7 +80,9 @@ function scheduler(
     }
     if (search.over) return;
     const { line } = job.kernel.program!.blocks[job.kernel.loop!.header];
-    search.notes.add(`No way was found to fit the loop at line ${line}, with its entry and exit, in the array's steps`);
+    search.notes.add(
+      `No way was found to fit the loop at line ${line}, with its entry and exit, in the array's steps`,
+    );
   };
 }
 

@@ -37,7 +37,10 @@ export const PROOFS: Proofs<OpenEdgeFabric, Posed> = {
 
   refutation(posed, question, job) {
     const { host, most, folded } = wellFormed(questionSchema, question);
-    demand(!('host' in job) || job.host === host, 'it is about another division between array and host');
+    demand(
+      !('host' in job) || job.host === host,
+      'it is about another division between array and host',
+    );
     const { code, accesses } = versionFor(posed, host);
     const turnsAt = new Map(folded);
     const cases = range(Math.max(1, Math.min(MOST_II, most - accesses))).map((index) => {

@@ -69,7 +69,10 @@ export class Prover {
     const { descent, solver } = this;
     const [stretch, front, most] = [descent.stretch(ii), this.front(ii), descent.cycles - 1];
     const size = foldedSize(stretch.problem, front.turns);
-    if (front.turns > MOST_TURNS || !isAffordable(descent.search, solver, size, VARIABLES_PER_SECOND))
+    if (
+      front.turns > MOST_TURNS ||
+      !isAffordable(descent.search, solver, size, VARIABLES_PER_SECOND)
+    )
       return;
     const { model } = foldedFor(stretch, most, front.turns);
     const { status, values } = await ask(descent.search, solver, model, { effort });

@@ -36,7 +36,7 @@ export function leastSpan(problem: Problem): number {
     return time;
   };
   const times = tasks.map((_, task) => allowed(task, tasks[task].between?.[0] ?? 0));
-  for (let raised = true; raised; ) {
+  for (let raised = true; raised;) {
     raised = false;
     for (const { from, to, gap, distance } of links) {
       const time = times[from] + gap - (distance && distance * period);
@@ -51,7 +51,11 @@ export function leastSpan(problem: Problem): number {
  * The problem with its multiplications confined to a few steps, and enough accesses beside them
  * that they stall for at most `stalls` cycles. Undefined if no such plan was found.
  */
-export function planned({ problem, jobs }: Stretch, stalls: number, random: Random): Problem | undefined {
+export function planned(
+  { problem, jobs }: Stretch,
+  stalls: number,
+  random: Random,
+): Problem | undefined {
   const those = (test: (op: string) => boolean): number[] =>
     [...jobs.keys()].filter((task) => test(jobs[task].value?.op ?? ''));
   const [products, accesses] = [those(isMultiply), those(isAccess)];
@@ -60,7 +64,10 @@ export function planned({ problem, jobs }: Stretch, stalls: number, random: Rand
   const most = Math.min(busiest, Math.floor((stalls + accesses.length) / HIDDEN));
   for (let tries = 0; tries < PLANS && most > 0; tries++) {
     const steps = shuffled(random, range(problem.period)).slice(0, 1 + (tries % most));
-    const seats = shuffled(random, range(HIDDEN).flatMap(() => steps)).slice(stalls);
+    const seats = shuffled(
+      random,
+      range(HIDDEN).flatMap(() => steps),
+    ).slice(stalls);
     const riders = shuffled(random, accesses);
     const phases = new Map<number, readonly number[]>([
       ...products.map((task) => [task, steps] as const),

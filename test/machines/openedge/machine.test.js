@@ -15,7 +15,10 @@ const probes = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/openedge/probes
 
 test.each(probes)('the probe $name gives what the RTL gave', ({ image, memory, steps, cycles }) => {
   const cells = new Map(Object.entries(image.memory).map(([at, word]) => [Number(at), word | 0]));
-  const ram = { load: (at) => cells.get(at) ?? 0, store: (at, word) => Boolean(cells.set(at, word)) };
+  const ram = {
+    load: (at) => cells.get(at) ?? 0,
+    store: (at, word) => Boolean(cells.set(at, word)),
+  };
   const run = new Execution(image, ram);
   run.run(1e6);
   expect([Object.fromEntries(cells), sum(run.visits), run.cycles]).toEqual([memory, steps, cycles]);
@@ -53,7 +56,9 @@ describe('the verifier', async () => {
   test('its assembly reads back as a kernel with the same figures', async () => {
     const again = await schedule({ kernel: await kernelFrom(assemblyText(good.words), 'dot.csv') });
     expect([again.status, again.metrics]).toEqual(['feasible', good.metrics]);
-    expect(assemblyText(again.words).replaceAll('ZERO', '0')).toBe(assemblyText(good.words).replaceAll('ZERO', '0'));
+    expect(assemblyText(again.words).replaceAll('ZERO', '0')).toBe(
+      assemblyText(good.words).replaceAll('ZERO', '0'),
+    );
     again.words[0][0] ^= 1;
     expect((await verify(again)).violations[0].rule).toBe('kernel');
   });
@@ -67,7 +72,8 @@ describe('the verifier', async () => {
 });
 
 describe('assembly', () => {
-  const written = async (...steps) => schedule({ kernel: await kernelFrom(topRows(...steps), 'k.csv') });
+  const written = async (...steps) =>
+    schedule({ kernel: await kernelFrom(topRows(...steps), 'k.csv') });
 
   test('is timed from its words, and run on given memory', async () => {
     const result = await written(
@@ -81,7 +87,9 @@ describe('assembly', () => {
     const { outputs, cycles, iterations } = await simulate(result, { inputs });
     expect([outputs.memory[100], cycles, iterations]).toEqual([42, 11, 2]);
     await expect(simulate(result, { inputs: { read: [2] } })).rejects.toThrow(/multiple of 4/);
-    await expect(schedule({ kernel: result.kernel, fabric: 'torus4x4' })).rejects.toThrow(/is assembly/);
+    await expect(schedule({ kernel: result.kernel, fabric: 'torus4x4' })).rejects.toThrow(
+      /is assembly/,
+    );
   });
 
   test.each([
