@@ -41,7 +41,7 @@ export function subjectOf(source: KernelSource, kernel: Kernel, cutAfter?: numbe
   const unit = readUnit(tokens, cplusplus);
   const singles = singlesIn(tokens.slice(...unit.functions.get(whole.name)![0].rows));
   if (!cutAfter) return { program: whole, header, options, singles };
-  const program = { ...lowerFunction(unit, whole.name), sample: whole.sample };
+  const program = { ...lowerFunction(unit, whole.name).program, sample: whole.sample };
   const [loop] = listLoops(program)
     .filter(({ line }) => line === whole.blocks[header].line)
     .sort((one, other) => other.depth - one.depth);

@@ -65,10 +65,12 @@ function scheduler(
       if (!descent.best) continue;
       search.prove(OBJECTIVE, version.cycles, version.reason);
       await descent.lower(LOWERING_PATIENCE);
+      await descent.shorten(shortenings);
+      const routed = descent.best;
       const solver = job.options.solver ?? DEFAULT_SAT_SOLVER;
       const folded =
         descent.open.length > 0 && !search.over ? await prove?.(descent, solver) : undefined;
-      await descent.shorten(shortenings);
+      if (descent.best !== routed) await descent.shorten(shortenings);
       // This may tie with what was offered, and be shorter outside the loop.
       if (!search.offer(descent.best)) search.best = descent.best;
       const { bound } = descent;
