@@ -17,21 +17,24 @@ const PLAIN: Record<string, Opcode> = {
   shr_s: 'SRA',
 };
 
-/** Bits 32 to 63 of a signed product. Two short products come within 2 of it, and a third corrects. */
-function highProduct(build: Conditions, a: Value, b: Value): Value {
+/**
+ * Bits 32 to 63 of a signed product, plus an addend. Two short products come within 2 of them, and
+ * a third corrects that.
+ */
+function highProduct(build: Conditions, a: Value, b: Value, addend: Value): Value {
   const middle = build.make('FXPMUL', a, b);
   if (Math.max(-a.low, a.high) * Math.max(-b.low, b.high) < 2 ** 46)
-    return build.make('SRA', middle, 17);
+    return build.make('SADD', build.make('SRA', middle, 17), addend);
   const upper = build.make('FXPMUL', a, build.make('SRA', b, 17));
   const lower = build.make('FXPMUL', a, build.make('SRT', build.make('SLT', b, 15), 17));
   const guess = build.make('SADD', upper, build.make('SRA', lower, 15));
   const error = build.make('SSUB', middle, build.make('SLT', guess, 17));
-  return build.make('SADD', guess, build.make('SRA', error, 17));
+  return build.make('SADD', build.make('SADD', guess, addend), build.make('SRA', error, 17));
 }
 
 function highUnsigned(build: Conditions, a: Value, b: Value): Value {
   const excess = build.make('SADD', build.make('BSFA', b, 0, a), build.make('BSFA', a, 0, b));
-  return build.make('SADD', highProduct(build, a, b), excess);
+  return highProduct(build, a, b, excess);
 }
 
 /** By Granlund and Montgomery's multiplication with the reciprocal. */
@@ -49,7 +52,7 @@ function quotient(build: Conditions, value: Value, given: number, isSigned: bool
   const reciprocal = (power: number): Value =>
     build.constant(Number(BigInt.asIntN(32, (1n << BigInt(power)) / BigInt(divisor) + 1n)));
   if (isSigned || (value.low >= 0 && bits < 32)) {
-    const scaled = build.make('SADD', value, highProduct(build, value, reciprocal(31 + bits)));
+    const scaled = highProduct(build, value, reciprocal(31 + bits), value);
     return build.make('SSUB', build.make('SRA', scaled, bits - 1), build.make('SRA', value, 31));
   }
   const high = highUnsigned(build, value, reciprocal(32 + bits));

@@ -4,6 +4,7 @@ import type { Code } from '../../compiler/openedge/code.js';
 import type { Value } from '../../compiler/openedge/values.js';
 import { uniqueNames } from '../../kernel/program/operands.js';
 import { MOST_STEPS, REGISTERS, columnOf, rowOf } from '../../machines/openedge/fabric.js';
+import type { Problem } from '../problem.js';
 import { ALL_PES, ProblemDraft, constantsIn, type Stretch } from './draft.js';
 
 /** The local registers of each PE that hold values in flight. The others hold invariants. */
@@ -14,6 +15,8 @@ export const MOST_II = MOST_STEPS - 2;
 
 export interface LoopStretch extends Stretch {
   readonly latch: number;
+  /** Any schedule can be shifted round the torus until its branch is on one of these PEs. */
+  readonly corner: readonly number[];
   /** By `kept` value that the loop computes: the task that marks its place after the branch. */
   readonly keepers: ReadonlyMap<Value, number>;
 }
@@ -29,11 +32,8 @@ export function invariantsOf(value: Value): Value[] {
 export function loopStretch(code: Code, ii: number): LoopStretch {
   const draft = new ProblemDraft(PASSING, ii);
   const fresh = uniqueNames('_');
-  // The torus looks the same from every PE, so the branch may as well be in the top row, or corner.
   const pesFor = (value: Value): number[] =>
-    value === code.latch
-      ? ALL_PES.filter((pe) => (code.oneColumn.size > 0 ? rowOf(pe) : pe) === 0)
-      : ALL_PES.filter((pe) => !code.oneColumn.has(value) || columnOf(pe) === 0);
+    ALL_PES.filter((pe) => !code.oneColumn.has(value) || columnOf(pe) === 0);
   const tasks = new Map(
     code.operations.map((value) => {
       const name = fresh(code.names.get(value) ?? value.op.toLowerCase());
@@ -74,7 +74,8 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
     draft.order(task, latch, -1);
     keepers.set(kept, task);
   }
-  return { ...draft.finish(MOST_STEPS), latch, keepers };
+  const corner = ALL_PES.filter((pe) => (code.oneColumn.size > 0 ? rowOf(pe) : pe) === 0);
+  return { ...draft.finish(MOST_STEPS), latch, corner, keepers };
 }
 
 /** The loop with its iterations ending at the horizon, which any that is no longer can be made to. */
@@ -85,4 +86,11 @@ export function endingAt(stretch: LoopStretch, horizon: number): LoopStretch {
     between: [horizon - 1, horizon - 1],
   });
   return { ...stretch, problem: { ...problem, tasks, ceiling: horizon } };
+}
+
+/** The problem with its branch in the corner. That helps a solver, and hinders the router. */
+export function cornered({ problem, latch, corner, pes }: LoopStretch): Problem {
+  const task = problem.tasks[latch];
+  const sites = task.sites.filter((site) => corner.includes(pes[site]));
+  return { ...problem, tasks: problem.tasks.with(latch, { ...task, sites }) };
 }

@@ -5,7 +5,7 @@ import { stepsModel } from '../../../formulations/openedge/steps.js';
 import { timedModel, type TimedModel } from '../../../formulations/timed/index.js';
 import { isAccess, isMultiply } from '../../machines/openedge/instruction.js';
 import type { Stretch } from '../../problem/openedge/draft.js';
-import { endingAt, type LoopStretch } from '../../problem/openedge/loop.js';
+import { cornered, endingAt, type LoopStretch } from '../../problem/openedge/loop.js';
 import type { Model } from '../../solvers/model.js';
 
 const titleOf = ({ problem }: Stretch, most: number): string =>
@@ -22,17 +22,17 @@ export function stepsFor(stretch: Stretch, most: number): Model {
 }
 
 /** Places and routes for iterations of any length. A solution need not be a schedule. */
-export function foldedFor(stretch: Stretch, most: number, turns: number): FoldedModel {
+export function foldedFor(stretch: LoopStretch, most: number, turns: number): FoldedModel {
   // The rule on symmetry would take a multiplication for the twin of any other operation.
   const alike = !stretch.jobs.some(({ value }) => value && isMultiply(value.op));
-  const folded = foldedModel(stretch.problem, turns, titleOf(stretch, most), alike);
+  const folded = foldedModel(cornered(stretch), turns, titleOf(stretch, most), alike);
   const model = withStalls(folded.model, stretch, folded.variables.when, spareOf(stretch, most));
   return { ...folded, model };
 }
 
 /** Exactly the loops whose iterations end by the horizon. */
 export function timedFor(stretch: LoopStretch, most: number, horizon: number): TimedModel {
-  const timed = timedModel(endingAt(stretch, horizon).problem, horizon, titleOf(stretch, most));
+  const timed = timedModel(cornered(endingAt(stretch, horizon)), horizon, titleOf(stretch, most));
   const model = withStalls(timed.model, stretch, timed.variables.when, spareOf(stretch, most));
   return { ...timed, model };
 }

@@ -49,7 +49,7 @@ function drawConvergence(history: readonly Progress[], seconds: number): SVGElem
   const labels = [
     text(0, y(high) + 4, figure(high)),
     text(0, y(low) + 4, figure(low)),
-    text(left, 10, name),
+    text(left, 10, name.replace(/[A-Z].*/, '')),
     text(110, 10, 'best', 'var(--accent)'),
     text(150, 10, 'bound', 'var(--good)'),
   ];
@@ -75,7 +75,7 @@ export function showStatus(
     make(
       'span',
       {},
-      `${name === 'ii' ? 'II' : name} `,
+      `${name === 'ii' ? 'II' : name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`)} `,
       make('b', {}, figure(value)),
       make(
         'span',
