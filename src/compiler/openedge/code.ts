@@ -40,7 +40,10 @@ export function coneOf(
   return [...reachable(roots, (value) => [...inputs(value)])].sort((a, b) => a.id - b.id);
 }
 
-/** What the roots need of the loop. Registers do not rotate, so a value that is passed on takes a move. */
+/**
+ * What the roots need of the loop. Registers do not rotate, so a value that is passed on takes a
+ * move.
+ */
 export function liveLoop(
   build: Lowering,
   roots: readonly Value[],

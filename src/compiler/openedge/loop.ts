@@ -8,7 +8,9 @@ import type { Lowering, Scope } from './lowering.js';
 import { FULL, byBits, holds, type Span } from './spans.js';
 import type { Value } from './values.js';
 
-/** A carried value is `first` in the first iteration, and then what `next` was in the one before. */
+/**
+ * A carried value is `first` in the first iteration, and then what `next` was in the one before.
+ */
 export interface Link {
   readonly first: Value;
   readonly next: Value;

@@ -1,4 +1,4 @@
-// Straight-line dataflow as the array's operations: addresses in bytes, and stores with no predicate.
+// Straight-line dataflow as the array's operations: addresses in bytes, and no predicates.
 import { isUse, type OpNode, type Operand } from '../../kernel/kernel.js';
 import { ancestorsOf, storesIn } from '../../kernel/program/operands.js';
 import type { Program } from '../../kernel/program/program.js';

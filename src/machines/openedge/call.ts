@@ -13,7 +13,9 @@ import { NEXT_BLOCK, RETURNED, spareCells } from './mapping.js';
 import type { Argument, OpenEdgeMapping } from './mapping.js';
 import { isWideType } from './support.js';
 
-/** Below the arrays lie buffers of this many bytes: per column to read and to write, then two more. */
+/**
+ * Below the arrays lie buffers of this many bytes: per column to read and to write, then two more.
+ */
 const BUFFER = PES * MOST_STEPS * WORD_BYTES;
 const bufferAt = (index: number): number => (2 + index) * BUFFER;
 const [RETURN_ADDRESS, SPARE_ADDRESS, RESERVED] = [0, 1, 3].map((at) => bufferAt(2 * SIDE + at));

@@ -32,7 +32,10 @@ export function innerLoop(steps: Steps): [number, number] | undefined {
     .sort((left, right) => right[1] - right[0] - (left[1] - left[0]))[0];
 }
 
-/** A launch that goes once through every step and N times round the loop takes overhead + N * cycles. */
+/**
+ * A launch that goes once through every step and N times round the loop takes overhead + N *
+ * cycles.
+ */
 export function metricsOf(steps: Steps, loop?: readonly [number, number]): Metrics {
   const cycles = steps.map(stepCycles);
   if (!loop) return { overheadCycles: 1 + sum(cycles), contexts: steps.length };

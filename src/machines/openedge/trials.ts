@@ -34,7 +34,9 @@ function* trialCalls(kernel: Kernel): Generator<[string, Call]> {
   }
 }
 
-/** Undefined too where the call is no fair test: it is long, or breaks a promise, or does not fit. */
+/**
+ * Undefined too where the call is no fair test: it is long, or breaks a promise, or does not fit.
+ */
 function differenceOn(kernel: Kernel, mapping: OpenEdgeMapping, call: Call): string | undefined {
   const [program, { header }] = [kernel.program!, kernel.loop!];
   const promised = kernel.directives?.pragmas?.some(({ ivdep }) => ivdep);

@@ -6,7 +6,9 @@ import { fitsImmediate, isConditional } from '../../machines/openedge/instructio
 import type { Dependence, Precedence, Problem, Site, Task } from '../problem.js';
 import { wiringWith, type Meaning } from './network.js';
 
-/** An operand is in the instruction, comes by an edge, or stays in a register all through the loop. */
+/**
+ * An operand is in the instruction, comes by an edge, or stays in a register all through the loop.
+ */
 export type Supply =
   { readonly constant: number } | { readonly edge: number } | { readonly invariant: Value };
 

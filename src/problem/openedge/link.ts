@@ -11,7 +11,10 @@ import { choicesOf } from './pose.js';
 
 type Steps = readonly (readonly Slot[])[];
 
-/** The exit's steps and an EXIT, which has a step to itself if a call that skips the loop lands there. */
+/**
+ * The exit's steps and an EXIT, which has a step to itself if a call that skips the loop lands
+ * there.
+ */
 export function withExit({ skip }: Code, exit: Steps): Steps {
   const free = skip ? -1 : (exit.at(-1)?.indexOf(NOP) ?? -1);
   const steps = free < 0 ? [...exit, range(PES).map(() => NOP)] : exit;

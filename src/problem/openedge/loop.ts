@@ -78,7 +78,7 @@ export function loopStretch(code: Code, ii: number): LoopStretch {
   return { ...draft.finish(MOST_STEPS), latch, corner, keepers };
 }
 
-/** The loop with its iterations ending at the horizon, which any that is no longer can be made to. */
+/** The loop with its branch just before the horizon. A shorter iteration can start later. */
 export function endingAt(stretch: LoopStretch, horizon: number): LoopStretch {
   const { problem, latch } = stretch;
   const tasks = problem.tasks.with(latch, {

@@ -58,7 +58,9 @@ export class Descent {
     return obtain(this.stretches, ii, () => loopStretch(this.version.code, ii));
   }
 
-  /** One try of the router at an II, for at most `most` cycles. Says whether the incumbent changed. */
+  /**
+   * One try of the router at an II, for at most `most` cycles. Says whether the incumbent changed.
+   */
   async attempt(ii: number, most: number, effort: number): Promise<boolean> {
     const { search, version } = this;
     const stretch = this.stretch(ii);

@@ -27,7 +27,10 @@ export function* route(
   return undefined;
 }
 
-/** The fewest steps of an iteration if routes took no time. Infinity if its recurrences do not close. */
+/**
+ * The fewest steps of an iteration if routes took no time. Infinity if its recurrences do not
+ * close.
+ */
 export function leastSpan(problem: Problem): number {
   const { tasks, sites, period, ceiling } = problem;
   const links = linksOf(problem);
