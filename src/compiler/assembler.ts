@@ -20,8 +20,12 @@ import {
 import { knownOnEntry } from './known-values.js';
 import { fold } from './simplify.js';
 
+/** Operations whose lines are kept, for a machine that must refuse them. */
+const OFTEN_LACKED = /div|rem|f32|f64/;
+
 interface Statement extends Instruction {
   readonly target: string;
+  readonly line?: number;
   readonly operands: readonly Fixed[];
 }
 
@@ -96,6 +100,8 @@ export class Assembler {
   size = 0;
   /** Variables whose constant values are followed from block to block. */
   readonly followed = new Set<string>();
+  /** The source line of the next statement, if the reader says. */
+  line?: number;
   /** The block that takes the next statement. */
   current: number;
   private readonly drafts: Draft[] = [];
@@ -143,7 +149,8 @@ export class Assembler {
       typeof instruction === 'string' ? { op: instruction, array: undefined } : instruction;
     const target = this.temporary();
     const folded = fold(op, operands);
-    if (!folded) this.drafts[this.current].statements.push({ target, op, array, operands });
+    const { line } = this;
+    if (!folded) this.drafts[this.current].statements.push({ target, op, array, operands, line });
     return folded ?? variable(target);
   }
 
@@ -219,12 +226,16 @@ export class Assembler {
     const writes = [...values]
       .filter(([name, value]) => !same(value, variable(name)))
       .map(([name, value]) => ({ variable: name, value }));
+    const lines = statements
+      .filter((statement) => statement.line !== undefined && OFTEN_LACKED.test(statement.op))
+      .map((statement) => [statement.op, statement.line!] as const);
     return {
       nodes: builder.nodes,
       writes,
       end: mapOperands(end, read),
       line,
       ...(prints && { prints }),
+      ...(lines.length > 0 && { lines: Object.fromEntries(lines.reverse()) }),
     };
   }
 }

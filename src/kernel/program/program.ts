@@ -112,6 +112,8 @@ export interface Block extends Dataflow {
   readonly end: Terminator;
   /** The source line on which the block begins. */
   readonly line: number;
+  /** By division or floating-point operation: the first source line that has it. */
+  readonly lines?: Readonly<Record<string, number>>;
   /** Its first call of `printf` or the like, which only the host can make. */
   readonly prints?: { readonly name: string; readonly line: number };
 }

@@ -69,6 +69,7 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
       owner: name.optional(),
       variable: name.optional(),
     });
+    const lines = z.record(z.string(), index).optional();
     const prints = object({ name, line: index }).optional();
     return object({
       name,
@@ -88,7 +89,7 @@ export function programFields(fixed: z.ZodType<Fixed>): ProgramFields {
       ),
       data: list(datum).optional(),
       returns: type.optional(),
-      blocks: list(object({ ...dataflow, end, line: index, prints })).min(1),
+      blocks: list(object({ ...dataflow, end, line: index, lines, prints })).min(1),
       sample: z.record(name, word).optional(),
     });
   };

@@ -1,5 +1,7 @@
 // What the array can compute, by an instruction or by a short sequence of them.
-import type { Kernel, OpNode } from '../../kernel/kernel.js';
+import { operationsOf, type Kernel, type OpNode } from '../../kernel/kernel.js';
+import { loopsOf } from '../../kernel/program/control-flow.js';
+import { headerAsRead, programAsRead } from '../../kernel/program/directives.js';
 import type { Program } from '../../kernel/program/program.js';
 
 export const isWideType = (type: string | undefined): boolean => /64$/.test(type ?? '');
@@ -21,18 +23,23 @@ export function obstacleTo({ op, array, operands }: OpNode, program: Program): s
   return divisor.constant === '0' ? `the ${what} by zero, ${op}` : undefined;
 }
 
+/** Where the source has such a node: on which line, or else in which block of the loop. */
+function placeOf(kernel: Kernel, { op, array }: OpNode): string {
+  const { blocks } = programAsRead(kernel);
+  const loop = loopsOf(blocks).find(({ header }) => header === headerAsRead(kernel));
+  const own = (loop?.blocks ?? [headerAsRead(kernel)]).map((index) => blocks[index]);
+  const { line, lines } =
+    own.find(({ nodes }) => nodes.some((node) => node.op === op && node.array === array)) ?? own[0];
+  return lines?.[op] ? `at line ${lines[op]}` : `in the code from line ${line}`;
+}
+
 /** Why a kernel cannot run on the array even with the host's help, if it cannot. */
-export function unsupported({ name, nodes, program, loop }: Kernel): string | undefined {
+export function unsupported(kernel: Kernel): string | undefined {
+  const { name, program, loop } = kernel;
   if (!program || !loop)
     return `${name} is no function: this array takes C, a listing, or its own assembly`;
-  for (const node of nodes) {
-    const obstacle = node.kind === 'op' ? obstacleTo(node, program) : 'a stream';
-    if (!obstacle) continue;
-    const isLike = ({ op, array }: OpNode): boolean =>
-      node.kind === 'op' && op === node.op && array === node.array;
-    const blocks = loop.blocks.map((index) => program.blocks[index]);
-    const { line } = blocks.find((block) => block.nodes.some(isLike)) ?? blocks[0];
-    return `the array cannot run ${obstacle}, in the loop's code from line ${line}`;
-  }
-  return undefined;
+  // A division or a float says more than the load that feeds it.
+  const nodes = operationsOf(kernel).sort((one, other) => Number(!!one.array) - Number(!!other.array));
+  const node = nodes.find((each) => obstacleTo(each, program));
+  return node && `the array cannot run ${obstacleTo(node, program)}, ${placeOf(kernel, node)}`;
 }

@@ -117,5 +117,8 @@ function run(context: Context, node: Statement): void {
 
 export function execute(context: Context, node: Statement): void {
   checkLimit('operations', context.code.size, 5 * LIMITS.nodes, node.place);
+  const outer = context.code.line;
+  context.code.line = node.place.line;
   context.round.step(node, () => run(context, node));
+  context.code.line = outer;
 }

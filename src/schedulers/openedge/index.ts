@@ -1,4 +1,5 @@
 import { range } from '../../base/lists.js';
+import { counted } from '../../base/wording.js';
 import { SIDE, type OpenEdgeFabric } from '../../machines/openedge/fabric.js';
 import { decodeAll, type Words } from '../../machines/openedge/instruction.js';
 import type { OpenEdgeMapping } from '../../machines/openedge/mapping.js';
@@ -75,7 +76,7 @@ function scheduler(
       if (!search.offer(descent.best)) search.best = descent.best;
       const { bound } = descent;
       if (bound > version.cycles)
-        search.prove(OBJECTIVE, bound, `${solver} proved that no II gives ${bound - 1} cycles`);
+        search.prove(OBJECTIVE, bound, `${solver} proved that no II gives ${counted(bound - 1, 'cycle')}`);
       const host = version.code.host !== undefined;
       search.refutations.push({ host, most: bound - 1, folded: [...(folded ?? [])] });
       return addNotes(descent, job);

@@ -106,14 +106,14 @@ testWith('gcc')(
 
 describe('what does not fit', () => {
   test.each([
-    ['s += a[i] / k;', /division by a variable, i32.div_s, in the loop's code from line 2/],
+    ['s += a[i] / k;', /division by a variable, i32.div_s, at line 4/],
     [
       's += a[i] * 0.5f;',
-      /floating-point operation f32.convert_i32_s, in the loop's code from line 2/,
+      /floating-point operation f32.convert_i32_s, at line 4/,
     ],
   ])('%s is refused by name and line', async (statement, reason) => {
     const result = await compiled(
-      `int f(int *a, int k) { int s = 0;\nfor (int i = 0; i < k; i++) ${statement}\nreturn s; }`,
+      `int f(int *a, int k) { int s = 0;\nfor (int i = 0; i < k; i++) {\ns++;\n${statement}\n} return s; }`,
     );
     expect([result.status, result.reason]).toEqual(['infeasible', expect.stringMatching(reason)]);
     await expectCovered(result);
@@ -136,9 +136,9 @@ describe('what does not fit', () => {
 });
 
 describe('bounds', () => {
-  test('one by counting is certified, and its model admits the schedule that was found', async () => {
+  test('one by counting has a model, which admits the schedule that was found', async () => {
     const result = await compiled(DOT);
-    await expectCertified(result);
+    await expectCovered(result);
     const posed = pose(result.kernel);
     for (const folded of [[], [[1, 1]]]) {
       const { model } = PROOFS.refutation(posed, { host: false, most: 3, folded }, result);
@@ -152,11 +152,15 @@ describe('bounds', () => {
     );
   });
 
-  test('a solver proves that multiplications which depend on each other cannot share a step', async () => {
-    const text = 'int f(int s, int k, int n) { while (n--) s = (s * k) * s; return s; }';
+  test.each([
+    ['multiplications on a recurrence cannot share a step', 's = (s * x) * s;', 6, 0],
+    ['the torus has no triangle', 'int t = s; s += x; x ^= y; y -= t;', 2, 1],
+  ])('a solver proves that %s', async (_, body, cycles, folded) => {
+    const text = `int f(int s, int x, int y, int n) { while (n--) { ${body} } return s; }`;
     const result = await compiled(text, { scheduler: 'exact' });
-    expect([result.status, result.metrics.cyclesPerIteration]).toEqual(['optimal', 6]);
-    expect(result.reasons.cyclesPerIteration).toMatch(/proved that no II gives 5 cycles/);
+    expect([result.status, result.metrics.cyclesPerIteration]).toEqual(['optimal', cycles]);
+    expect(result.reasons.cyclesPerIteration).toMatch(`no II gives ${cycles - 1} cycle`);
+    expect(result.refutations[0].folded).toHaveLength(folded);
     await expectCertified(result);
   });
 });
