@@ -39,7 +39,9 @@ export function unsupported(kernel: Kernel): string | undefined {
   if (!program || !loop)
     return `${name} is no function: this array takes C, a listing, or its own assembly`;
   // A division or a float says more than the load that feeds it.
-  const nodes = operationsOf(kernel).sort((one, other) => Number(!!one.array) - Number(!!other.array));
+  const nodes = operationsOf(kernel).sort(
+    (one, other) => Number(!!one.array) - Number(!!other.array),
+  );
   const node = nodes.find((each) => obstacleTo(each, program));
   return node && `the array cannot run ${obstacleTo(node, program)}, ${placeOf(kernel, node)}`;
 }

@@ -76,7 +76,11 @@ function scheduler(
       if (!search.offer(descent.best)) search.best = descent.best;
       const { bound } = descent;
       if (bound > version.cycles)
-        search.prove(OBJECTIVE, bound, `${solver} proved that no II gives ${counted(bound - 1, 'cycle')}`);
+        search.prove(
+          OBJECTIVE,
+          bound,
+          `${solver} proved that no II gives ${counted(bound - 1, 'cycle')}`,
+        );
       const host = version.code.host !== undefined;
       search.refutations.push({ host, most: bound - 1, folded: [...(folded ?? [])] });
       return addNotes(descent, job);

@@ -107,10 +107,7 @@ testWith('gcc')(
 describe('what does not fit', () => {
   test.each([
     ['s += a[i] / k;', /division by a variable, i32.div_s, at line 4/],
-    [
-      's += a[i] * 0.5f;',
-      /floating-point operation f32.convert_i32_s, at line 4/,
-    ],
+    ['s += a[i] * 0.5f;', /floating-point operation f32.convert_i32_s, at line 4/],
   ])('%s is refused by name and line', async (statement, reason) => {
     const result = await compiled(
       `int f(int *a, int k) { int s = 0;\nfor (int i = 0; i < k; i++) {\ns++;\n${statement}\n} return s; }`,
