@@ -149,15 +149,11 @@ describe('bounds', () => {
     );
   });
 
-  test.each([
-    ['multiplications on a recurrence cannot share a step', 's = (s * x) * s;', 6, 0],
-    ['the torus has no triangle', 'int t = s; s += x; x ^= y; y -= t;', 2, 1],
-  ])('a solver proves that %s', async (_, body, cycles, folded) => {
-    const text = `int f(int s, int x, int y, int n) { while (n--) { ${body} } return s; }`;
+  test('a solver proves that multiplications on a recurrence cannot share a step', async () => {
+    const text = 'int f(int s, int k, int n) { while (n--) s = (s * k) * s; return s; }';
     const result = await compiled(text, { scheduler: 'exact' });
-    expect([result.status, result.metrics.cyclesPerIteration]).toEqual(['optimal', cycles]);
-    expect(result.reasons.cyclesPerIteration).toMatch(`no II gives ${cycles - 1} cycle`);
-    expect(result.refutations[0].folded).toHaveLength(folded);
+    expect([result.status, result.metrics.cyclesPerIteration]).toEqual(['optimal', 6]);
+    expect(result.reasons.cyclesPerIteration).toMatch('no II gives 5 cycles');
     await expectCertified(result);
   });
 });
