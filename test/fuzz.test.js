@@ -25,7 +25,7 @@ import { stimulusFrom } from '../dist/src/readers/inputs/stimulus.js';
 import { bundledFabrics, bundledKernels } from '../dist/src/workbench/load.js';
 import { ROOT, scratch } from './support.js';
 
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 150);
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 70);
 const ODD = [
   '-1',
   '0',

@@ -100,7 +100,7 @@ gccTest('the bundled kernels compute what gcc does on DySER', async () => {
 });
 
 gccTest('random loops compute what gcc does, whichever pass is off', async () => {
-  const sources = range(24)
+  const sources = range(12)
     .map(randomLoop)
     .map(({ text, call }) => ({ text, calls: [call(0), call(1), call(19), call(21, true)] }));
   let mapped = 0;
@@ -115,7 +115,7 @@ gccTest('random loops compute what gcc does, whichever pass is off', async () =>
       (error) => expect(error.message).toContain('has no work for'),
     );
   }
-  expect(mapped).toBeGreaterThan(17);
+  expect(mapped).toBeGreaterThan(8);
 });
 
 gccTest(

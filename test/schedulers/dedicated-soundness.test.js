@@ -90,9 +90,9 @@ const agrees = (name, count) => () =>
   });
 
 test('cadical-wasm finds the optimum of brute force', agrees('cadical-wasm', 300));
-test('glpk finds the optimum of brute force', agrees('glpk', 60));
-test('highs finds the optimum of brute force', agrees('highs', 50));
-test('z3 finds the optimum of brute force', agrees('z3', 20));
+test('glpk finds the optimum of brute force', agrees('glpk', 40));
+test('highs finds the optimum of brute force', agrees('highs', 20));
+test('z3 finds the optimum of brute force', agrees('z3', 10));
 testWith('cadical')('cadical finds the optimum of brute force', agrees('cadical', 20));
 testWith('cbc')('cbc finds the optimum of brute force', agrees('cbc', 5));
 

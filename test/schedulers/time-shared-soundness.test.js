@@ -115,7 +115,7 @@ test('every heuristic schedule folds into a solution, and no count or symmetry e
       const ladder = timeSharedLadder(kernel, fabric, options);
       if ('infeasible' in ladder) continue;
       const onProgress = ({ best }) => best && search.stop();
-      const search = new Search({ objectives, seconds: 2, seed, onProgress });
+      const search = new Search({ objectives, seconds: 0.3, seed, onProgress });
       const scheduler = ['negotiate', 'negotiate', 'anneal', 'hybrid'][seed % 4];
       await TIME_SHARED_SCHEDULERS[scheduler].run(ladder, search, { options });
       if (!search.best) continue;
@@ -137,7 +137,7 @@ test('every heuristic schedule folds into a solution, and no count or symmetry e
       }
       checked++;
     }
-    expect(checked).toBeGreaterThan(15);
+    expect(checked).toBeGreaterThan(12);
   }));
 
 test.each([

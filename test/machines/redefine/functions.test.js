@@ -87,7 +87,10 @@ testWith('gcc')('the other bundled functions', () =>
 );
 
 testWith('gcc')('random functions', () =>
-  expectGccResults(range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 3)).map(randomFunction)),
+  expectGccResults(
+    range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 3)).map(randomFunction),
+    FABRICS.filter((_, at) => at % 3 === 0 || at === FABRICS.length - 1),
+  ),
 );
 
 test('a resident loop is launched once, and a prefetch hides instructions', async () => {

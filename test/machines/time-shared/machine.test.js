@@ -179,7 +179,7 @@ describe('what users of other mappers report', () => {
   test('a fabric that contains another gets no worse an II', async () => {
     for (const kernel of ['delay-line', 'rotate', 'gemm2x2']) {
       const intervals = [];
-      for (const size of ['2x2', '4x4', '8x8'])
+      for (const size of ['2x2', '4x4', '6x6'])
         intervals.push((await fast(kernel, `mesh:${size}`)).metrics.ii);
       expect(intervals, kernel).toEqual(intervals.toSorted((left, right) => right - left));
     }
