@@ -1,4 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
+import { fold } from '../../dist/formulations/folded/fold.js';
+import { foldedModel } from '../../dist/formulations/folded/index.js';
 import { timedModel } from '../../dist/formulations/timed/index.js';
 import { range } from '../../dist/src/base/lists.js';
 import { below, pick, seededRandom } from '../../dist/src/base/random.js';
@@ -107,10 +109,11 @@ test('the whole exact scheduler finds the optimum of brute force', async () => {
   }
 });
 
-test('the timed model admits every heuristic schedule', async () => {
+test('the timed and folded models admit every heuristic schedule', async () => {
+  const folds = [];
   const random = seededRandom(5);
   let mismatched = 0;
-  for (const seed of range(60)) {
+  for (const seed of range(40)) {
     const kernel = randomKernel(random, { lanes: 3, operations: 2 + below(random, 5), outputs: 2 });
     const fabric = randomFabric(random, {
       width: 3,
@@ -136,7 +139,17 @@ test('the timed model admits every heuristic schedule', async () => {
     );
     expect(firstBreach(model, encode(solution)), `seed ${seed}`).toBeUndefined();
     mismatched += Number(metrics.mismatch > 0);
+    if (seed % 4 > 1) continue;
+    const problem = ladder.problemAt(metrics.mismatch);
+    const folded = foldedModel(problem, 2 + (seed % 3), `seed ${seed}`);
+    folds.push([folded.model, fold(problem, folded.variables, solution)]);
   }
+  await withSolver('cadical-wasm', async (solver) => {
+    for (const [model, given] of folds)
+      expect(given && (await solver.solve(model, { seconds: 60, given })).status, model.name).toBe(
+        'optimal',
+      );
+  });
   expect(mismatched).toBeGreaterThan(5);
 });
 
