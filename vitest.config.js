@@ -8,8 +8,7 @@ export default defineConfig({
     maxWorkers: 2,
     // A worker serves many files, so the package loads and warms up once.
     isolate: false,
-    // Less time in the collector, and in starting the many commands, which need no network.
-    execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=32'],
+    // The many commands that tests start need no network, and start sooner without this.
     env: { NODE_EXTRA_CA_CERTS: '' },
     // Tests run the built package as Node loads it, solver threads included.
     server: { deps: { external: [/\/dist\//] } },

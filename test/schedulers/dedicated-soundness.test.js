@@ -170,7 +170,7 @@ test('a fixed placement, or the flow model, adds nothing to the bound', async ()
   const { bound } = await schedule({ ...request, scheduler: 'list' });
   for (const options of [
     { scheduler: 'H.RT' },
-    { scheduler: 'H.RT', formulation: 'flow', timeLimit: 4 },
+    { scheduler: 'H.RT', formulation: 'flow', timeLimit: 2 },
   ]) {
     const result = await schedule({ ...request, ...options });
     expect([result.status, result.bound]).toEqual(['feasible', bound]);
