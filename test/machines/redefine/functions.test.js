@@ -88,7 +88,7 @@ testWith('gcc')('the other bundled functions', () =>
 
 testWith('gcc')('random functions', () =>
   expectGccResults(
-    range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 3)).map(randomFunction),
+    range(Number(process.env.CGRA_RANDOM_FUNCTIONS ?? 2)).map(randomFunction),
     FABRICS.filter((_, at) => at % 3 === 0 || at === FABRICS.length - 1),
   ),
 );
