@@ -89,6 +89,8 @@ export async function exact<Mapping>(
           const started = search.seconds;
           const lending =
             negotiator.stalled >= LENDING_FAILURES &&
+            // A mismatch is far more often removed by the router than refuted.
+            !(climb.ladder.nested && climb.level > climb.floor) &&
             prover.fruitless > 0 &&
             kept >= ROUTER_SHARE * (lent + kept);
           if (
