@@ -11,6 +11,8 @@ import type { LadderQuestion, TimedQuestion } from './questions.js';
 const LEVELS_AHEAD = 8;
 /** Longer circles rule out hardly anything that shorter ones let pass. */
 const MOST_TURNS = 12;
+/** A dedicated-PE array's folded model is large, and its mismatch is seldom the least for long. */
+const LATE_FOLDING = 2;
 /** A ceiling this close is asked about at once, since its answer settles the level. */
 const NEAR_CEILING = 10;
 
@@ -97,7 +99,7 @@ export class Agenda<Mapping> {
     const folding = this.choice(
       folded,
       { formulation: 'folded', level, turns },
-      distance + folded.reach / 6,
+      distance + folded.reach / 6 + (climb.ladder.nested ? LATE_FOLDING : 0),
     );
     const timing = [
       this.choice(tight, this.timed(level, length + tight.reach), distance + 0.05, 1.5),
